@@ -1,0 +1,1 @@
+"""What the methods share: tiles, moveout, low rank, the seislet transform."""

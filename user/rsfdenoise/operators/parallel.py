@@ -1,0 +1,99 @@
+"""Threads. The work in them is compiled code that releases the interpreter's lock."""
+
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from functools import cache
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_allowed: ContextVar[int | None] = ContextVar("threads", default=None)
+
+
+def cores() -> int:
+    """The cores that this process may use, or OMP_NUM_THREADS where that is fewer."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return min(usable or 1, int(asked)) if asked.isdecimal() and int(asked) else usable or 1
+
+
+@contextmanager
+def threads(count: int | None) -> Iterator[None]:
+    """Let the methods called inside use `count` threads (None: as before), and BLAS one."""
+    token = _allowed.set(count or _allowed.get())
+    try:
+        with _SERIAL_BLAS:
+            yield
+    finally:
+        _allowed.reset(token)
+
+
+def spread(function: Callable[[T], R], items: Iterable[T], count: int | None = None) -> Iterator[R]:
+    """`map` on the threads that are allowed here. Calls inside `function` get one each.
+
+    Where their `count` is given, items are drawn only as threads come free.
+    """
+    if count is None:
+        items = list(items)
+        count = len(items)
+    workers = min(_allowed.get() or cores(), count)
+    if workers <= 1:
+        return map(function, items)
+
+    def alone(item: T) -> R:
+        with threads(1):
+            return function(item)
+
+    return ordered_map(alone, items, workers)
+
+
+def ordered_map(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
+    """Results in order, with at most two items in flight for each worker."""
+    pool = ThreadPoolExecutor(workers)
+    pending: deque[Future[R]] = deque()
+    try:
+        for item in items:
+            pending.append(pool.submit(copy_context().run, function, item))
+            while len(pending) >= 2 * workers or (pending and pending[0].done()):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+class _SerialBlas:
+    """BLAS has one setting for the whole process: first thread in sets it, last restores."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.users = 0
+        self.limit: Any = None
+
+    def __enter__(self) -> None:
+        with self.lock:
+            if not self.users:
+                self.limit = _blas().limit(limits=1)
+            self.users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self.lock:
+            self.users -= 1
+            if not self.users:
+                self.limit.restore_original_limits()
+
+
+_SERIAL_BLAS = _SerialBlas()

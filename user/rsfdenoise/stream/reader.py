@@ -1,0 +1,188 @@
+"""Reading RSF: the header, then samples of any real type as float32."""
+
+import io
+import math
+import os
+import re
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Protocol
+
+import numpy as np
+
+from rsfdenoise.errors import InputError, require
+from rsfdenoise.stream import words
+from rsfdenoise.stream.header import Header
+
+SEPARATOR = b"\x0c\x0c\x04"
+MAX_HEADER_BYTES = 16 * 2**20
+BLOCK = 2**16
+
+# Madagascar tests for these names in this order, anywhere in data_format.
+_TYPES = {
+    "float": "f4", "int": "i4", "complex": "c8", "uchar": "u1", "byte": "u1",
+    "short": "i2", "long": "i8", "double": "f8", "char": "i1",
+}  # fmt: skip
+
+
+class Source(Protocol):
+    """Where the bytes of the samples come from."""
+
+    def readinto(self, buffer: memoryview, /) -> int | None: ...
+    def close(self) -> None: ...
+
+
+class Input:
+    """An RSF file or stream, open for reading from first sample to last."""
+
+    def __init__(self, stream: io.FileIO, name: str) -> None:
+        self.name = name
+        self.stream = stream
+        self.source: Source = stream
+        self.identities = {identity(stream.fileno())}
+        self.position = 0
+        try:
+            with self.blamed():
+                self._open()
+        except BaseException:
+            self.close()
+            raise
+
+    def _open(self) -> None:
+        self.header, self._pending = _read_header(self.stream)
+        self.size = math.prod(self.header.sizes)
+        self.dtype = _sample_type(self.header)
+        binary = self.header.keys.get("in", "")
+        require(binary, "the header has no in= to say where the samples are")
+        if binary != "stdin":
+            self.stream.close()
+            try:
+                self.source = self.stream = io.FileIO(binary)
+            except OSError as error:
+                raise InputError(f"cannot read the samples in={binary}: {error.strerror}") from None
+            self._pending = b""
+            self.identities.add(identity(self.stream.fileno()))
+        status = os.fstat(self.stream.fileno())
+        if self.dtype is None:
+            self._numbers = self._ascii_numbers()
+        elif stat.S_ISREG(status.st_mode):
+            held = status.st_size - self.stream.seek(-len(self._pending), os.SEEK_CUR)
+            self._pending = b""
+            if held < self.size * self.dtype.itemsize:
+                raise self._cut_short(held)
+
+    @contextmanager
+    def blamed(self) -> Iterator[None]:
+        """Put this file's name in front of any complaint."""
+        try:
+            yield
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
+
+    def read(self, shape: tuple[int, ...]) -> np.ndarray:
+        """The next samples. They must be finite."""
+        count = math.prod(shape)
+        with self.blamed(), np.errstate(over="ignore"):
+            raw = self._read_ascii(count) if self.dtype is None else self._read_binary(count)
+            samples = raw.astype(np.float32, copy=False)
+            finite = np.isfinite(samples)
+            if not finite.all():
+                raise InputError(self._not_finite(self.position + int(np.argmin(finite))))
+        self.position += count
+        return samples.reshape(shape)
+
+    def close(self) -> None:
+        self.source.close()
+        self.stream.close()
+
+    def _read_binary(self, count: int) -> np.ndarray:
+        samples = np.empty(count, self.dtype)
+        view = samples.view(np.uint8).data
+        done = min(len(self._pending), len(view))
+        view[:done], self._pending = self._pending[:done], self._pending[done:]
+        while done < len(view):
+            # Other sources deal in whole samples, so the stream completes a broken one.
+            broken = -done % samples.itemsize
+            source, part = (self.stream, broken) if broken else (self.source, len(view))
+            got = source.readinto(view[done : done + part])
+            if not got:
+                raise self._cut_short(self.position * samples.itemsize + done)
+            done += got
+        return samples
+
+    def _cut_short(self, held: int) -> InputError:
+        size, unit = (1, "numbers") if self.dtype is None else (self.dtype.itemsize, "bytes")
+        return InputError(
+            f"the data are cut short: expected {self.size * size} {unit}, found {held}; "
+            "make the file again, or lower the last n# to the whole traces"
+        )
+
+    def _read_ascii(self, count: int) -> np.ndarray:
+        numbers = [number for _, number in zip(range(count), self._numbers, strict=False)]
+        if len(numbers) < count:
+            raise self._cut_short(self.position + len(numbers))
+        return np.array(numbers)
+
+    def _ascii_numbers(self) -> Iterator[float]:
+        rest, more = self._pending, True
+        while more:
+            block = self.stream.read(BLOCK)
+            more = bool(block)
+            items = (rest + block).removeprefix(b"\xef\xbb\xbf").split()
+            rest = items.pop() if more and items and not block[-1:].isspace() else b""
+            require(len(rest) < BLOCK, "the samples are not ASCII numbers, as data_format says")
+            for item in items:
+                try:
+                    yield float(item)
+                except ValueError:
+                    word = words.brief(item.decode("ascii", "backslashreplace"))
+                    raise InputError(
+                        f"{word!r} among the samples is not a number; ASCII samples are "
+                        "separated by white space and have a decimal point"
+                    ) from None
+
+    def _not_finite(self, index: int) -> str:
+        n2, n1 = self.header.shape(2)
+        return (
+            f"NaN or infinity in gather {index // (n1 * n2) + 1}, trace {index // n1 % n2 + 1}, "
+            f"sample {index % n1 + 1}; zero or remove that trace"
+        )
+
+
+def identity(file: int | str) -> tuple[int, int]:
+    """What tells a file from others, whatever its name."""
+    status = os.stat(file)
+    return status.st_dev, status.st_ino
+
+
+def _read_header(stream: io.FileIO) -> tuple[Header, bytes]:
+    """The header, and the bytes that were read past it."""
+    raw = bytearray(b"\n")
+    separator = re.compile(b"[\r\n]" + SEPARATOR)
+    while block := stream.read(BLOCK):
+        start = max(0, len(raw) - len(SEPARATOR))
+        raw += block
+        if found := separator.search(raw, start):
+            text = words.decode(bytes(raw[1 : found.start() + 1]))
+            return Header.parse(text), bytes(raw[found.end() :])
+        require(
+            b"\0" not in block or bytes(raw[1:3]) in (b"\xff\xfe", b"\xfe\xff"),
+            "this is not an RSF header; convert SEG-Y or SU with sfsegyin",
+        )
+        require(len(raw) <= MAX_HEADER_BYTES, "the header is past the limit of 16 MiB")
+    require(raw.strip(), "the file is empty; did the program before this one fail?")
+    return Header.parse(words.decode(bytes(raw[1:]))), b""
+
+
+def _sample_type(header: Header) -> np.dtype | None:
+    """None stands for ASCII."""
+    ascii_default = "ascii_float" if header.keys.get("esize") == "0" else ""
+    form = header.keys.get("data_format") or ascii_default
+    require(form, "the header has no data_format=; for floats add data_format=native_float")
+    code = next((code for name, code in _TYPES.items() if name in form), None)
+    require(code, f"data_format={words.brief(form)} names no known sample type")
+    require(code != "c8", "complex samples cannot be filtered; take their real part with sfreal")
+    if form.startswith("ascii_"):
+        return None
+    return np.dtype(f"{'>' if form.startswith('xdr_') else '='}{code}")
