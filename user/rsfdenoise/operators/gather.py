@@ -1,0 +1,75 @@
+"""What every method does first and last: check its input, work at unit scale, keep mutes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rsfdenoise.errors import InputError, require
+
+_SHORTEST_MUTE = 6  # samples; integer data have shorter runs of zeros by chance
+
+
+@dataclass(frozen=True)
+class Gather:
+    """`samples` is float32 with a peak of 1, so that squares and fourth powers stay in range."""
+
+    samples: np.ndarray
+    scale: float
+
+    @classmethod
+    def of(cls, data: ArrayLike, *axes: int) -> "Gather":
+        """`axes` lists the numbers of dimensions that are acceptable; by default, any."""
+        array = real_array("data", data)
+        require(
+            array.size and array.ndim and (not axes or array.ndim in axes),
+            f"data of shape {array.shape} will not do; "
+            f"it needs {' or '.join(map(str, axes or ['some']))} axes, time last",
+        )
+        scale = float(np.abs(array).max())
+        if not 1e-30 < scale < 1e30:
+            array = array.astype(float)
+        return cls(np.ascontiguousarray(array / (scale or 1), np.float32), scale)
+
+    @property
+    def live(self) -> np.ndarray:
+        """Which traces are not dead."""
+        return np.asarray(self.samples.any(-1))
+
+    @property
+    def muted(self) -> np.ndarray:
+        """The zeros at either end of a trace, and in long runs inside it."""
+        zero = self.samples == 0
+        if not zero.any():
+            return zero
+        from scipy.ndimage import maximum_filter1d, minimum_filter1d
+
+        reach = _SHORTEST_MUTE // 2
+        padded = np.pad(zero, [(0, 0)] * (zero.ndim - 1) + [(reach, reach)], constant_values=True)
+        inner = minimum_filter1d(padded, 2 * reach + 1, mode="constant", cval=1)
+        return maximum_filter1d(inner, 2 * reach + 1)[..., reach:-reach]
+
+    def restored(self, result: np.ndarray) -> np.ndarray:
+        """A result at the input's scale, zero where the input is muted or dead."""
+        return np.where(self.muted, 0, result * self.scale).astype(np.float32)
+
+
+def real_array(name: str, values: ArrayLike) -> np.ndarray:
+    array = np.asarray(values)
+    require(array.dtype.kind in "fiub", f"{name} must hold real numbers, not {array.dtype}")
+    finite = np.isfinite(array)
+    if not finite.all():
+        place = tuple(int(i) for i in np.unravel_index(np.argmin(finite), array.shape))
+        raise InputError(f"{name} holds NaN or infinity at index {place}")
+    return array if array.dtype.kind == "f" else array.astype(float)
+
+
+def shaped(name: str, values: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
+    array = real_array(name, values).astype(float)
+    require(array.shape == shape, f"{name} has shape {array.shape}; the data need {shape}")
+    return array
+
+
+def require_positive(**values: float | None) -> None:
+    for name, value in values.items():
+        require(value is None or 0 < value < np.inf, f"{name}={value} must be positive")

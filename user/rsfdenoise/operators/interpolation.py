@@ -1,0 +1,47 @@
+"""Band-limited reading of traces between their samples."""
+
+from functools import cache
+
+import numpy as np
+
+from rsfdenoise.operators.compiled import kernel
+
+TAPS = 8
+PHASES = 512  # positions are rounded to this fraction of a sample
+
+
+@cache
+def sinc_table() -> np.ndarray:
+    """Row p weights samples -3 to 4 for the point p / PHASES: least squares to 0.6 of Nyquist."""
+    taps = np.arange(TAPS) - 3
+    wanted = np.sinc(0.6 * (taps[:, None] - np.arange(PHASES) / PHASES))
+    weights = np.linalg.solve(np.sinc(0.6 * (taps[:, None] - taps)), wanted)
+    return np.ascontiguousarray((weights / weights.sum(0)).T, np.float32)
+
+
+def addresses(positions: np.ndarray, nt: int) -> np.ndarray:
+    """Positions in samples as fixed-point places in a trace that has TAPS zeros at each end."""
+    inside = np.clip(positions, -5, nt + 3)
+    return np.rint((inside + (TAPS - 3)) * PHASES).astype(np.uint32)
+
+
+def sample(traces: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    """Each trace's values at its own `positions`, in samples; zero outside the trace."""
+    nt = traces.shape[-1]
+    padded = np.zeros((traces.size // nt, nt + 2 * TAPS), np.float32)
+    padded[:, TAPS:-TAPS] = traces.reshape(-1, nt)
+    places = addresses(positions, nt).reshape(len(padded), -1)
+    out = np.empty(places.shape, np.float32)
+    _sample(padded, places, sinc_table(), out)
+    return out.reshape(positions.shape)
+
+
+@kernel
+def _sample(padded: np.ndarray, places: np.ndarray, table: np.ndarray, out: np.ndarray) -> None:
+    for k in range(places.shape[0]):
+        for i in range(places.shape[1]):
+            first, phase = places[k, i] >> np.uint32(9), places[k, i] & np.uint32(511)
+            total = np.float32(0)
+            for tap in range(TAPS):
+                total += table[phase, tap] * padded[k, first + np.uint32(tap)]
+            out[k, i] = total

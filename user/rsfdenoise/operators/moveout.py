@@ -1,0 +1,62 @@
+"""Normal moveout that can be undone."""
+
+import numpy as np
+
+from rsfdenoise.operators.geometry import Geometry
+from rsfdenoise.operators.interpolation import sample
+
+
+def reflection_times(geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
+    """When the reflection of each zero-offset time reaches each trace."""
+    return np.hypot(np.maximum(geometry.times, 0), geometry.distance[..., None] / velocity)
+
+
+class Flattening:
+    """NMO with its stretch capped instead of muted, so that `undo` returns every sample.
+
+    Where the cap binds, shallow and far, events are left partly curved, and early samples move
+    to before the first time: corrected traces begin `lead` samples early.
+    """
+
+    def __init__(self, geometry: Geometry, velocity: np.ndarray, stretch: float = 1.6) -> None:
+        nt = geometry.nt
+        source = (reflection_times(geometry, velocity) - geometry.t0) / geometry.dt
+        source = np.minimum(source.reshape(-1, nt), 2 * nt)
+        ramp = np.arange(nt) / stretch
+        source = np.minimum.accumulate((source - ramp)[:, ::-1], axis=1)[:, ::-1] + ramp
+        self.lead = int(np.ceil(source[:, 0].max(initial=0))) + 4
+        before = source[:, :1] + np.arange(-self.lead, 0)
+        after = source[:, -1:] + np.arange(1, 5)
+        source = np.concatenate([before, source, after], axis=1)
+        corrected = np.arange(source.shape[1], dtype=float)
+        back = np.array([np.interp(np.arange(nt), trace, corrected) for trace in source])
+        self.source = source.reshape(*geometry.offset.shape, -1).astype(np.float32)
+        self.back = back.reshape(*geometry.offset.shape, -1).astype(np.float32)
+
+    def apply(self, traces: np.ndarray) -> np.ndarray:
+        return sample(traces, self.source)
+
+    def undo(self, corrected: np.ndarray) -> np.ndarray:
+        return sample(corrected, self.back)
+
+
+def hyperbolic_slopes(geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
+    """dt/dx = x / (t v^2) at the recorded time t, in seconds per length (Zhou and Han, eq. 8).
+
+    Where curves cross, the deeper reflection wins; above the first, its slope holds.
+    """
+    arrivals = reflection_times(geometry, velocity)
+    slopes = geometry.offset[:, None] / (np.maximum(arrivals, geometry.dt) * velocity**2)
+    latest = np.minimum.accumulate(arrivals[:, ::-1], axis=1)[:, ::-1]
+    return np.array(
+        [
+            np.interp(geometry.times, times[seen], slope[seen])
+            for times, slope, seen in zip(arrivals, slopes, arrivals <= latest, strict=True)
+        ]
+    )
+
+
+def slopes_per_trace(geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
+    """`hyperbolic_slopes` in Madagascar's unit: samples for each step to the next trace."""
+    steps = np.gradient(geometry.offset) if geometry.offset.size > 1 else np.zeros(1)
+    return (hyperbolic_slopes(geometry, velocity) * steps[:, None] / geometry.dt).astype(np.float32)

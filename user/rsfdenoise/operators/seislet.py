@@ -1,0 +1,109 @@
+"""The seislet transform: a lifting wavelet transform across traces that follows local slopes.
+
+At each scale (Zhou and Han 2018, eqs. 6 and 7, with linear prediction)
+
+    detail = odd - (P left + P right) / 2,    coarse = even + (U left + U right) / 4,
+
+where P and U move a trace along the slopes to its neighbour's place. Lifting is undone step by
+step, so the inverse is exact whatever the slopes. It is not the adjoint.
+"""
+
+import numpy as np
+
+from rsfdenoise.operators.compiled import kernel
+from rsfdenoise.operators.interpolation import TAPS, addresses, sinc_table
+
+
+class Seislet:
+    """For `slopes` (trace, time) in samples per trace, positive where events get later.
+
+    Coefficients stay in their traces' places; `levels` tells each trace's scale, 0 the finest.
+    """
+
+    def __init__(self, slopes: np.ndarray) -> None:
+        count, nt = slopes.shape
+        slopes = np.ascontiguousarray(slopes, np.float32)
+        # For the samples of a trace, their times on the next (onward) and the one before (back).
+        onward, back = _step(slopes[:-1], slopes[1:]), _step(-slopes[1:], -slopes[:-1])
+        self.levels = np.zeros(count, int)
+        steps: list[tuple[int, int, float]] = []
+        maps: list[np.ndarray] = []
+        traces = np.arange(count)
+        while len(traces) > 1:
+            last = len(traces) - 1
+            for first in (1, 0):  # predict the odd traces, then update the even
+                for i in range(first, last + 1, 2):
+                    weight = 0.25 if first == 0 else -1.0 if i == last else -0.5
+                    if i > 0:
+                        steps.append((traces[i], traces[i - 1], weight))
+                        maps.append(back[i - 1])
+                    if i < last:
+                        steps.append((traces[i], traces[i + 1], weight))
+                        maps.append(onward[i])
+            traces, pairs = traces[::2], 2 * (last // 2)
+            self.levels[traces] += 1
+            onward = _compose(onward[0:pairs:2], onward[1:pairs:2])
+            back = _compose(back[1:pairs:2], back[0:pairs:2])
+        table = np.array(steps).reshape(-1, 3)
+        self._pairs = table[:, :2].astype(np.intp)
+        self._weights = table[:, 2].astype(np.float32)
+        self._places = addresses(np.array(maps, np.float32).reshape(-1, nt), nt)
+        # A coarse coefficient stands for twice the traces; this keeps its energy theirs.
+        self._gains = (2 ** (self.levels[:, None] / 2)).astype(np.float32)
+
+    def forward(self, gather: np.ndarray) -> np.ndarray:
+        return self._lift(gather, 1) * self._gains
+
+    def inverse(self, coefficients: np.ndarray) -> np.ndarray:
+        return np.ascontiguousarray(self._lift(coefficients / self._gains, -1))
+
+    def _lift(self, traces: np.ndarray, direction: int) -> np.ndarray:
+        padded = np.zeros((len(traces), traces.shape[1] + 2 * TAPS), np.float32)
+        padded[:, TAPS:-TAPS] = traces
+        _run_steps(padded, self._pairs, self._weights, self._places, sinc_table(), direction)
+        return padded[:, TAPS:-TAPS]
+
+
+def _step(here: np.ndarray, there: np.ndarray) -> np.ndarray:
+    """Times one trace on, by the mean of the slopes at both ends (Heun's rule)."""
+    guess = np.arange(here.shape[1], dtype=np.float32) + here
+    return guess + (_look_up(there, guess) - here) / 2
+
+
+def _compose(first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    return first + _look_up(second - np.arange(second.shape[1], dtype=np.float32), first)
+
+
+@kernel
+def _look_up(values: np.ndarray, positions: np.ndarray) -> np.ndarray:
+    out = np.empty(positions.shape, np.float32)
+    last = values.shape[1] - 1
+    for k in range(positions.shape[0]):
+        for i in range(positions.shape[1]):
+            position = min(max(positions[k, i], 0), last)
+            low = int(position)
+            share = position - low
+            out[k, i] = (1 - share) * values[k, low] + share * values[k, min(low + 1, last)]
+    return out
+
+
+@kernel
+def _run_steps(
+    padded: np.ndarray,
+    pairs: np.ndarray,
+    weights: np.ndarray,
+    places: np.ndarray,
+    table: np.ndarray,
+    direction: int,
+) -> None:
+    count = len(weights)
+    for turn in range(count):
+        step = turn if direction > 0 else count - 1 - turn
+        target, source = padded[pairs[step, 0], TAPS:], padded[pairs[step, 1]]
+        weight = np.float32(direction) * weights[step]
+        for i in range(places.shape[1]):
+            first, phase = places[step, i] >> np.uint32(9), places[step, i] & np.uint32(511)
+            total = np.float32(0)
+            for tap in range(TAPS):
+                total += table[phase, tap] * source[first + np.uint32(tap)]
+            target[i] += weight * total
