@@ -1,0 +1,1 @@
+"""One module or subpackage for each paper: arrays in, arrays out."""

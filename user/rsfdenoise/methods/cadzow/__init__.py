@@ -1,0 +1,102 @@
+"""Refraction multiples and other linear noise, by deranged Cadzow filtering (Hu et al. 2021)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rsfdenoise.errors import InputError, require, require_at_least, require_choice
+from rsfdenoise.methods.cadzow import adaptive, published
+from rsfdenoise.operators import joint, parallel
+from rsfdenoise.operators.gather import Gather, require_positive, shaped
+from rsfdenoise.operators.geometry import Geometry
+
+MOST_WINDOW = 128
+MOST_GROUPS = 32
+
+
+def cadzow_derange(
+    data: ArrayLike,
+    dt: float,
+    offset: ArrayLike,
+    *,
+    vel: Sequence[float] | None = None,
+    vmin: float | None = None,
+    vmax: float | None = None,
+    velocity: ArrayLike | None = None,
+    tail: float = 0.3,
+    groups: int | None = None,
+    window: int | None = None,
+    order: str | None = None,
+    rank: int | None = None,
+    seed: int = 2021,
+    t0: float = 0.0,
+    paper: bool = False,
+) -> np.ndarray:
+    """Remove groups of parallel linear events from a shot, and return the signal.
+
+    Args:
+        data: The shot, (trace, time).
+        dt: Sample interval in seconds.
+        offset: Signed offset of each trace, in any order and any unit.
+        vel: The groups' apparent velocities, in the offsets' unit per second.
+        vmin: Without `vel`, the slowest velocity to scan; by default `vmax` / 8.
+        vmax: The fastest.
+        velocity: The reflections' RMS velocity at each time. Without it they are taken to be at
+            least as fast as the fastest noise, and slower ones inside its sector are removed.
+        tail: Seconds after the slowest arrival in which less coherent noise is removed too.
+        groups: The most groups to scan for; 6, or exactly 3 as published.
+        window: Traces in a window; 24, or 21 as published.
+        order: "derange", "permute" or "none". Giving it selects the published form.
+        rank: Rank of the Cadzow filter, 1 in the paper. Giving it selects the published form.
+        seed: Of the published form's random orders.
+        t0: Time of the first sample in seconds.
+        paper: Run the method as published.
+    """
+    gather = Gather.of(data, 2)
+    geometry = Geometry.of(gather.samples.shape, dt, offset, t0)
+    known = [] if vel is None else [float(v) for v in np.atleast_1d(vel)]
+    span = _velocity_span(known, vmin, vmax)
+    geometry.check_velocities(*span)
+    require_positive(tail=tail)
+    require_choice("order", "derange" if order is None else order, published.ORDERS)
+    require_at_least(0, seed=seed)
+    require_at_least(1, groups=groups, rank=rank)
+    require_at_least(3, window=window)
+    require((window or 0) <= MOST_WINDOW, f"window={window} is past the limit of {MOST_WINDOW}")
+    require(max(groups or 0, len(known)) <= MOST_GROUPS, f"at most {MOST_GROUPS} groups can be had")
+    slowest = np.full(geometry.nt, span[1])
+    if velocity is not None:
+        slowest = 0.9 * shaped("velocity", geometry.rms_velocity(velocity), slowest.shape)
+    muted = gather.muted
+
+    def filter_side(side: np.ndarray) -> np.ndarray:
+        traces, place = gather.samples[side], geometry.select(side)
+        if paper or order or rank:
+            spans = [(v, v) for v in known] or [span] * (groups or 3)
+            rng = np.random.default_rng(seed)
+            return published.filter_side(
+                traces, place, spans, window or 21, rank or 1, order or "derange", rng
+            )
+        return adaptive.filter_side(
+            traces, place, muted[side], span, known, groups or 6, tail, window or joint.WINDOW,
+            slowest,
+        )  # fmt: skip
+
+    signal, sides = gather.samples.copy(), geometry.sides(gather.live)
+    with parallel.threads(None):
+        for side, filtered in zip(sides, parallel.spread(filter_side, sides), strict=True):
+            signal[side] = filtered
+    return gather.restored(signal)
+
+
+def _velocity_span(
+    known: list[float], vmin: float | None, vmax: float | None
+) -> tuple[float, float]:
+    if known:
+        require(vmin is None and vmax is None, "give either vel= or vmin= and vmax=, not both")
+        require_positive(vel=float(np.min(known)))
+        return min(known) / 1.03, max(known) * 1.03
+    if vmax is None:
+        raise InputError("give the noise's apparent velocities, as vel= or as vmin= and vmax=")
+    return vmax / 8 if vmin is None else vmin, vmax

@@ -1,0 +1,45 @@
+"""The default: the mean of all derangements takes the groups, and a joint estimate the rest.
+
+Averaged over every order of the traces, the rank-1 filter tends to a flat stack. That limit has
+no luck in it, can weight its samples, and can span the whole side.
+"""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+
+from rsfdenoise.operators import joint
+from rsfdenoise.operators.geometry import Geometry
+from rsfdenoise.operators.smoothing import local_power, triangle
+from rsfdenoise.operators.wavetrains import Spread
+
+log = logging.getLogger(__name__)
+
+
+def filter_side(
+    traces: np.ndarray,
+    geometry: Geometry,
+    muted: np.ndarray,
+    velocities: tuple[float, float],
+    known: Sequence[float],
+    groups: int,
+    tail: float,
+    window: int,
+    slowest_reflection: np.ndarray,
+) -> np.ndarray:
+    spread = Spread(traces, geometry, velocities)
+    spread.fit(groups, known)
+    for train in spread.trains:
+        log.info("linear noise at %s", train)
+    rest = np.where(muted, np.float32(0), traces - spread.noise)
+    zone = geometry.sector(*velocities, tail)
+    if spread.trains:
+        # Multiples ring on below the sector, and leave a trace wherever they were strong.
+        ringing, other = (
+            triangle(local_power(part, 6 * spread.period), 4, 0) for part in (spread.noise, rest)
+        )
+        zone = np.maximum(zone, np.clip(4 * ringing / (other + np.float32(1e-20)) - 0.5, 0, 1))
+    bounds = joint.hyperbolic_bounds(geometry, slowest_reflection)
+    signal = joint.reflections(rest, geometry, bounds, zone > 0, muted, window)
+    return rest + zone * (signal - rest)

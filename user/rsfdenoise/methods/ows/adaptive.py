@@ -1,0 +1,75 @@
+"""The default: long stacks take the coherent modes, and a joint estimate takes the fan."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from rsfdenoise.operators import joint
+from rsfdenoise.operators.fourier import mean_frequency
+from rsfdenoise.operators.geometry import Geometry
+from rsfdenoise.operators.moveout import Flattening
+from rsfdenoise.operators.smoothing import above_floor, box, local_power
+from rsfdenoise.operators.wavetrains import Spread
+
+log = logging.getLogger(__name__)
+
+_MOST_MODES = 3
+_P_OVER_RAYLEIGH = 1.6  # no rock's P waves are much slower than this beside its surface waves
+_VELOCITY_ERROR = 0.05
+
+
+def filter_side(
+    traces: np.ndarray,
+    geometry: Geometry,
+    muted: np.ndarray,
+    velocities: tuple[float, float],
+    tail: float,
+    window: int,
+    stages: int,
+    velocity: np.ndarray | None,
+) -> np.ndarray:
+    spread = Spread(traces, geometry, velocities, tail)
+    spread.fit(_MOST_MODES)
+    for train in spread.trains:
+        log.info("ground roll of %s", train)
+    rest = np.where(muted, np.float32(0), traces - spread.noise)
+    if stages == 2 and velocity is not None:
+        signal = _stacked_reflections(rest, geometry, muted, window, velocity)
+        if not spread.trains:
+            return signal
+        spread.refit_beside(signal)
+        rest = np.where(muted, np.float32(0), traces - spread.noise)
+        return _stacked_reflections(rest, geometry, muted, window, velocity)
+    if velocity is None:
+        slowest = np.full(geometry.nt, _P_OVER_RAYLEIGH * velocities[1])
+    else:
+        slowest = (1 - 2 * _VELOCITY_ERROR) * velocity
+    bounds = joint.hyperbolic_bounds(geometry, slowest)
+    signal = joint.reflections(rest, geometry, bounds, spread.zone > 0, muted, window)
+    return rest + spread.zone * (signal - rest)
+
+
+def _stacked_reflections(
+    traces: np.ndarray, geometry: Geometry, muted: np.ndarray, window: int, velocity: np.ndarray
+) -> np.ndarray:
+    """The second stage: after NMO, only slopes that a small error of velocity leaves are kept."""
+    nmo = Flattening(geometry, velocity)
+    flat = nmo.apply(traces)
+    corrected = replace(geometry, nt=flat.shape[1], t0=geometry.t0 - nmo.lead * geometry.dt)
+
+    def bounds(distance: float, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        v = np.interp(times, geometry.times, velocity)
+        ratio = np.minimum(distance / (np.maximum(times, 1e-9) * v), 4)
+        # Past the cap on NMO stretch, part of the moveout is left in.
+        error = (2 * _VELOCITY_ERROR * ratio + 0.05) / v
+        return -error, error + np.clip(ratio - 1, 0, 1) / v
+
+    unrecorded = nmo.apply(~muted) < 0.5
+    everywhere = np.ones(flat.shape, bool)
+    signal = joint.reflections(flat, corrected, bounds, everywhere, unrecorded, window)
+    # The stacks pass a share of the noise, which stands alone between the reflections.
+    half_period = 0.5 / (mean_frequency(signal, geometry.dt) * geometry.dt)
+    passed = 0.15 * np.median(local_power(flat - signal, 6 * half_period), axis=0)
+    level = box(local_power(signal, half_period), window // 4, 0)
+    return nmo.undo(above_floor(signal, level, passed))

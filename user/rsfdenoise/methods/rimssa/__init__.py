@@ -1,0 +1,113 @@
+"""Ground roll and random noise in cross-spreads, by RI-SSA and MSSA (de Souza and Porsani)."""
+
+import logging
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.methods.rimssa import adaptive, mute, rissa
+from rsfdenoise.operators import parallel
+from rsfdenoise.operators.gather import Gather, require_positive, shaped
+from rsfdenoise.operators.geometry import Geometry
+from rsfdenoise.operators.moveout import Flattening
+from rsfdenoise.operators.semblance import stacking_velocity
+
+log = logging.getLogger(__name__)
+
+MOST_OPERATOR = 15
+
+
+def rimssa(
+    data: ArrayLike,
+    dt: float,
+    offset: ArrayLike,
+    *,
+    vmin: float,
+    vmax: float,
+    tail: float = 0.3,
+    velocity: ArrayLike | None = None,
+    fcut: float | None = None,
+    stage: str = "both",
+    ncomp: int = 7,
+    nrec: int = 10,
+    niter: int = 20,
+    operator: int = 5,
+    mrec: int = 31,
+    miter: int = 21,
+    t0: float = 0.0,
+    paper: bool = False,
+) -> np.ndarray:
+    """Remove ground roll and random noise from a cross-spread, and return the signal.
+
+    Args:
+        data: (shot, receiver, time), or one gather (trace, time).
+        dt: Sample interval in seconds.
+        offset: Distance from source to receiver for each trace; its sign is ignored.
+        vmin: The ground-roll cone's slowest velocity, in the offsets' unit per second.
+        vmax: Its fastest.
+        tail: How many seconds the ground roll lasts after its slowest arrival.
+        velocity: The reflections' RMS velocity at each time; by default picked.
+        fcut: The mute's cut-off in hertz; by default chosen from the spectra.
+        stage: "mute", "coherence", or "both" in that order.
+        ncomp: RI-SSA components of the published mute (K).
+        nrec: Its recursions (J).
+        niter: Its iterations (N).
+        operator: Traces along each side of the published RI-MSSA's square.
+        mrec: Its recursions.
+        miter: Its iterations.
+        t0: Time of the first sample in seconds.
+        paper: Run the method as published.
+    """
+    gather = Gather.of(data, 2, 3)
+    shape = gather.samples.shape
+    cube = gather.samples.reshape(-1, *shape[-2:])
+    offsets = shaped("offset", offset, shape[:-1]).reshape(cube.shape[:-1])
+    geometry = Geometry.of(cube.shape, dt, offsets, t0)
+    geometry.check_velocities(vmin, vmax)
+    require_positive(tail=tail)
+    require_choice("stage", stage, ["both", "mute", "coherence"])
+    require_at_least(0, fcut=fcut)
+    require_at_least(1, ncomp=ncomp, operator=operator)
+    require(operator <= MOST_OPERATOR, f"operator={operator} is past the limit of {MOST_OPERATOR}")
+    rissa.check_counts(nrec, niter)
+    rissa.check_counts(mrec, miter)
+    if velocity is not None:
+        velocity = shaped("velocity", geometry.rms_velocity(velocity), (geometry.nt,))
+    live = gather.live.reshape(offsets.shape)
+    if not live.any() or geometry.nt < 8:
+        return gather.restored(gather.samples)
+
+    with parallel.threads(None):
+        muted, graded = cube, None
+        if stage != "coherence":
+            cone = geometry.sector(vmin, vmax, tail)
+            if not paper:
+                cube = cube.copy()
+                cube[live] -= adaptive.radial_roll(
+                    cube[live], geometry.select(live), (vmin, vmax), tail
+                )
+                cube[gather.muted.reshape(cube.shape)] = 0
+            if fcut is None:
+                fcut = mute.cut_off(cube[live], cone[live], dt)
+                log.info("fcut=%.3g", fcut)
+            muted = cube.copy()
+            if paper:
+                muted[live] -= mute.slow_part(
+                    cube[live], cone[live], dt, fcut, (ncomp, nrec, niter)
+                )
+            elif fcut:
+                graded = adaptive.GradedMute(cube, cone, dt, fcut)
+                muted = graded(cube)
+        if stage == "mute" or live.sum() < 3:
+            return gather.restored(muted.reshape(shape))
+
+        if velocity is None:
+            velocity = stacking_velocity(muted[live], geometry.select(live), 1.2 * vmax)
+            log.info("velocity from %.4g to %.4g", velocity[0], velocity[-1])
+        nmo = Flattening(geometry, velocity)
+        if paper:
+            signal = nmo.undo(rissa.coherent_part(nmo.apply(muted), operator, mrec, miter))
+        else:
+            signal = adaptive.coherent_part(cube, live, nmo, dt, graded)
+    return gather.restored(signal.reshape(shape))

@@ -1,0 +1,68 @@
+"""The default: a graded mute, and MSSA that chooses its rank and gives the muted signal back."""
+
+import logging
+
+import numpy as np
+
+from rsfdenoise.methods.rankreduce import rank_reduce
+from rsfdenoise.operators.fourier import ShortTimeTransform, mean_frequency, power
+from rsfdenoise.operators.geometry import Geometry
+from rsfdenoise.operators.moveout import Flattening
+from rsfdenoise.operators.smoothing import box
+from rsfdenoise.operators.wavetrains import Spread
+
+log = logging.getLogger(__name__)
+
+_PERIODS = 5  # in a tile of time
+
+
+def radial_roll(
+    traces: np.ndarray, geometry: Geometry, velocities: tuple[float, float], tail: float
+) -> np.ndarray:
+    """The ground roll that depends on distance alone, from live traces in any order."""
+    roll = np.zeros_like(traces)
+    if np.unique(geometry.distance).size < 3:
+        return roll
+    order = np.argsort(geometry.distance, kind="stable")
+    spread = Spread(traces[order], geometry.select(order), velocities, tail)
+    spread.fit(2)
+    for train in spread.trains:
+        log.info("ground roll of %s", train)
+    roll[order] = spread.noise
+    return roll
+
+
+class GradedMute:
+    """Below `fcut` inside the cone, gains that bring each band down to what reflections explain.
+
+    That level comes from the trace's own higher frequencies and the spectrum outside the cone.
+    """
+
+    def __init__(self, traces: np.ndarray, cone: np.ndarray, dt: float, fcut: float) -> None:
+        self.transform = ShortTimeTransform.lasting(4 / max(fcut, 1), traces.shape[-1], dt)
+        energy = power(self.transform.forward(traces)) + np.float32(1e-20)
+        inside = self.transform.mean(cone)
+        low = np.clip(4 - 3 * self.transform.frequencies / max(fcut, 1e-9), 0, 1) * (fcut > 0)
+        level = (energy @ (1 - low).astype(np.float32))[..., None] + np.float32(1e-20)
+        heard = level[..., 0] > 1e-3 * np.median(level)
+        clear = heard & (inside <= np.quantile(inside[heard], 0.2))
+        usual = np.median((energy / level)[clear], axis=0) / np.log(2)
+        gains = np.minimum(1, 3 * usual * level / box(energy, 1))
+        self.gains = (1 - np.minimum(2 * inside, 1)[..., None] * low * (1 - gains)).astype("f4")
+
+    def __call__(self, traces: np.ndarray) -> np.ndarray:
+        return self.transform.inverse(self.transform.forward(traces) * self.gains)
+
+
+def coherent_part(
+    cube: np.ndarray, live: np.ndarray, nmo: Flattening, dt: float, mute: GradedMute | None
+) -> np.ndarray:
+    """MSSA after NMO. Where the mute took signal with the noise, a first estimate stands in."""
+    muted = mute(cube) if mute else cube
+    samples = 8 * max(3, round(_PERIODS / (mean_frequency(muted[live], dt) * dt) / 8))
+
+    def mssa(traces: np.ndarray) -> np.ndarray:
+        return nmo.undo(rank_reduce(nmo.apply(traces), dt, filter="CC", fill=True, tile=[samples]))
+
+    signal = mssa(muted)
+    return mssa(signal + mute((cube - signal) * live[..., None])) if mute else signal

@@ -1,0 +1,76 @@
+"""The default: strong events first, then deblending of the rest, then the seislet frames."""
+
+import logging
+
+import numpy as np
+
+from rsfdenoise.methods.seislet import deblend, frames, picking
+from rsfdenoise.methods.seislet.events import Events
+from rsfdenoise.methods.seislet.record import Record
+from rsfdenoise.operators.geometry import Geometry
+
+log = logging.getLogger(__name__)
+
+# Shares of the record's energy.
+_NEGLIGIBLE = 1e-4
+_ROUGH = 0.1
+
+
+def separate(
+    record: Record,
+    ncomp: int,
+    velocities: np.ndarray | None,
+    slopes: np.ndarray | None,
+    span: tuple[float, float],
+    niter: int,
+    sum_only: bool,
+) -> np.ndarray:
+    """The first source's components. What is of no multiple stays with the primaries."""
+    geometry, period = record.geometry, record.period * record.geometry.dt
+    pursuit = record.pursued(span)
+    events = pursuit.events(0)
+    if slopes is None:
+        velocity = (record.picks(pursuit, ncomp, span, 1) if velocities is None else velocities)[0]
+        labels = picking.components_of(events, velocity, geometry, period)
+    else:
+        labels = picking.components_along(events, slopes[0], geometry, period)
+    log.info("events in each component: %s", np.bincount(labels, minlength=ncomp).tolist())
+    parts = np.array([pursuit.drawn(0, labels == component) for component in range(ncomp)])
+
+    rest = pursuit.residual * record.recorded
+    unexplained = np.sum(rest**2) / np.sum(record.samples**2)
+    if unexplained < _NEGLIGIBLE:
+        parts[0] += record.firings[0].comb(rest) / (len(record.firings) + record.erratic)
+        return parts
+    rest = _deblended(record, rest, parts.sum(0), unexplained)
+    if ncomp > 1 and not sum_only:
+        fields = record.slopes_of(velocity) if slopes is None else slopes[0]
+        allowed = np.ones(parts.shape, bool)
+        allowed[1:] = _from_first(events, labels > 0, geometry, 3 * period)
+        multiples = frames.decompose(rest, fields, parts, allowed, record.period, niter)[1:]
+        parts[1:] += multiples
+        rest = rest - multiples.sum(0)
+    parts[0] += rest
+    return parts
+
+
+def _deblended(
+    record: Record, rest: np.ndarray, events: np.ndarray, unexplained: float
+) -> np.ndarray:
+    """What the first source has beside its events."""
+    if record.erratic:
+        return deblend.without_delays(rest, record.recorded, record.period)
+    if unexplained < _ROUGH:
+        return deblend.with_delays(rest, record.firings, record.recorded, record.period)
+    # The errors of events that fit only roughly are harder to deblend than the record itself.
+    whole = deblend.with_delays(record.samples, record.firings, record.recorded, record.period)
+    return whole - events
+
+
+def _from_first(events: Events, chosen: np.ndarray, geometry: Geometry, lead: float) -> np.ndarray:
+    """The samples from `lead` seconds before the first chosen event on; all, if there is none."""
+    if not chosen.any():
+        return np.ones(geometry.nt, bool)
+    first = np.argmin(np.where(chosen, events.times, np.inf))
+    onset = np.hypot(events.times[first], geometry.distance / events.velocities[first])
+    return geometry.times > onset[:, None] - lead

@@ -1,0 +1,89 @@
+"""Deblending what follows no picked hyperbola, by shrinkage in local f-k tiles."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from rsfdenoise.operators.blending import Firing
+from rsfdenoise.operators.fourier import ShortTimeTransform, fft, power
+from rsfdenoise.operators.smoothing import box, local_power
+from rsfdenoise.operators.tiles import Tiling
+
+# Traces and periods. Changing the tiles at every step averages their edges away.
+_TILES = ((32, 8.0), (20, 6.0), (40, 4.0))
+_STEPS = 21
+
+
+class LocalFk:
+    """A tight frame of tapered tiles, as (window, wavenumber, time tile, frequency)."""
+
+    def __init__(self, shape: tuple[int, ...], traces: int, samples: float) -> None:
+        self.time = ShortTimeTransform.lasting(samples, shape[1], 1.0)
+        self.space = Tiling.of(shape[0], traces)
+        self._taper = np.sqrt(self.space.tapers)[:, :, None, None]
+        self._traces = self.space.starts[:, None] + np.arange(self.space.size)
+
+    def forward(self, gather: np.ndarray) -> np.ndarray:
+        return fft().fft(self.time.forward(gather)[self._traces] * self._taper, axis=1)
+
+    def inverse(self, coefficients: np.ndarray) -> np.ndarray:
+        windows = fft().ifft(coefficients, axis=1) * self._taper
+        spectra = np.zeros((self.space.length, *windows.shape[2:]), np.complex64)
+        for (place, _), window in zip(self.space, windows, strict=True):
+            spectra[place] += window
+        return self.time.inverse(spectra)
+
+    def shrunk(self, estimate: np.ndarray, misfit: np.ndarray, caution: float) -> np.ndarray:
+        """Their sum, less what the misfit's level could explain: blending is flat in wavenumber."""
+        change = self.forward(misfit)
+        total = self.forward(estimate) + change
+        noise = np.float32(caution) * box(power(change).mean(1, keepdims=True), 2)
+        total *= 1 - np.minimum(noise / (box(power(total), 1) + np.float32(1e-20)), 1)
+        return self.inverse(total)
+
+
+def with_delays(
+    record: np.ndarray, firings: Sequence[Firing], recorded: np.ndarray, period: float
+) -> np.ndarray:
+    """The first source's share of the record, in its own time. `period` is in samples."""
+    if len(firings) == 1:
+        return firings[0].comb(record)
+    frames = _frames(record.shape, period)
+    sources = [np.zeros_like(record) for _ in firings]
+    residual, recent = record.copy(), np.zeros_like(record)
+    for step, caution in enumerate(np.geomspace(6, 1.5, _STEPS)):
+        for source, firing in zip(sources, firings, strict=True):
+            misfit = firing.comb(residual * recorded)
+            change = frames[step % len(frames)].shrunk(source, misfit, caution) - source
+            source += change
+            residual -= firing.blend(change)
+        if step >= _STEPS - len(frames):
+            recent += sources[0] / len(frames)
+    # What is still unexplained goes to the sources by their local power.
+    levels = [
+        np.maximum(firing.blend(box(local_power(source, period), 3, 0)), 0) + np.float32(1e-20)
+        for source, firing in zip(sources, firings, strict=True)
+    ]
+    return recent + firings[0].comb(residual * recorded * levels[0] / sum(levels))
+
+
+def without_delays(record: np.ndarray, recorded: np.ndarray, period: float) -> np.ndarray:
+    """The coherent part of a record in which other sources are erratic noise."""
+    frames = _frames(record.shape, period)
+    source = np.zeros_like(record)
+    for step in range(_STEPS // 2):
+        misfit = (record - source) * recorded
+        misfit *= erratic_weights(misfit, period)
+        source = frames[step % len(frames)].shrunk(source, misfit, 3.0)
+    return source
+
+
+def erratic_weights(misfit: np.ndarray, period: float) -> np.ndarray:
+    """1 where a trace's misfit is like its neighbours', and less in proportion where it is more."""
+    level = local_power(misfit, period) + np.float32(1e-6 * np.mean(misfit**2) + 1e-20)
+    usual = np.exp(box(np.log(level), 6, 0))
+    return np.minimum(1, 2 * usual / level)
+
+
+def _frames(shape: tuple[int, ...], period: float) -> list[LocalFk]:
+    return [LocalFk(shape, traces, periods * period) for traces, periods in _TILES]
