@@ -1,0 +1,42 @@
+"""Remove refraction multiples and other linear noise from shots.
+
+Axis 2 holds one shot's traces; further axes hold further shots. Velocities are in the
+offsets' unit per second. Reflections are taken to be faster, in RMS velocity, than the fastest
+noise; where they are not, give their velocity=.
+
+    < shot.rsf sfcadzowderange vmin=1500 vmax=3000 noise=multiples.rsf > signal.rsf
+"""
+
+from functools import partial
+
+from rsfdenoise.methods.cadzow import cadzow_derange
+from rsfdenoise.stream import Files, Parameters, program
+from rsfdenoise.stream.common import check_velocities, filter_gathers, offsets, time_functions
+from rsfdenoise.stream.words import as_floats
+
+
+@program
+def main(par: Parameters, rsf: Files) -> None:
+    shots = rsf.Input("in")
+    velocity = rsf.Input("velocity")  # RMS velocity of the reflections, which protects slow ones
+    vel = par.string("vel", None)  # apparent velocity of each group, separated by commas
+    vmin = par.float("vmin", None)  # without vel=, the slowest velocity to scan; default vmax/8
+    vmax = par.float("vmax", None)  # without vel=, the fastest
+    tail = par.float("tail", 0.3)  # seconds that the noise lasts after its slowest arrival
+    groups = par.int("groups", None)  # most groups to scan for: 6, or exactly 3 as published
+    window = par.int("window", None)  # traces in a window: 24, or 21 as published
+    paper = par.bool("paper", False)  # run the method as published
+    order = par.string("order", None)  # [derange,permute,none] order of traces; implies paper=y
+    rank = par.int("rank", None)  # rank of the Cadzow filter, 1 in the paper; implies paper=y
+    seed = par.int("seed", 2021)  # seed of the random orders
+    speeds = as_floats("vel", vel)
+    check_velocities(shots, vmin=vmin, vmax=vmax, vel=speeds[0] if speeds else None)
+
+    remove = partial(
+        cadzow_derange, dt=shots.header.dt, t0=shots.header.t0, vel=speeds, vmin=vmin, vmax=vmax,
+        tail=tail, groups=groups, window=window, order=order, rank=rank, seed=seed, paper=paper,
+    )  # fmt: skip
+    offset = offsets(par, rsf, shots)
+    filter_gathers(
+        par, rsf, shots, 2, remove, offset=offset, velocity=time_functions(velocity, shots, 2)
+    )

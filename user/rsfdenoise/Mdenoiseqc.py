@@ -1,0 +1,64 @@
+"""Check the result of a filter on one page.
+
+The input is the data before filtering. The page, on stdout, shows input, signal and noise at one
+clip, their spectra, and a map of where reflections have leaked into the noise. Of many gathers it
+shows the one that leaks most; the table, on stderr or in report=, ranks them all.
+
+    < shot.rsf sfdenoiseqc signal=signal.rsf > qc.png
+"""
+
+import math
+import sys
+
+from rsfdenoise.errors import InputError, require
+from rsfdenoise.methods.quality import leakage, snr
+from rsfdenoise.plot.drawing import rendered
+from rsfdenoise.plot.figures import Style, quality_page
+from rsfdenoise.stream import Files, Parameters, program
+from rsfdenoise.stream.auxiliary import entries
+from rsfdenoise.stream.common import WORKING_COPIES, memory_allows
+from rsfdenoise.stream.panels import panel_of
+
+
+@program
+def main(par: Parameters, rsf: Files) -> None:
+    data = rsf.Input("in")
+    signal = rsf.Input("signal")  # the output of the filter; required
+    truth = rsf.Input("truth")  # the true signal, where it is known: adds signal-to-noise ratios
+    report = par.string("report", None)  # text file for the table, in place of stderr
+    gather = par.int("gather", None)  # gather to draw, from 1; default the one that leaks most
+    title = par.string("title", "")  # title of the page
+    pclip = par.float("pclip", 98)  # percentile of the input at which all panels are clipped
+    form = par.string("format", "png")  # [png,pdf,svg] kind of picture
+    if signal is None:
+        raise InputError("signal= is required: the output of the filter that is to be checked")
+    header, shape, count = data.header, data.header.shape(2), data.header.count(2)
+    require(signal.header.sizes == header.sizes, f"{signal.name} differs in size from the input")
+    require(gather is None or 1 <= gather <= count, f"gather={gather} must be from 1 to {count}")
+    require(header.dt and shape[1] > 1, "traces of one sample have no spectra")
+    memory_allows(par, 4 * WORKING_COPIES * math.prod(shape), "one gather")
+
+    rows, worst = [], -1.0
+    for number, known in zip(range(1, count + 1), entries(truth, count, shape), strict=False):
+        before, after = data.read(shape), signal.read(shape)
+        found = leakage(before, after)
+        row = f"{number:6}{found.index:9.3f}{found.removed:12.1f}"
+        if known is not None:
+            row += f"{snr(known, before):8.1f}{snr(known, after):9.1f}"
+        rows.append((found.index, row))
+        if number == gather or (gather is None and found.index > worst):
+            worst, shown = found.index, (number, before, after, found.similarity)
+    lines = ["gather  leakage  removed dB" + ("  SNR in  SNR out" if truth else "")]
+    lines += [row for _, row in sorted(rows, key=lambda pair: -pair[0])]
+
+    number, before, after, similarity = shown
+    style = Style(title=f"{title}  (gather {number} of {count})".strip(), pclip=pclip)
+    page = quality_page(
+        panel_of(header, before), panel_of(header, after), similarity, lines[:11], style
+    )
+    table = "".join(line + "\n" for line in lines)
+    if report:
+        rsf.draft(report).write(table.encode())
+    rsf.draft(None).write(rendered(page, form))
+    if not report:
+        sys.stderr.write(table)

@@ -1,0 +1,36 @@
+"""Subtract ground roll by optimum weighted stacking.
+
+Axis 2 holds one shot's traces; further axes hold further shots. Velocities are in the
+offsets' unit per second.
+
+    < shot.rsf sfows vmin=300 vmax=700 noise=roll.rsf > signal.rsf
+"""
+
+from functools import partial
+
+from rsfdenoise.methods.ows import ows
+from rsfdenoise.stream import Files, Parameters, program
+from rsfdenoise.stream.common import check_velocities, filter_gathers, offsets, time_functions
+
+
+@program
+def main(par: Parameters, rsf: Files) -> None:
+    shots = rsf.Input("in")
+    velocity = rsf.Input("velocity")  # RMS velocity of the reflections; stages=2 needs it
+    vmin = par.float("vmin")  # slowest velocity of the ground roll
+    vmax = par.float("vmax")  # its fastest velocity
+    tail = par.float("tail", 0.3)  # seconds that it lasts after its slowest arrival
+    stages = par.int("stages", 1)  # [1,2] 2 also stacks the reflections, against random noise
+    method = par.string("method", "ows")  # [ows,svd] svd is the filter that the paper compares with
+    window = par.int("window", None)  # traces in the sliding window: 24, or 11 as published
+    paper = par.bool("paper", False)  # run the method as published
+    check_velocities(shots, vmin=vmin, vmax=vmax)
+
+    subtract = partial(
+        ows, dt=shots.header.dt, t0=shots.header.t0, vmin=vmin, vmax=vmax, tail=tail,
+        stages=stages, method=method, window=window, paper=paper,
+    )  # fmt: skip
+    offset = offsets(par, rsf, shots)
+    filter_gathers(
+        par, rsf, shots, 2, subtract, offset=offset, velocity=time_functions(velocity, shots, 2)
+    )

@@ -1,0 +1,42 @@
+"""Remove ground roll and random noise from cross-spreads.
+
+Axes 2 and 3 are signed distances from the crossing of the lines; a 2-D gather has n3=1.
+Further axes hold further cross-spreads. Velocities are in the offsets' unit per second.
+
+    < spread.rsf sfrimssa vmin=250 vmax=650 velocity=vrms.rsf > signal.rsf
+"""
+
+from functools import partial
+
+from rsfdenoise.methods.rimssa import rimssa
+from rsfdenoise.stream import Files, Parameters, program
+from rsfdenoise.stream.common import check_velocities, filter_gathers, offsets, time_functions
+
+
+@program
+def main(par: Parameters, rsf: Files) -> None:
+    spreads = rsf.Input("in")
+    velocity = rsf.Input("velocity")  # RMS velocity of the reflections; by default picked
+    vmin = par.float("vmin")  # slowest velocity of the ground-roll cone
+    vmax = par.float("vmax")  # its fastest velocity
+    tail = par.float("tail", 0.3)  # seconds that the ground roll lasts after its slowest arrival
+    fcut = par.float("fcut", None)  # cut-off of the mute in Hz; by default from the spectra
+    stage = par.string("stage", "both")  # [both,mute,coherence] which stages to run
+    paper = par.bool("paper", False)  # run the method as published
+    ncomp = par.int("ncomp", 7)  # with paper=y, RI-SSA components of the mute
+    nrec = par.int("nrec", 10)  # with paper=y, its recursions
+    niter = par.int("niter", 20)  # with paper=y, its iterations
+    operator = par.int("operator", 5)  # with paper=y, traces along each side of the RI-MSSA square
+    mrec = par.int("mrec", 31)  # with paper=y, its recursions
+    miter = par.int("miter", 21)  # with paper=y, its iterations
+    check_velocities(spreads, vmin=vmin, vmax=vmax)
+
+    remove = partial(
+        rimssa, dt=spreads.header.dt, t0=spreads.header.t0, vmin=vmin, vmax=vmax, tail=tail,
+        fcut=fcut, stage=stage, ncomp=ncomp, nrec=nrec, niter=niter, operator=operator,
+        mrec=mrec, miter=miter, paper=paper,
+    )  # fmt: skip
+    offset = offsets(par, rsf, spreads, 3)
+    filter_gathers(
+        par, rsf, spreads, 3, remove, offset=offset, velocity=time_functions(velocity, spreads, 3)
+    )

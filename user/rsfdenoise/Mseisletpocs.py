@@ -1,0 +1,67 @@
+"""Separate primaries, multiples and blended sources in CMP gathers.
+
+Axis 2 holds one gather's traces; further axes hold further gathers. The output is the first
+source's, in its own time. Velocities are in the offsets' unit per second.
+
+    < blended.rsf sfseisletpocs ncomp=4 delay=delays.rsf > primaries.rsf
+"""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rsfdenoise.errors import require_choice
+from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
+from rsfdenoise.methods.seislet.record import check_components
+from rsfdenoise.stream import Files, Parameters, program
+from rsfdenoise.stream.auxiliary import entries, firing_delays
+from rsfdenoise.stream.common import (
+    check_velocities,
+    filter_gathers,
+    offsets,
+    time_functions,
+    with_components,
+)
+
+
+@program
+def main(par: Parameters, rsf: Files) -> None:
+    gathers = rsf.Input("in")
+    velocity = rsf.Input("velocity")  # RMS velocities: time, component, source; by default picked
+    slope = rsf.Input("slope")  # or slopes in samples per trace: time, trace, component, source
+    delay = rsf.Input("delay")  # firing delays in seconds: trace, source; by default unknown
+    components = rsf.Output("components")  # the primaries and each order of multiple, on axis 3
+    ncomp = par.int("ncomp", 2)  # components: the primaries and ncomp-1 orders of multiple
+    keep = par.string("keep", "primaries")  # [primaries,all] what to write of the first source
+    blended = par.bool("blended", True)  # n: there is no other source, so keep what is erratic
+    vmin = par.float("vmin", None)  # slowest velocity to pick
+    vmax = par.float("vmax", None)  # fastest velocity to pick
+    niter = par.int("niter", None)  # POCS iterations: 12, or 50 as published
+    paper = par.bool("paper", False)  # run the method as published
+    perc = par.float("perc", 1)  # with paper=y, percentage of the coefficients to keep
+    check_components(ncomp)
+    require_choice("keep", keep, ["primaries", "all"])
+    check_velocities(gathers, vmin=vmin, vmax=vmax)
+
+    header = gathers.header
+    if components:
+        components.header = with_components(header, ncomp)
+    separate = partial(
+        _with_components if components else seislet_pocs, dt=header.dt, t0=header.t0, ncomp=ncomp,
+        keep=keep, blended=blended, vmin=vmin, vmax=vmax, niter=niter, perc=perc, paper=paper,
+    )  # fmt: skip
+    nsource, delays = firing_delays(delay, header)
+    shape = (ncomp, *header.shape(2))
+    filter_gathers(
+        par, rsf, gathers, 2, separate, [components],
+        offset=offsets(par, rsf, gathers),
+        delay=delays,
+        velocity=time_functions(velocity, gathers, 2, (nsource, ncomp), (ncomp,)),
+        slope=entries(slope, header.count(2), (nsource, *shape), shape),
+    )  # fmt: skip
+
+
+def _with_components(gather: np.ndarray, keep: str, **options: Any) -> tuple[np.ndarray, ...]:
+    parts = seislet_components(gather, **options)
+    return parts[0] if keep == "primaries" else parts.sum(0), parts

@@ -1,0 +1,110 @@
+"""Synthetic gathers whose parts are known."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.modeling import models
+from rsfdenoise.modeling.models import Model, Setting
+from rsfdenoise.modeling.waves import Canvas, at_level
+from rsfdenoise.operators.gather import require_positive
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A model and its defaults. `near` is None where the spread is centred on the shot."""
+
+    build: Callable[[Setting], Model]
+    sizes: tuple[int, ...]
+    dt: float
+    spacing: float
+    near: float | None
+    snr: float = np.inf
+    speeds: tuple[float, ...] = ()
+
+    def axes(
+        self, sizes: Sequence[int], spacing: float | None, near: float | None
+    ) -> tuple[np.ndarray, ...]:
+        step, first = spacing or self.spacing, self.near if near is None else near
+        return tuple(
+            step * np.arange(n) + (step * (1 - n) / 2 if first is None else first)
+            for n in sizes[1:]
+        )
+
+
+RECIPES = {
+    "refractions": Recipe(models.refractions, (1400, 201), 0.002, 20, None, 30, (1600, 2200, 2900)),
+    "groundroll": Recipe(models.ground_roll, (1100, 110), 0.002, 10, 20, 20, (480, 850)),
+    "crossspread": Recipe(models.cross_spread, (1001, 40, 40), 0.002, 20, None, 0, (300, 500)),
+    "marine": Recipe(models.marine, (1000, 100), 0.004, 25, 100),
+    "planes": Recipe(models.planes, (256, 32, 32), 0.004, 25, 0, -6),
+    "hyperbolas": Recipe(models.hyperbolas, (512, 128), 0.004, 12.5, 0),
+    "dips": Recipe(models.flat_and_dipping, (1001, 15), 0.001, 10, 0),
+    "layers": Recipe(models.layers, (1001, 401), 0.001, 5, 0),
+}
+
+
+def recipe_for(kind: str, sizes: Sequence[int] | None) -> Recipe:
+    """The recipe, with `sizes` in place of its own once they are checked."""
+    require_choice("model", kind, list(RECIPES))
+    recipe = RECIPES[kind]
+    if sizes is None:
+        return recipe
+    fits = 2 <= len(sizes) <= 5 if kind == "planes" else len(sizes) == len(recipe.sizes)
+    require(fits, f"model={kind} needs {len(recipe.sizes)} sizes, time first")
+    require(min(sizes) >= 1 and sizes[0] >= 16, "a model needs 16 samples and one trace at least")
+    return replace(recipe, sizes=tuple(sizes))
+
+
+def gather_model(
+    kind: str,
+    *,
+    sizes: Sequence[int] | None = None,
+    dt: float | None = None,
+    spacing: float | None = None,
+    near: float | None = None,
+    speeds: Sequence[float] | None = None,
+    snr: float | None = None,
+    bad: float = 0.0,
+    dead: float = 0.0,
+    rough: bool = False,
+    water: float = 0.6,
+    ncomp: int = 4,
+    seed: int = 1,
+) -> tuple[Model, float, tuple[np.ndarray, ...]]:
+    """A synthetic gather, its sample interval, and the coordinates of axes 2, 3, ... in metres.
+
+    Args:
+        kind: A key of `RECIPES`, which has each model's defaults.
+        sizes: Samples, then traces along each spatial axis.
+        dt: Sample interval in seconds.
+        spacing: Trace spacing.
+        near: First offset.
+        speeds: The refractions' velocities, or the ground roll's slowest and fastest.
+        snr: Decibels by which the signal stands above the random noise.
+        bad: Share of the traces that carry noise far louder than the data.
+        dead: Share of the traces that are zero.
+        rough: Add the troubles of field records.
+        water: Two-way time to the sea floor in seconds.
+        ncomp: Primaries and orders of multiple in a marine gather.
+        seed: Of all that is random. `snr`, `bad` and `dead` do not change the rest.
+    """
+    recipe = recipe_for(kind, sizes)
+    require_positive(dt=dt, spacing=spacing, water=water, speeds=min(speeds or [1]))
+    require_at_least(0, seed=seed)
+    require(1 <= ncomp <= 12, f"ncomp={ncomp} must be from 1 to 12")
+    require(0 <= bad <= 1 and 0 <= dead <= 1, "bad= and dead= are shares, from 0 to 1")
+    require(snr is None or snr > -200, f"snr={snr} must be above -200")
+    require(1e-5 <= (dt or recipe.dt) <= 0.016, f"dt={dt} must be from 1e-5 to 0.016 seconds")
+    canvas = Canvas(recipe.sizes[0], dt or recipe.dt, seed)
+    axes = recipe.axes(recipe.sizes, spacing, near)
+    model = recipe.build(Setting(canvas, axes, tuple(speeds or recipe.speeds), rough, water, ncomp))
+
+    shape, level = model.data.shape[:-1], recipe.snr if snr is None else snr
+    data = model.data + at_level(canvas.random_noise(shape), model.signal, -level)
+    loudness = canvas.rng.uniform(3, 9, shape) * data.std() * (canvas.rng.random(shape) < bad)
+    data += canvas.random_noise(shape) * loudness[..., None]
+    data[canvas.rng.random(shape) < dead] = 0
+    return replace(model, data=data), canvas.dt, axes

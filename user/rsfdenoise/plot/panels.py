@@ -1,0 +1,103 @@
+"""Two-dimensional pictures of data: what to show of an array, and in which domain."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rsfdenoise.errors import require
+from rsfdenoise.operators.fourier import fft, power
+from rsfdenoise.operators.smoothing import local_power
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The coordinates along one edge of a panel."""
+
+    points: np.ndarray
+    label: str
+    unit: str = ""
+
+    @property
+    def step(self) -> float:
+        return float(self.points[1] - self.points[0]) if len(self.points) > 1 else 1.0
+
+    @property
+    def caption(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    @property
+    def edges(self) -> tuple[float, float]:
+        return self.points[0] - self.step / 2, self.points[-1] + self.step / 2
+
+    def nearest(self, value: float | None) -> int:
+        """The index of that coordinate, or of the middle."""
+        if value is None:
+            return len(self.points) // 2
+        low, high = sorted(self.edges)
+        require(low <= value <= high, f"{value:g} is outside {self.label}, {low:g} to {high:g}")
+        return int(np.argmin(np.abs(self.points - value)))
+
+
+@dataclass(frozen=True)
+class Panel:
+    """`values` is (across, down), or for a cube (behind, across, down)."""
+
+    values: np.ndarray
+    down: Scale
+    across: Scale
+    behind: Scale
+    title: str = ""
+
+    def section(self, view: str, at: float | None) -> "Panel":
+        """Of a cube: the "inline" at one place on axis 3, the "crossline", or the time "slice"."""
+        if view == "slice":
+            values = self.values[:, :, self.down.nearest(at)].T
+            return replace(self, values=values, down=self.behind)
+        if view == "crossline":
+            return replace(self, values=self.values[:, self.across.nearest(at)], across=self.behind)
+        return replace(self, values=self.values[self.behind.nearest(at)])
+
+    def gathers(self) -> list["Panel"]:
+        """Each gather of a cube, as a cube of its own."""
+        return [
+            replace(
+                self, values=values[None], behind=replace(self.behind, points=np.array([point]))
+            )
+            for values, point in zip(self.values, self.behind.points, strict=True)
+        ]
+
+    def less(self, other: "Panel") -> "Panel":
+        return replace(self, values=self.values - other.values, title=f"Removed: {other.title}")
+
+    def between(self, low: float | None, high: float | None) -> "Panel":
+        points = self.down.points
+        kept = (points >= (-np.inf if low is None else low)) & (
+            points <= (np.inf if high is None else high)
+        )
+        require(kept.any(), "min1= and max1= leave nothing to draw")
+        return replace(
+            self, values=self.values[..., kept], down=replace(self.down, points=points[kept])
+        )
+
+    def with_agc(self, seconds: float) -> "Panel":
+        values = self.values / (np.abs(self.values).max() or 1)
+        level = local_power(values, seconds / abs(self.down.step))
+        return replace(self, values=values / np.sqrt(level + 1e-5 * level.mean() + 1e-30))
+
+    def fk(self) -> "Panel":
+        """The 2-D amplitude spectrum, with events that get later along axis 2 at positive k."""
+        count = fft().next_fast_len(2 * len(self.values))
+        spectrum = np.abs(fft().ifft(fft().rfft(self.values.astype(float)), count, axis=0))
+        wavenumbers = np.fft.fftshift(np.fft.fftfreq(count, self.across.step))
+        across = Scale(wavenumbers, "Wavenumber", f"1/{self.across.unit or 'trace'}")
+        values = np.fft.fftshift(spectrum, 0)
+        return replace(self, values=values, down=self.frequencies, across=across)
+
+    def amplitude_spectrum(self) -> np.ndarray:
+        """The root mean square over all traces."""
+        traces = self.values.reshape(-1, self.values.shape[-1]).astype(float)
+        return np.sqrt(power(fft().rfft(traces)).mean(0))
+
+    @property
+    def frequencies(self) -> Scale:
+        return Scale(np.fft.rfftfreq(len(self.down.points), self.down.step), "Frequency", "Hz")
