@@ -27,15 +27,14 @@ def main(par: Parameters, rsf: Files) -> None:
     others = par.string("with", None)  # further RSF files, separated by colons
     titles = par.string("titles", "")  # titles of the panels, separated by colons
     title = par.string("title", "")  # title of the whole figure
-    view = par.string(
-        "view", "inline"
-    )  # [inline,crossline,slice,cube,fk,spectrum,rms] what to show
+    view = par.string("view", "inline")  # [inline,crossline,slice,cube,fk,spectrum,rms] to show
     at = par.float("at", None)  # coordinate of the line, or time of the slice; default the middle
     each = par.bool("each", False)  # a panel for each gather along axis 3
     removed = par.bool("removed", False)  # add a row of the first panel less each other one
     columns = par.int("columns", None)  # panels in a row
     min1 = par.float("min1", None)  # first time to show, in seconds
     max1 = par.float("max1", None)  # last time to show
+    vred = par.float("vred", None)  # show reduced time: less the distance over this velocity
     agc = par.float("agc", None)  # window of an automatic gain, in seconds
     pclip = par.float("pclip", 99)  # percentile of the first panel at which all are clipped
     clip = par.float("clip", None)  # or the value at which they are
@@ -44,21 +43,24 @@ def main(par: Parameters, rsf: Files) -> None:
     sector = par.string("sector", None)  # velocities to draw as lines on the first panel
     form = par.string("format", "png")  # [png,pdf,svg] kind of picture
     require_at_least(1, columns=columns)
-    require_positive(agc=agc)
+    require_positive(agc=agc, vred=vred)
 
     files = [first, *(rsf.open(path, path) for path in (others.split(":") if others else []))]
     memory_allows(par, sum(32 * math.prod(file.header.shape(3)) for file in files), "the figure")
     panels = [panel_of(file.header, file.read(file.header.shape(3))) for file in files]
     if each:
         panels = [panel for cube in panels for panel in cube.gathers()]
-    names = titles.split(":") + [""] * len(panels)
+    names = titles.split(":") + [""] * 2 * len(panels)
     panels = [
         replace(p, title=name).between(min1, max1) for p, name in zip(panels, names, strict=False)
     ]
     if removed:
         require(len({p.values.shape for p in panels}) == 1, "removed=y needs files of one size")
         columns = columns or len(panels)
-        panels += [panels[0].less(panel) for panel in panels[1:]]
+        pairs = zip(panels[1:], names[len(panels) :], strict=False)
+        panels += [panels[0].less(panel, name) for panel, name in pairs]
+    if vred:
+        panels = [panel.reduced(vred) for panel in panels]
     if agc:
         panels = [panel.with_agc(agc) for panel in panels]
     lines = None

@@ -7,7 +7,7 @@ import numpy as np
 from rsfdenoise.operators.compiled import kernel
 from rsfdenoise.operators.interpolation import sample
 
-_SPONGE = 60  # cells
+_SPONGE = 120  # cells
 _MARGIN = 2  # cells that the fourth-order stencil reaches
 
 
@@ -31,7 +31,7 @@ def layered_shot(
 
     def sponge(count: int) -> np.ndarray:
         return np.exp(
-            -((0.25 * np.clip(np.arange(count) - count + _SPONGE, 0, None) / _SPONGE) ** 2)
+            -((0.16 * np.clip(np.arange(count) - count + _SPONGE, 0, None) / _SPONGE) ** 2)
         )
 
     damping = np.outer(sponge(len(velocity)), np.minimum(sponge(width), sponge(width)[::-1]))

@@ -165,9 +165,7 @@ def flat_and_dipping(setting: Setting) -> Model:
 def layers(setting: Setting) -> Model:
     """Hu et al.'s Fig. 3, by the wave equation. Its parts are not known, so `signal` is `data`."""
     canvas = setting.canvas
-    stack = [(80.0, 800.0), (300.0, 2500.0), (60.0, 3500.0)]
+    stack = [(80.0, 800.0), (300.0, 2500.0)]
     shot = layered_shot(setting.axes[0], len(canvas.times), canvas.dt, stack, 30, 2.5)
     shot *= np.float32(1 / np.abs(shot).max())
-    thickness, speed = np.array(stack).T
-    interval = speed[np.searchsorted(np.cumsum(2 * thickness / speed)[:-1], canvas.times)]
-    return Model(shot, shot, np.sqrt(np.cumsum(interval**2) / np.arange(1, len(interval) + 1)))
+    return Model(shot, shot, setting.rising(stack[0][1], stack[0][1]))

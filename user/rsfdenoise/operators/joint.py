@@ -16,12 +16,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.operators import parallel
+from rsfdenoise.operators.coupling import with_own_coupling
 from rsfdenoise.operators.covariance import multiply, whiten
 from rsfdenoise.operators.fourier import (
     ShortTimeTransform,
     energy_band,
     mean_frequency,
     phasors,
+    planar,
     power,
 )
 from rsfdenoise.operators.geometry import Geometry
@@ -97,7 +99,8 @@ def reflections(
     # The last thousandth of the energy lies above the band: it passes, but not from loud traces.
     above = energy[..., bins:].sum(-1, keepdims=True) + _TINY
     spectra[..., bins:] *= np.minimum(1, 3 * np.median(above, 0) / above)
-    return transform.inverse(spectra)
+    period = seconds / _PERIODS / geometry.dt
+    return with_own_coupling(transform.inverse(spectra), traces, wanted & ~muted, period)
 
 
 @dataclass(frozen=True)

@@ -9,13 +9,14 @@ e of the trace's own. Samples count by the inverse of their local residual power
 traces and the reflections themselves stay out of the stacks.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import reduce
 
 import numpy as np
 
 from rsfdenoise.operators import dispersion
+from rsfdenoise.operators.coupling import steadied
 from rsfdenoise.operators.fourier import TimeTransform, energy_band, phasors, power
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.smoothing import box, local_power, triangle
@@ -83,12 +84,12 @@ class Train:
         omega = (2 * np.pi * self.spread.frequencies).astype(np.float32)
         cross, energy = aligned * waveform.conj(), power(waveform)
         total, stiffness = energy.sum(1) + 1e-30, energy @ omega**2 + 1e-30
-        amplitudes = _steadied(cross.real.sum(1) / total, 2 * variances / total)
+        amplitudes = steadied(cross.real.sum(1) / total, 2 * variances / total)
         size = np.maximum(np.abs(amplitudes), 1e-3 * np.abs(amplitudes).max() + 1e-10)
         period = 2 * np.pi * np.sqrt(total / stiffness)
         lags = -np.sign(amplitudes) * (cross.imag @ omega) / (stiffness * size)
         lags = np.clip(lags, -period / 8, period / 8)
-        lags = _steadied(self.delays + lags, 2 * variances / (stiffness * size**2)) - self.delays
+        lags = steadied(self.delays + lags, 2 * variances / (stiffness * size**2)) - self.delays
         if amplitudes.any():
             self.amplitudes = amplitudes.astype(np.float32)
         return lags
@@ -147,15 +148,15 @@ class Spread:
             del untried[best : best + 1]
             self.trains.append(Train(slowness, self))
             for _ in range(2):
-                self._sweep(robust=False)
+                self._sweep(self._along_latest)
         for _ in range(_FINAL_SWEEPS if self.trains else 0):
-            self._sweep(robust=True)
+            self._sweep(self._quiet)
 
     def refit_beside(self, reflections: np.ndarray) -> None:
         """Fit the trains again, with these reflections out of their way."""
         traces, self.traces = self.traces, self.traces - reflections
         for _ in range(2 if self.trains else 0):
-            self._sweep(robust=False)
+            self._sweep(None)
         self.traces = traces
 
     def slow_enough(self, slowness: np.ndarray) -> np.ndarray:
@@ -192,12 +193,13 @@ class Spread:
     def _spectra(self, traces: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(self.transform.forward(traces)[:, : len(self.frequencies)])
 
-    def _sweep(self, robust: bool) -> None:
+    def _sweep(self, ceiling: Callable[[np.ndarray], np.ndarray] | None) -> None:
+        """Refit every train once; samples whose local power is above its `ceiling` count less."""
         residual = (self.traces - self.noise) * self.zone
-        if robust:
+        if ceiling:
             level = local_power(residual, self.period) + np.float32(1e-20)
             level = np.maximum(level, box(level, 1, 0) / 2)
-            residual *= np.minimum(3 * self._quiet(level) / level, 1)
+            residual *= np.minimum(ceiling(level) / level, 1)
         misfit = self._spectra(residual)
         variances = power(misfit).mean(1)
         variances = np.maximum(variances, 0.2 * np.median(variances) + 1e-12)
@@ -209,21 +211,24 @@ class Spread:
         self.noise *= self.zone > 0
 
     def _quiet(self, level: np.ndarray) -> np.ndarray:
-        """Each trace's usual level inside the zone."""
+        """A little above each trace's usual level inside the zone."""
         step = max(1, int(self.period / 2))
         inside = self.zone[:, ::step] > 0.5
         ordered = np.sort(np.where(inside, level[:, ::step], np.float32(1e10)))
-        return np.take_along_axis(ordered, inside.sum(1, keepdims=True) // 2, 1)
+        return 3 * np.take_along_axis(ordered, inside.sum(1, keepdims=True) // 2, 1)
 
-
-def _steadied(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
-    """Estimates with these error variances, drawn to their trend as far as they are uncertain."""
-    trust = np.median(errors) / (errors + np.median(errors) + 1e-300) + 1e-6
-    reach = len(values) / 12
-    level = triangle(trust, reach)
-    trend = triangle(values * trust, reach) / level
-    scatter = np.maximum(triangle(trust * ((values - trend) ** 2 - errors), 3 * reach), 0) / level
-    return trend + (values - trend) * scatter / (scatter + errors + 1e-300)
+    def _along_latest(self, level: np.ndarray) -> np.ndarray:
+        """Well above the usual level along the newest train: what crosses it may be far louder."""
+        if self.dispersive:
+            return level
+        count, nt = level.shape
+        shifts = np.rint(self.distance * self.trains[-1].slowness[0] / self.transform.dt)
+        step = max(1, int(self.period / 2))
+        times = np.arange(0, nt, step) + shifts.astype(int)[:, None]
+        aligned = np.take_along_axis(level, np.minimum(times, nt - 1), 1)
+        usual = np.exp(box(np.log(aligned + np.float32(1e-8) * level.mean()), count // 3, 0))
+        back = np.maximum(np.arange(nt) - shifts.astype(int)[:, None], 0) // step
+        return 4 * np.take_along_axis(usual, back, 1)
 
 
 def _real_product(matrix: np.ndarray, spectra: np.ndarray) -> np.ndarray:

@@ -148,7 +148,7 @@ def cube(axes: Any, panel: Panel, colours: Colours, time: float | None) -> None:
     top = f"top: slice at {t.points[t.nearest(time)]:g} {t.unit}"
     label(axes, x.caption, y.caption, f"{panel.title}\n(sides: central lines; {top})")
     axes.set(zlabel=printable(t.caption), xlim=x.edges, ylim=y.edges, zlim=t.edges[::-1])
-    axes.locator_params(nbins=5)
+    axes.locator_params(nbins=4, prune="both")
     axes.set_box_aspect((1, 1, 1.4), zoom=0.9)
     axes.view_init(22, -55)
 
@@ -156,5 +156,5 @@ def cube(axes: Any, panel: Panel, colours: Colours, time: float | None) -> None:
 def _top_frequency(panel: Panel) -> float:
     spectrum = panel.amplitude_spectrum()
     frequencies = panel.frequencies.points
-    top = frequencies[energy_band(spectrum / (spectrum.max() or 1), 0.96)][-1]
-    return float(max(top, frequencies[-1] / 8, 1e-9))
+    top = 1.2 * frequencies[energy_band((spectrum / (spectrum.max() or 1)) ** 2, 0.998)][-1]
+    return float(max(min(top, frequencies[-1]), frequencies[-1] / 8, 1e-9))

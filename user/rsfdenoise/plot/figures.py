@@ -48,7 +48,9 @@ def comparison(panels: Sequence[Panel], style: Style) -> Any:
     columns = min(style.columns or (len(panels) if len(panels) <= 5 else 4), len(panels))
     rows = math.ceil(len(panels) / columns)
     width, height = {"cube": (5.5, 6), "slice": (3.6, 3.6)}.get(style.view, (3.4, 4.8))
-    figure = drawing.new_figure(max(width * columns, 5.5) + 0.5, height * rows, style.title)
+    figure = drawing.new_figure(
+        max(width * columns, height * 0.9) + 0.5, height * rows, style.title
+    )
     projection = "3d" if style.view == "cube" else None
     # A short last row stands to the right, so that differences lie under their results.
     places = [
@@ -67,6 +69,8 @@ def comparison(panels: Sequence[Panel], style: Style) -> Any:
             drawing.cube(axes, panel, colours, style.at)
         else:
             drawing.image(axes, panel, colours)
+        if style.view == "slice":
+            axes.set_box_aspect(1)
     if style.view != "cube":
         _overlay(cells[0], panels[0], style)
     if style.bar is not None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from rsfdenoise.errors import require
 from rsfdenoise.operators.fourier import fft, power
+from rsfdenoise.operators.interpolation import sample
 from rsfdenoise.operators.smoothing import local_power
 
 
@@ -66,8 +67,9 @@ class Panel:
             for values, point in zip(self.values, self.behind.points, strict=True)
         ]
 
-    def less(self, other: "Panel") -> "Panel":
-        return replace(self, values=self.values - other.values, title=f"Removed: {other.title}")
+    def less(self, other: "Panel", title: str = "") -> "Panel":
+        title = title or f"Removed: {other.title}"
+        return replace(self, values=self.values - other.values, title=title)
 
     def between(self, low: float | None, high: float | None) -> "Panel":
         points = self.down.points
@@ -78,6 +80,13 @@ class Panel:
         return replace(
             self, values=self.values[..., kept], down=replace(self.down, points=points[kept])
         )
+
+    def reduced(self, velocity: float) -> "Panel":
+        """After linear moveout, which makes events of that apparent velocity flat."""
+        shifts = np.abs(self.across.points)[:, None] / (velocity * self.down.step)
+        places = np.broadcast_to(shifts + np.arange(len(self.down.points)), self.values.shape)
+        down = replace(self.down, label="Reduced time")
+        return replace(self, values=sample(self.values, places), down=down)
 
     def with_agc(self, seconds: float) -> "Panel":
         values = self.values / (np.abs(self.values).max() or 1)

@@ -45,7 +45,7 @@ def api() -> Any:
 @contextmanager
 def _trapped(*arguments: str) -> Iterator[None]:
     """Turn the C library's fatal errors into OSError; it allows that to a program named python."""
-    api().Par(["python", *arguments])
+    api().Par(["python", "-", *arguments])
     saved = os.dup(2)
     with tempfile.TemporaryFile() as said:
         os.dup2(said.fileno(), 2)
@@ -117,7 +117,7 @@ class ApiSink:
         with _trapped(*arguments):
             self.file = api().Output("header" if path else "out", "native_float")
         self.binary = self.file.string("in")
-        api().Par([placement.program])
+        api().Par([placement.program, "-"])  # with no argument at all, it prints a manual
         api().c_rsf.sf_fileflush(self.file.file, history.file)
         _close(history)
 

@@ -80,8 +80,13 @@ class Manual:
         )
 
 
+def program_names() -> list[str]:
+    """Without their prefix sf."""
+    return sorted(main.stem[1:] for main in PACKAGE.glob("M*.py"))
+
+
 def manuals() -> list[Manual]:
-    return [Manual.of(main) for main in sorted(PACKAGE.glob("M*.py"))]
+    return [Manual.of(PACKAGE / f"M{name}.py") for name in program_names()]
 
 
 def _entry(line: re.Match[str]) -> Entry:

@@ -41,5 +41,9 @@ def filter_side(
         )
         zone = np.maximum(zone, np.clip(4 * ringing / (other + np.float32(1e-20)) - 0.5, 0, 1))
     bounds = joint.hyperbolic_bounds(geometry, slowest_reflection)
+    if slowest_reflection.min() < velocities[1]:
+        # Where a reflection can be as steep as the noise, only the long stacks tell them apart.
+        steepest = np.array([bounds(x, geometry.times)[1] for x in geometry.distance])
+        zone *= np.clip(5 * (1.2 - steepest * velocities[1]), 0, 1)
     signal = joint.reflections(rest, geometry, bounds, zone > 0, muted, window)
     return rest + zone * (signal - rest)

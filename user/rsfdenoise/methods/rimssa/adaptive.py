@@ -5,6 +5,7 @@ import logging
 import numpy as np
 
 from rsfdenoise.methods.rankreduce import rank_reduce
+from rsfdenoise.operators.coupling import with_own_coupling
 from rsfdenoise.operators.fourier import ShortTimeTransform, mean_frequency, power
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import Flattening
@@ -48,7 +49,9 @@ class GradedMute:
         clear = heard & (inside <= np.quantile(inside[heard], 0.2))
         usual = np.median((energy / level)[clear], axis=0) / np.log(2)
         gains = np.minimum(1, 3 * usual * level / box(energy, 1))
-        self.gains = (1 - np.minimum(2 * inside, 1)[..., None] * low * (1 - gains)).astype("f4")
+        # Scattered ground roll arrives at any time after the direct.
+        after = np.maximum.accumulate(np.minimum(2 * inside, 1), axis=-1)
+        self.gains = (1 - after[..., None] * low * (1 - gains)).astype(np.float32)
 
     def __call__(self, traces: np.ndarray) -> np.ndarray:
         return self.transform.inverse(self.transform.forward(traces) * self.gains)
@@ -59,10 +62,14 @@ def coherent_part(
 ) -> np.ndarray:
     """MSSA after NMO. Where the mute took signal with the noise, a first estimate stands in."""
     muted = mute(cube) if mute else cube
-    samples = 8 * max(3, round(_PERIODS / (mean_frequency(muted[live], dt) * dt) / 8))
+    period = 1 / (mean_frequency(muted[live], dt) * dt)
+    samples = 8 * max(3, round(_PERIODS * period / 8))
 
     def mssa(traces: np.ndarray) -> np.ndarray:
         return nmo.undo(rank_reduce(nmo.apply(traces), dt, filter="CC", fill=True, tile=[samples]))
 
     signal = mssa(muted)
-    return mssa(signal + mute((cube - signal) * live[..., None])) if mute else signal
+    if mute:
+        muted = signal + mute((cube - signal) * live[..., None])
+        signal = mssa(muted)
+    return with_own_coupling(signal, muted, cube != 0, period)

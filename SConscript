@@ -1,0 +1,32 @@
+import os
+import shlex
+import sys
+
+from SCons.Script import ARGUMENTS, COMMAND_LINE_TARGETS, Dir, Glob, Import
+
+from rsfdenoise.flows import install
+
+Import("env")
+env = globals()["env"]
+python, checkout = shlex.quote(sys.executable), Dir("user").abspath
+
+env.Default(env.Alias("programs", install.launchers(env, "build/bin", checkout)))
+
+checks = ["ruff check .", "ruff format --check .", "mypy", "pytest -n auto"]
+env.AlwaysBuild(env.Alias("test", [], [f"{python} -m {check}" for check in checks]))
+
+# Each chapter is a project of its own, as in Madagascar, and knows what it must rebuild.
+size = "small=y" if ARGUMENTS.get("small") == "y" else ""
+chapters = [script.dir for script in Glob("book/rsfdenoise/*/SConstruct")]
+builds = [f"{python} -m SCons -Q -C {chapter} {size}" for chapter in chapters]
+env.AlwaysBuild(env.Alias("book", [], builds))
+
+if "install" in COMMAND_LINE_TARGETS:
+    root = ARGUMENTS.get("RSFROOT") or os.environ.get("RSFROOT")
+    package = root and install.find_rsf_package(root)
+    if not package:
+        sys.exit("scons install: set RSFROOT to an installed Madagascar; without one, use pip")
+    files = install.launchers(env, f"{root}/bin", None if install.pip_has_package() else checkout)
+    files.append(install.doc_module(env, package))
+    register = env.Action(lambda **_: install.register(package), "Registering the programs")
+    env.AlwaysBuild(env.Alias("install", files, register))

@@ -1,0 +1,115 @@
+"""What the chapters share: flows that compare filters, and the page that reports their numbers."""
+
+import json
+import os
+import shlex
+import sys
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from SCons.Script import ARGUMENTS
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "user"))
+
+from rsfdenoise import fan_filter, read_rsf, snr
+from rsfdenoise.flows.proj import PYTHON, End, Flow, Result, code_of, madagascar, project
+
+__all__ = [
+    "DATA", "SMALL", "End", "Flow", "Result", "compare", "experiment", "gain", "given", "load",
+    "madagascar", "page", "project", "show", "sized", "tuned_fan", "users_record",
+]  # fmt: skip
+
+SMALL = ARGUMENTS.get("small") == "y"
+DATA = ARGUMENTS.get("data")
+
+
+def sized(full: str, small: str) -> str:
+    return small if SMALL else full
+
+
+def show(name: str, panels: Mapping[str, str], title: str, options: str = "") -> None:
+    """One figure; `panels` maps titles to RSF files, and the first sets the clip."""
+    first, *others = panels.values()
+    further = "with=" + ":".join(f"{other}.rsf" for other in others) if others else ""
+    origin = "" if DATA else " (modelled)"
+    words = f'titles="{":".join(panels)}" title="{title}{origin}"'
+    Result(name, [first, *others], f"gatherplot {further} {words} {options}")
+
+
+def compare(name: str, panels: Mapping[str, str], title: str, options: str = "") -> None:
+    """Results over what they removed, and the same again as f-k spectra."""
+    show(name, panels, title, f"removed=y {options}")
+    show(f"{name}-fk", panels, f"{title}: f-k spectra", "removed=y view=fk")
+
+
+def tuned_fan(target: str, data: str, truth: str) -> None:
+    """The f-k filter at the velocity that does best against the known signal."""
+
+    def tune(target: Any, source: Any, env: Any) -> None:
+        (gather, (time, traces)), (signal, _) = (read_rsf(str(node)) for node in source)
+        best = max(
+            np.geomspace(500, 8000, 25),
+            key=lambda v: snr(signal, fan_filter(gather, time.d or 0, traces.points, vmax=v)),
+        )
+        Path(str(target[0])).write_text(f"vmax={best:.0f}\n")
+
+    project.Command(f"{target}.par", [f"{data}.rsf", f"{truth}.rsf"], tune)
+    Flow(target, [data, f"{target}.par"], "fanfilter par=${SOURCES[1]}")
+
+
+def experiment(name: str, source: str | None = None, picture: bool = True) -> None:
+    """A function of the chapter's experiments.py: a figure, or numbers in `name`.json."""
+    command = f"{PYTHON} experiments.py {name} {sized('full', 'small')}"
+    command += " $SOURCES" if source else ""
+    make, target = (Result, name) if picture else (Flow, f"{name}.json")
+    nodes = make(target, source, command, stdin=0)
+    project.Depends(nodes, [*sorted(code_of(Path("experiments.py"))), "../laboratory.py"])
+
+
+def users_record() -> str:
+    """The flow that makes record.rsf of data=FILE: RSF, or else SEG-Y or SU read with segy=."""
+    path = os.path.join(os.environ.get("PWD", ""), os.path.expanduser(DATA or ""))
+    if not os.path.isfile(path):
+        sys.exit(f"data={DATA}: no such file")
+    quoted = shlex.quote(path).replace("$", "$$")
+    if path.endswith(".rsf"):
+        nodes = project.Command("record.rsf", [], f"cat {quoted} > $TARGET")
+    else:
+        nodes = Flow("record", None, f"segyin tape={quoted} {ARGUMENTS.get('segy', '')}")
+    project.Depends(nodes, project.File(path))
+    return "record"
+
+
+def given(*names: str) -> str:
+    """Numbers from the command line, as words for a program."""
+    try:
+        return " ".join(f"{name}={float(ARGUMENTS[name]):g}" for name in names)
+    except (KeyError, ValueError):
+        sys.exit(f"data= needs the numbers {' and '.join(name + '=' for name in names)}")
+
+
+def load(name: str) -> Any:
+    return (
+        json.loads(Path(name).read_text()) if name.endswith(".json") else read_rsf(f"{name}.rsf")[0]
+    )
+
+
+def gain(truth: str, *names: str, traces: Any = ...) -> dict[str, float]:
+    """The signal-to-noise ratio of each file, by its name, on all its traces or some."""
+    return {name: snr(load(truth)[traces], load(name)[traces]) for name in names}
+
+
+def page(sources: str, measure: Callable[[], Mapping[str, float]]) -> None:
+    """numbers.json from `measure`, and at full size README.md from page.md with them filled in."""
+
+    def write(target: Any, source: Any, env: Any) -> None:
+        numbers = {name: round(float(value), 3) for name, value in measure().items()}
+        text = Path("page.md").read_text(encoding="utf-8").format(**numbers)
+        Path("numbers.json").write_text(json.dumps(numbers, indent=1))
+        if not SMALL:
+            Path("README.md").write_text(text, encoding="utf-8")
+
+    files = [name if "." in name else f"{name}.rsf" for name in sources.split()]
+    project.Default(project.Command("numbers.json", [*files, "page.md", "SConstruct"], write))

@@ -1,0 +1,1 @@
+"""SCons: flows with or without Madagascar, and installation into it."""

@@ -1,0 +1,43 @@
+"""What is each trace's own: a gain and a small delay, estimated with due doubt."""
+
+import numpy as np
+
+from rsfdenoise.operators.smoothing import local_power, triangle
+
+# The largest scatter that is believed, in gain and in periods.
+_MOST_GAIN = 0.12
+_MOST_LAG = 0.025
+
+
+def steadied(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
+    """Estimates with these error variances, drawn to their trend as far as they are uncertain."""
+    trust = np.median(errors) / (errors + np.median(errors) + 1e-300) + 1e-6
+    reach = len(values) / 12
+    level = triangle(trust, reach)
+    trend = triangle(values * trust, reach) / level
+    scatter = np.maximum(triangle(trust * ((values - trend) ** 2 - errors), 3 * reach), 0) / level
+    return trend + (values - trend) * scatter / (scatter + errors + 1e-300)
+
+
+def with_own_coupling(
+    signal: np.ndarray, data: np.ndarray, valid: np.ndarray, period: float
+) -> np.ndarray:
+    """Give a laterally smooth estimate each trace's gain and static back.
+
+    Without them the difference holds a faint copy of every reflection. `period` is in samples.
+    """
+    misfit = (data - signal) * valid
+    level = local_power(misfit, 4 * period) + np.float32(1e-4) * np.mean(signal**2)
+    weights = valid / (level + np.float32(1e-20))
+    restored = signal.copy()
+    for shape, most in ((signal, _MOST_GAIN), (np.gradient(signal, axis=-1), _MOST_LAG * period)):
+        information = np.sum(weights * shape**2, -1).astype(float) + 1e-20
+        shares = np.sum(weights * shape * misfit, -1) / information
+        errors = period / 3 / information  # about three independent samples to a period
+        trust = 1 / (errors + np.median(errors)) ** 2
+        # What neighbours have in common is not coupling: it is noise that the estimate has let in.
+        relative = trust / trust.max() + 1e-9
+        shares -= triangle(relative * shares, 4) / triangle(relative, 4)
+        scatter = np.clip(np.sum(trust * (shares**2 - errors)) / trust.sum(), 0, most**2)
+        restored += shape * (shares * scatter / (scatter + errors))[..., None].astype(np.float32)
+    return restored
