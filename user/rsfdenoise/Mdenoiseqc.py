@@ -52,7 +52,7 @@ def main(par: Parameters, rsf: Files) -> None:
     lines += [row for _, row in sorted(rows, key=lambda pair: -pair[0])]
 
     number, before, after, similarity = shown
-    style = Style(title=f"{title}  (gather {number} of {count})".strip(), pclip=pclip)
+    style = Style(title=f"{title}  Gather {number} of {count}".strip(), pclip=pclip)
     page = quality_page(
         panel_of(header, before), panel_of(header, after), similarity, lines[:11], style
     )

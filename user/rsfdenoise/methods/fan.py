@@ -29,8 +29,9 @@ def fan_filter(
     if count < 3:
         return gather.restored(gather.samples)
     order = np.argsort(geometry.offset, kind="stable")
-    spacing = np.median(np.diff(geometry.offset[order]))
-    require(spacing > 0, "most traces share their offset with another; an f-k filter needs a line")
+    steps = np.diff(geometry.offset[order])
+    spacing = np.median(steps) or steps.mean()
+    require(spacing > 0, "all traces have one offset; an f-k filter needs a line of them")
     padded = fft().next_fast_len(3 * count), fft().next_fast_len(2 * nt, real=True)
     wavenumbers = np.abs(np.fft.fftfreq(padded[0], spacing))[:, None]
     speed = np.fft.rfftfreq(padded[1], dt) / np.maximum(wavenumbers, 1e-12 / spacing)

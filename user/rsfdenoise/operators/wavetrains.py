@@ -22,6 +22,7 @@ from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.smoothing import box, local_power, triangle
 
 LEAST_TRACES = 8
+LEAST_SAMPLES = 16
 _TRACES_PER_SHAPE = 10
 _FINAL_SWEEPS = 4
 
@@ -48,9 +49,10 @@ class Train:
         turns = np.outer(spread.distance, frequencies * self.slowness)
         advance = phasors(turns + np.outer(self.delays, frequencies))
         aligned = target * advance
+        rival = self._rival(target, advance, variances)
         if not self.fits:
-            self._fit_traces(aligned, self._stack(aligned, variances, 1), variances)
-        waveform = self._stack(aligned, variances, spread.shapes.shape[1])
+            self._fit_traces(aligned, self._stack(aligned, variances, rival, 1), variances)
+        waveform = self._stack(aligned, variances, rival, spread.shapes.shape[1])
         lags = self._fit_traces(aligned, waveform, variances)
         self.spectra = waveform * self.amplitudes[:, None] * advance.conj()
         if lags.any():
@@ -65,7 +67,35 @@ class Train:
             )
         self.fits += 1
 
-    def _stack(self, aligned: np.ndarray, variances: np.ndarray, order: int) -> np.ndarray:
+    def _rival(self, target: np.ndarray, advance: np.ndarray, variances: np.ndarray) -> np.ndarray:
+        """The power that other waves have at the train's wavenumber, for each frequency.
+
+        An aliased train crosses the reflections. A little to either side in frequency it has left
+        that wavenumber, and they have not. Ground roll is brief, which is guard enough.
+        """
+        spread, count = self.spread, target.shape[1]
+        cycles = spread.shapes.shape[1] + 2
+        shift = round(
+            cycles / (np.ptp(spread.distance) * self.slowness.mean() * spread.frequencies[1])
+        )
+        rival = np.zeros(count, np.float32)
+        if 0 < shift < count // 4 and not spread.dispersive:
+            weights = self.amplitudes / variances
+            weights /= np.sqrt(weights @ self.amplitudes) + np.float32(1e-30)
+            above, below = (
+                triangle(power(_real_product(weights, product)), shift)
+                for product in (
+                    target[:, 2 * shift :] * advance[:, shift:-shift],
+                    target[:, : -2 * shift] * advance[:, shift:-shift],
+                )
+            )
+            rival[shift:-shift] = 1.5 * np.sqrt(np.maximum(above * below, 0))
+        turns = spread.frequencies * self.slowness * np.median(np.diff(spread.distance))
+        return rival * ((turns > 0.8) & ((turns + 0.2) % 1 < 0.55))
+
+    def _stack(
+        self, aligned: np.ndarray, variances: np.ndarray, rival: np.ndarray, order: int
+    ) -> np.ndarray:
         """B, from one weighted stack for each of `order` smooth shapes along the spread."""
         sigma = np.sqrt(variances)
         shapes = self.spread.shapes[:, :order]
@@ -74,7 +104,7 @@ class Train:
         # In these units noise has a mean power of 1; its colour is what the stacks leave.
         left = np.maximum((1 / variances) @ power(aligned) - power(stacks).sum(0), 0)
         noise = triangle(left, len(left) / 30) / (len(aligned) - order) + np.float32(1e-20)
-        stacks = self.spread.gated(stacks * self.spread.slow_enough(self.slowness), noise)
+        stacks = self.spread.gated(stacks * self.spread.slow_enough(self.slowness), noise, rival)
         return _real_product(shapes @ np.linalg.pinv(triangular), stacks)
 
     def _fit_traces(
@@ -100,6 +130,7 @@ class Spread:
 
     Trains travel between the two `velocities`. With a `tail` they are ground roll: dispersive,
     and over within about that many seconds. Without, they are linear and may ring on for ever.
+    Where `reflection_slopes` are nearly a train's own, the samples are kept out of its stacks.
     """
 
     def __init__(
@@ -108,9 +139,10 @@ class Spread:
         geometry: Geometry,
         velocities: tuple[float, float],
         tail: float | None = None,
+        reflection_slopes: np.ndarray | None = None,
     ) -> None:
         self.traces, self.velocities, self.dispersive = traces, velocities, tail is not None
-        self.distance = geometry.distance
+        self.distance, self.reflection_slopes = geometry.distance, reflection_slopes
         self.transform = TimeTransform.padded(geometry.nt, geometry.dt, geometry.duration / 2)
         self.zone = zone = np.ones_like(traces)
         self.lifetime = np.ones(self.transform.length, np.float32)
@@ -134,7 +166,7 @@ class Spread:
     def fit(self, most: int, known: Sequence[float] = ()) -> None:
         """Find up to `most` trains, or one near each `known` velocity, as far as they stand out."""
         count = len(self.traces)
-        if count < LEAST_TRACES:
+        if count < LEAST_TRACES or self.traces.shape[1] < LEAST_SAMPLES:
             return
         untried = [(v / 1.03, v * 1.03) for v in known]
         while len(self.trains) < (len(known) or most):
@@ -170,6 +202,9 @@ class Spread:
         """The semblance and slowness of the strongest train."""
         measure = dispersion.measure if self.dispersive else dispersion.measure_constant
         slowness = measure(levelled, self.frequencies, self.distance, *velocities)
+        if self.reflection_slopes is not None:
+            clear = self._clear_of_reflections(self.transform.inverse(levelled), slowness)
+            levelled = self._spectra(clear)
         aligned = levelled * phasors(np.outer(self.distance, self.frequencies * slowness))
         stack = self._whole.inverse(aligned.sum(0) * self.slow_enough(slowness)) * self.lifetime
         total = len(aligned) * power(aligned).sum() + 1e-30
@@ -179,16 +214,22 @@ class Spread:
     def _whole(self) -> TimeTransform:
         return replace(self.transform, nt=self.transform.length)
 
-    def gated(self, stacks: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    def gated(self, stacks: np.ndarray, noise: np.ndarray, rival: np.ndarray) -> np.ndarray:
         """Stacks without the frequencies and times at which they hold only `noise`."""
         level = triangle(power(stacks), len(noise) / 30) + np.float32(1e-30)
-        gain = 1 - np.minimum(1.5 * noise / level, 1) ** 2
+        gain = 1 - np.minimum(1.5 * np.maximum(noise, rival) / level, 1) ** 2
         whole = self._whole
         waves = whole.inverse(stacks * gain)
-        floor = 2 * (gain**2 * noise).sum(1, keepdims=True) / whole.length**2
+        floor = 2 * (gain**2 * np.maximum(noise, rival)).sum(1, keepdims=True) / whole.length**2
         level = local_power(waves, 2 * self.period) + np.float32(1e-30)
         waves *= self.lifetime * (1 - np.minimum(2 * floor / level, 1) ** 2)
         return whole.forward(waves)[:, : len(noise)]
+
+    def _clear_of_reflections(self, traces: np.ndarray, slowness: np.ndarray) -> np.ndarray:
+        if self.reflection_slopes is None:
+            return traces
+        unlike = np.abs(self.reflection_slopes / slowness[0] - 1)
+        return traces * np.clip(7 * unlike - 1.5, 0, 1).astype(np.float32)
 
     def _spectra(self, traces: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(self.transform.forward(traces)[:, : len(self.frequencies)])
@@ -200,6 +241,8 @@ class Spread:
             level = local_power(residual, self.period) + np.float32(1e-20)
             level = np.maximum(level, box(level, 1, 0) / 2)
             residual *= np.minimum(ceiling(level) / level, 1)
+        for train in self.trains:
+            residual = self._clear_of_reflections(residual, train.slowness)
         misfit = self._spectra(residual)
         variances = power(misfit).mean(1)
         variances = np.maximum(variances, 0.2 * np.median(variances) + 1e-12)

@@ -69,6 +69,7 @@ def label(axes: Any, across: str, down: str, title: str = "") -> None:
 
 def image(axes: Any, panel: Panel, colours: Colours) -> None:
     label(axes, panel.across.caption, panel.down.caption, panel.title)
+    axes.locator_params("x", nbins=5)
     axes.imshow(
         panel.values.T,
         cmap=colours.map,

@@ -68,7 +68,7 @@ class Panel:
         ]
 
     def less(self, other: "Panel", title: str = "") -> "Panel":
-        title = title or f"Removed: {other.title}"
+        title = title or f"Removed: {other.title}".removesuffix(": ")
         return replace(self, values=self.values - other.values, title=title)
 
     def between(self, low: float | None, high: float | None) -> "Panel":
@@ -98,7 +98,7 @@ class Panel:
         count = fft().next_fast_len(2 * len(self.values))
         spectrum = np.abs(fft().ifft(fft().rfft(self.values.astype(float)), count, axis=0))
         wavenumbers = np.fft.fftshift(np.fft.fftfreq(count, self.across.step))
-        across = Scale(wavenumbers, "Wavenumber", f"1/{self.across.unit or 'trace'}")
+        across = Scale(wavenumbers, "Wavenumber", f"1/{self.across.unit or 'unit'}")
         values = np.fft.fftshift(spectrum, 0)
         return replace(self, values=values, down=self.frequencies, across=across)
 

@@ -6,8 +6,14 @@ the first thing that it dislikes.
 
 import ctypes
 import errno
+import fcntl
 import os
+import select
+import signal
+import stat
+import sys
 import tempfile
+import termios
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import cache
@@ -22,8 +28,11 @@ from rsfdenoise.stream import words
 from rsfdenoise.stream.header import Header
 from rsfdenoise.stream.placement import Placement
 from rsfdenoise.stream.reader import Input
+from rsfdenoise.stream.writer import history
 
 SWITCH = "RSFDENOISE_STREAMS"
+_LIBC = ctypes.CDLL(None, use_errno=True)
+_PIECE = 4096  # samples; a pipe that is ready takes so few without a long wait
 _LONGEST_LINE = 4000  # the C library cuts header lines at 4096 bytes
 
 
@@ -34,31 +43,40 @@ def api() -> Any:
     require_choice(SWITCH, wanted, ["auto", "builtin", "madagascar"])
     module = None
     if wanted != "builtin":
+        interrupt = signal.getsignal(signal.SIGINT)
         with suppress(ImportError):
             module = import_module("rsf.api")
+        signal.signal(signal.SIGINT, interrupt)  # the import takes Ctrl-C for itself
     # Built without SWIG, rsf.api gives a second output the binary of the first.
     usable = getattr(module, "_swig_", False)
     require(usable or wanted != "madagascar", f"{SWITCH}=madagascar needs rsf.api built with SWIG")
     return module if usable else None
 
 
+@cache
+def _complaints() -> int:
+    """A pipe that takes the C library's stderr from now on; Python keeps the real one."""
+    sys.stderr = os.fdopen(os.dup(2), "w", 1, errors="backslashreplace")
+    heard, said = os.pipe()
+    for end in (heard, said):
+        os.set_blocking(end, False)
+    os.dup2(said, 2)
+    os.close(said)
+    return heard
+
+
 @contextmanager
 def _trapped(*arguments: str) -> Iterator[None]:
     """Turn the C library's fatal errors into OSError; it allows that to a program named python."""
-    api().Par(["python", "-", *arguments])
-    saved = os.dup(2)
-    with tempfile.TemporaryFile() as said:
-        os.dup2(said.fileno(), 2)
-        try:
-            yield
-        except RuntimeError:
-            said.seek(0)
-            cause = words.decode(said.read()).strip()
-            code = next((c for c in errno.errorcode if cause.endswith(os.strerror(c))), None)
-            raise OSError(code, os.strerror(code) if code else cause) from None
-        finally:
-            os.dup2(saved, 2)
-            os.close(saved)
+    heard = _complaints()
+    if arguments:
+        api().Par(["python", *arguments])
+    try:
+        yield
+    except RuntimeError:
+        cause = words.decode(os.read(heard, 2**16)).strip()
+        code = next((c for c in errno.errorcode if cause.endswith(os.strerror(c))), None)
+        raise OSError(code, os.strerror(code) if code else cause) from None
 
 
 def _open_stub(text: str, binary: str) -> Any:
@@ -72,7 +90,8 @@ def _open_stub(text: str, binary: str) -> Any:
 
 def _close(file: Any) -> None:
     if file.file:
-        file.close()
+        with _trapped():
+            file.close()
         file.file = None  # or rsf.api closes it again when it is collected
 
 
@@ -87,8 +106,9 @@ class ApiSource:
         if self.file is None:
             self.file = _open_stub("", f"/dev/fd/{self.stream.fileno()}")
             if self.stream.seekable():
-                api().c_rsf.sf_seek(self.file.file, self.stream.tell(), os.SEEK_SET)
-        samples = np.frombuffer(buffer, np.float32)
+                with _trapped():
+                    api().c_rsf.sf_seek(self.file.file, self.stream.tell(), os.SEEK_SET)
+        samples = np.frombuffer(buffer, np.float32)[: self._ready()]
         # A short read does not say how far it got: a NaN that no data hold marks the place.
         bits, unread = samples.view(np.uint32), 0x7FC5A5A5
         bits[:] = unread
@@ -97,7 +117,17 @@ class ApiSource:
                 self.file.read(samples)
         except OSError:
             return 4 * int(np.count_nonzero(bits != unread))
-        return len(buffer)
+        return samples.nbytes
+
+    def _ready(self) -> int | None:
+        """How many samples a pipe has now; None for all. While C waits, no other thread runs."""
+        if self.stream.seekable():
+            return None
+        select.select([self.stream], [], [])
+        waiting = int.from_bytes(
+            fcntl.ioctl(self.stream, termios.FIONREAD, bytes(4)), sys.byteorder
+        )
+        return -(-waiting // 4) or None
 
     def close(self) -> None:
         if self.file is not None:
@@ -105,41 +135,66 @@ class ApiSource:
 
 
 class ApiSink:
-    """An rsf.api.Output, which places the binary and adds the history line."""
+    """An rsf.api.Output, which also places the binary."""
 
     def __init__(self, path: str | None, header: Header, placement: Placement) -> None:
-        self.path = path
-        self.start = 0 if path else os.fstat(1).st_size
-        history = _open_stub(header.text, os.devnull)
-        arguments = [f"datapath={placement.prefix()}"]
+        self.path, self.written = path, 0
+        # The C library reopens stdout on the binary, so this is the only way back to the header.
+        self.stdout, self.start = os.dup(1), os.fstat(1).st_size
+        self.history = _open_stub(header.updated({}, history(placement.program)).text, os.devnull)
+        arguments = [f"datapath={os.path.join(os.getcwd(), placement.prefix())}"]
         arguments += [f"header={path}"] if path else []
         arguments += [f"--out={placement.out}"] if placement.out else []
         with _trapped(*arguments):
             self.file = api().Output("header" if path else "out", "native_float")
-        self.binary = self.file.string("in")
-        api().Par([placement.program, "-"])  # with no argument at all, it prints a manual
-        api().c_rsf.sf_fileflush(self.file.file, history.file)
-        _close(history)
+            self.binary = self.file.string("in")
 
     def write(self, samples: np.ndarray) -> None:
-        with _trapped():
-            self.file.write(samples)
+        self._flush_header()
+        for start in range(0, samples.size, _PIECE):
+            if self.binary == "stdout" and self.path is None:
+                select.select([], [self.stdout], [])
+            with _trapped():
+                self.file.write(samples[start : start + _PIECE])
+        self.written += samples.nbytes
+        self._confirm()
 
     def finish(self) -> None:
-        library = ctypes.CDLL(None, use_errno=True)
-        if library.fflush(None):
-            raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+        self._flush_header()
+        self._confirm()
         _close(self.file)
 
     def discard(self) -> None:
-        ctypes.CDLL(None).fflush(None)
-        _close(self.file)
         for name in (self.path, None if self.binary == "stdout" else self.binary):
             if name and os.path.isfile(name):
                 os.unlink(name)
         if self.path is None:
             with suppress(OSError):
-                os.ftruncate(1, self.start)
+                os.ftruncate(self.stdout, self.start)
+
+    def _flush_header(self) -> None:
+        if self.history.file:
+            with _trapped():
+                api().c_rsf.sf_fileflush(self.file.file, self.history.file)
+            _close(self.history)
+            self._confirm()
+            self.written = self._size() or 0
+
+    def _confirm(self) -> None:
+        """The C library does not look at whether its writes succeed."""
+        if _LIBC.fflush(None):
+            raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+        size = self._size()
+        if size is not None and size < self.written:
+            raise OSError(errno.ENOSPC, "the disk is full, or the file too large")
+        closed = select.poll()
+        closed.register(self.stdout, 0)
+        if closed.poll(0):
+            raise BrokenPipeError
+
+    def _size(self) -> int | None:
+        status = os.stat(self.path or self.stdout if self.binary == "stdout" else self.binary)
+        return status.st_size if stat.S_ISREG(status.st_mode) else None
 
 
 def carries_input(data: Input) -> bool:

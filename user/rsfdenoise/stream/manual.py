@@ -46,7 +46,7 @@ class Manual:
         source = main.read_text(encoding="utf-8")
         summary, _, comments = source.split('"""')[1].partition("\n")
         for function in (PACKAGE / "stream/common.py").read_text("utf-8").split("\ndef ")[1:]:
-            if re.search(rf"\b{function.partition('(')[0]}\(", source):
+            if re.search(rf"(?<![\w.]){function.partition('(')[0]}\(", source):
                 source += function
         found: dict[str, re.Match[str]] = {}
         for line in _LINE.finditer(source):

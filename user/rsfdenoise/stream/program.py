@@ -65,7 +65,7 @@ def _execute(main: Main, manual: Manual, arguments: list[str]) -> None:
 def _has_input(manual: Manual) -> bool:
     status = os.fstat(0)
     empty = stat.S_ISCHR(status.st_mode) or (stat.S_ISREG(status.st_mode) and not status.st_size)
-    return "<" in manual.redirections and not empty
+    return ("<" in manual.redirections or "tape=/dev/stdin" in manual.synopsis) and not empty
 
 
 def _interrupt(number: int, _frame: FrameType | None) -> None:

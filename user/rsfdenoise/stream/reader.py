@@ -55,7 +55,12 @@ class Input:
         self.dtype = _sample_type(self.header)
         binary = self.header.keys.get("in", "")
         require(binary, "the header has no in= to say where the samples are")
+        require("\0" not in binary, "the header's in= is not a file name")
         if binary != "stdin":
+            # Madagascar looks from the current directory only; beside the header is our fallback.
+            if not os.path.exists(binary) and not isinstance(self.stream.name, int):
+                beside = os.path.join(os.path.dirname(self.stream.name), binary)
+                binary = beside if os.path.exists(beside) else binary
             self.stream.close()
             try:
                 self.source = self.stream = io.FileIO(binary)

@@ -71,7 +71,7 @@ class BuiltinSink:
     def __init__(self, path: str | None, binary: str | None, header: Header, program: str) -> None:
         place = os.path.abspath(binary) if binary else "stdin"
         keys: dict[str, str | float] = {"data_format": "native_float", "esize": 4, "in": place}
-        self.text = words.encode(header.updated(keys, _history(program)).text + "\n")
+        self.text = words.encode(header.updated(keys, history(program)).text + "\n")
         self.head = self.body = Draft(path)
         try:
             if binary:
@@ -96,7 +96,7 @@ class BuiltinSink:
         self.body.discard()
 
 
-def _history(program: str) -> str:
+def history(program: str) -> str:
     try:
         user = getpass.getuser()
     except (KeyError, OSError):

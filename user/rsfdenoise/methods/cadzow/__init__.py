@@ -65,9 +65,9 @@ def cadzow_derange(
     require_at_least(3, window=window)
     require((window or 0) <= MOST_WINDOW, f"window={window} is past the limit of {MOST_WINDOW}")
     require(max(groups or 0, len(known)) <= MOST_GROUPS, f"at most {MOST_GROUPS} groups can be had")
-    slowest = np.full(geometry.nt, span[1])
+    rms = None
     if velocity is not None:
-        slowest = 0.9 * shaped("velocity", geometry.rms_velocity(velocity), slowest.shape)
+        rms = shaped("velocity", geometry.rms_velocity(velocity), (geometry.nt,))
     muted = gather.muted
 
     def filter_side(side: np.ndarray) -> np.ndarray:
@@ -80,7 +80,7 @@ def cadzow_derange(
             )
         return adaptive.filter_side(
             traces, place, muted[side], span, known, groups or 6, tail, window or joint.WINDOW,
-            slowest,
+            rms,
         )  # fmt: skip
 
     signal, sides = gather.samples.copy(), geometry.sides(gather.live)

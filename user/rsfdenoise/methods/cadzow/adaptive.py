@@ -11,6 +11,7 @@ import numpy as np
 
 from rsfdenoise.operators import joint
 from rsfdenoise.operators.geometry import Geometry
+from rsfdenoise.operators.moveout import hyperbolic_slopes
 from rsfdenoise.operators.smoothing import local_power, triangle
 from rsfdenoise.operators.wavetrains import Spread
 
@@ -26,9 +27,12 @@ def filter_side(
     groups: int,
     tail: float,
     window: int,
-    slowest_reflection: np.ndarray,
+    velocity: np.ndarray | None,
 ) -> np.ndarray:
-    spread = Spread(traces, geometry, velocities)
+    slowest_reflection, slopes = np.full(geometry.nt, velocities[1]), None
+    if velocity is not None:
+        slowest_reflection, slopes = 0.9 * velocity, np.abs(hyperbolic_slopes(geometry, velocity))
+    spread = Spread(traces, geometry, velocities, reflection_slopes=slopes)
     spread.fit(groups, known)
     for train in spread.trains:
         log.info("linear noise at %s", train)

@@ -9,7 +9,7 @@ from rsfdenoise.operators.coupling import with_own_coupling
 from rsfdenoise.operators.fourier import ShortTimeTransform, mean_frequency, power
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import Flattening
-from rsfdenoise.operators.smoothing import box
+from rsfdenoise.operators.smoothing import above_floor, box, local_power
 from rsfdenoise.operators.wavetrains import Spread
 
 log = logging.getLogger(__name__)
@@ -72,4 +72,20 @@ def coherent_part(
     if mute:
         muted = signal + mute((cube - signal) * live[..., None])
         signal = mssa(muted)
+    if len(cube) > 1:
+        signal += nmo.undo(
+            _shot_by_shot(nmo.apply((muted - signal) * live[..., None]), dt, samples)
+        )
     return with_own_coupling(signal, muted, cube != 0, period)
+
+
+def _shot_by_shot(left: np.ndarray, dt: float, samples: int) -> np.ndarray:
+    """What the MSSA has left that is still coherent along each shot's receivers.
+
+    Statics and strengths that change from shot to shot are not of low rank across the shots.
+    """
+    if np.sum(left[:, 1:] * left[:, :-1]) < 0.1 * np.sum(left**2):  # random noise alone
+        return np.zeros_like(left)
+    coherent = rank_reduce(left, dt, filter="CE", tile=[samples, 32, 4])
+    level, whole = (box(local_power(part, samples / 3), 6, 1) for part in (coherent, left))
+    return above_floor(coherent, level, 0.15 * whole)

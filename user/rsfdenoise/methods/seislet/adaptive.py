@@ -47,6 +47,8 @@ def separate(
         fields = record.slopes_of(velocity) if slopes is None else slopes[0]
         allowed = np.ones(parts.shape, bool)
         allowed[1:] = _from_first(events, labels > 0, geometry, 3 * period)
+        # Nothing is called a multiple where its slopes cannot be told from the primaries'.
+        allowed[1:] &= np.abs(fields[1:] - fields[0]).sum(1, keepdims=True) > record.period / 2
         multiples = frames.decompose(rest, fields, parts, allowed, record.period, niter)[1:]
         parts[1:] += multiples
         rest = rest - multiples.sum(0)

@@ -1,0 +1,89 @@
+from collections import Counter
+
+import literal
+import numpy as np
+import pytest
+
+from rsfdenoise import cadzow_derange, fan_filter, gather_model, snr
+from rsfdenoise.methods.cadzow import published
+from rsfdenoise.operators.fourier import TimeTransform
+
+
+def test_derangements_are_uniform_and_move_every_trace():
+    rng = np.random.default_rng(0)
+    drawn = Counter(tuple(published.trace_order(4, "derange", rng)) for _ in range(2700))
+    assert len(drawn) == 9
+    assert all(i != place for order in drawn for i, place in enumerate(order))
+    assert all(240 < count < 360 for count in drawn.values())
+    assert len({tuple(published.trace_order(3, "permute", rng)) for _ in range(99)}) == 6
+
+
+@pytest.mark.parametrize("order", published.ORDERS)
+@pytest.mark.parametrize("rank", [1, 3])
+def test_a_window_is_equation_6(order, rank):
+    spectra = np.random.default_rng(0).standard_normal((15, 20, 2)) @ [1, 1j]
+    shuffled = published.trace_order(15, order, np.random.default_rng(5))
+    expected = np.empty_like(spectra)
+    expected[shuffled] = np.transpose(
+        [literal.reduce_slice(s, "C", rank) for s in spectra[shuffled].T]
+    )
+    found = published.flat_part(spectra, 15, rank, order, np.random.default_rng(5))
+    assert found == pytest.approx(expected, abs=2e-3)
+
+
+def test_the_scan_finds_the_dip_of_largest_singular_value():
+    model, dt, (x,) = gather_model("refractions", sizes=(700, 60), near=20, speeds=[1900])
+    transform = TimeTransform.padded(700, dt, 1.4)
+    spectra = transform.forward(model.data)
+    slowness = published.flattest_slowness(spectra, transform, x, 800, 4000)
+    assert 1 / slowness == pytest.approx(1900, rel=0.005)
+    flat = spectra * transform.delay(-slowness * x)
+    exact = np.linalg.norm(flat.view(np.float32), 2)
+    assert published.first_singular_value(flat) == pytest.approx(exact, rel=1e-3)
+
+
+def test_the_published_form_removes_a_group_on_both_sides():
+    model, dt, (x,) = gather_model("refractions", sizes=(1200, 61), speeds=[1900], snr=300)
+    noise = model.data - model.signal
+    left = cadzow_derange(noise, dt, x, vel=[1900], paper=True)
+    for side in (x < 0, x > 0):
+        assert np.linalg.norm(left[side]) < 0.25 * np.linalg.norm(noise[side])
+    assert (left != cadzow_derange(noise, dt, x, vel=[1900], paper=True, seed=1)).any()
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        {"seed": 3},
+        {"seed": 4, "sizes": (700, 121), "dt": 0.004, "spacing": 35, "speeds": [1400, 2500]},
+        {
+            "seed": 5,
+            "sizes": (2000, 100),
+            "dt": 0.001,
+            "spacing": 12.5,
+            "near": 50,
+            "speeds": [1100, 2000],
+        },
+    ],
+)
+def test_the_default_finds_aliased_groups_and_spares_a_clean_gather(case):
+    model, dt, (x,) = gather_model("refractions", **case)
+    speeds = case.get("speeds", [1600, 2200, 2900])
+    vmax = 1.05 * max(speeds)
+    assert snr(model.signal, cadzow_derange(model.data, dt, x, vmax=vmax)) > 26
+    assert snr(model.signal, cadzow_derange(model.data, dt, x, vel=1.01 * np.array(speeds))) > 26
+    assert snr(model.signal, cadzow_derange(model.signal, dt, x, vmax=vmax)) > 35
+
+
+def test_the_default_follows_wandering_dips_and_beats_the_fan():
+    model, dt, (x,) = gather_model("refractions", rough=True, sizes=(700, 161), dt=0.004)
+    found = cadzow_derange(model.data, dt, x, vmin=350, vmax=3100)
+    fan = max(snr(model.signal, fan_filter(model.data, dt, x, vmax=v)) for v in (2500, 3100, 4000))
+    assert snr(model.signal, found) > max(16, fan + 6)
+
+
+def test_a_velocity_protects_reflections_that_are_slower_than_the_noise():
+    model, dt, (x,) = gather_model("hyperbolas")
+    careless = cadzow_derange(model.data, dt, x, vmin=900, vmax=4000)
+    careful = cadzow_derange(model.data, dt, x, vmin=900, vmax=4000, velocity=model.velocity)
+    assert snr(model.data, careless) < 10 < 14 < snr(model.data, careful)

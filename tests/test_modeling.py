@@ -1,0 +1,19 @@
+import numpy as np
+import pytest
+
+from rsfdenoise import gather_model, snr
+
+
+def test_finite_differences_keep_the_times_of_the_reflection_and_the_head_wave():
+    model, dt, (x,) = gather_model("layers", sizes=(500, 121))
+    head = x[110] / 2500 + 150 * np.sqrt(800.0**-2 - 2500.0**-2)  # source and receiver are 5 m deep
+    assert dt * (100 + np.abs(model.data[0, 100:300]).argmax()) == pytest.approx(0.2, abs=0.02)
+    assert dt * np.argmax(
+        np.abs(model.data[110]) > 0.2 * np.abs(model.data[110]).max()
+    ) == pytest.approx(head, abs=0.025)
+
+
+def test_noise_has_the_level_asked_for_and_leaves_the_rest_alone():
+    clean, noisy = (gather_model("planes", snr=level)[0] for level in (300, 7))
+    assert snr(noisy.signal, noisy.data) == pytest.approx(7, abs=0.01)
+    assert (clean.signal == noisy.signal).all()

@@ -1,0 +1,113 @@
+import numpy as np
+import pytest
+
+import rsfdenoise as rd
+from rsfdenoise import snr
+from rsfdenoise.methods.seislet import frames, published
+
+
+def blended(spread=0.4, sources=2, seed=1, water=0.6, **case):
+    case = {"sizes": (700, 60), "spacing": 35, "ncomp": 3} | case
+    made = [
+        rd.gather_model("marine", seed=seed + s, water=water * (1 + s / 7), **case)
+        for s in range(sources)
+    ]
+    (model, dt, (x,)), models = made[0], [m for m, _, _ in made]
+    delay = np.random.default_rng(seed).uniform(-spread, spread, (sources, x.size))
+    delay[0] = 0
+    record = rd.blend([m.data for m in models], dt, delay)
+    return model, (record, dt, x), delay, np.array([m.velocity for m in models])
+
+
+def test_the_threshold_keeps_its_percentage_softly():
+    assert published.keep_largest(np.arange(-100.0, 100), 1.5).round()[
+        [0, 1, 2, -2, -1]
+    ].tolist() == [-2, -1, 0, 0, 1]
+
+
+def test_the_published_form_converges_with_and_without_delays():
+    model, record, delay, velocity = blended()
+    options = {"ncomp": 3, "paper": True}
+    scores = [
+        snr(
+            model.data,
+            rd.seislet_pocs(
+                *record, **options, velocity=velocity, delay=delay, keep="all", niter=n
+            ),
+        )
+        for n in (2, 10, 40)
+    ]
+    assert scores == sorted(scores)
+    assert scores[-1] > snr(model.data, record[0]) + 10
+    assert (
+        snr(model.signal, rd.seislet_pocs(*record, **options, velocity=velocity[0], niter=15)) > 3
+    )
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        {},
+        {"seed": 5, "water": 0.43, "spacing": 25, "dt": 0.002, "sizes": (1200, 64)},
+        {"seed": 7, "sources": 3},
+    ],
+)
+def test_the_default(case):
+    model, record, delay, velocity = blended(**case)
+    parts = rd.seislet_components(*record, ncomp=3, velocity=1.02 * velocity, delay=delay)
+    assert min(map(snr, model.components, parts)) > 22
+    assert np.sum(parts[0] * model.signal) / np.sum(model.signal**2) == pytest.approx(1, abs=0.01)
+    assert snr(model.signal, rd.seislet_pocs(*record, ncomp=3, delay=delay)) > 30
+    assert snr(model.signal, rd.seislet_pocs(*record, ncomp=3, velocity=velocity[0])) > 14
+
+
+def test_a_dense_and_noisy_gather():
+    model, record, delay, _ = blended(rough=True, snr=25)
+    assert snr(model.signal, rd.seislet_pocs(*record, ncomp=3, delay=delay)) > 13
+
+
+@pytest.mark.parametrize("paper", [False, True])
+@pytest.mark.parametrize("spread", [0, 0.01])
+def test_equal_or_tiny_delays_stay_bounded(paper, spread):
+    _, record, delay, velocity = blended(spread)
+    found = rd.seislet_pocs(
+        *record, ncomp=3, velocity=velocity, delay=delay, keep="all", paper=paper, niter=15
+    )
+    assert np.linalg.norm(found) < 1.2 * np.linalg.norm(record[0])
+
+
+def test_a_first_source_that_is_itself_delayed():
+    model, (record, dt, x), delay, velocity = blended()
+    later = rd.blend([record], dt, np.full((1, x.size), 0.1))
+    found = rd.seislet_pocs(later, dt, x, ncomp=3, velocity=velocity, delay=delay + 0.1)
+    assert snr(model.signal[:, :650], found[:, :650]) > 20
+
+
+def test_picks_follow_each_order_of_multiple():
+    model, record, delay, _ = blended()
+    picks = rd.multipick(*record, ncomp=3, delay=delay)[0]
+    for order, (found, true) in enumerate(zip(picks, model.velocity, strict=True)):
+        heard = slice(150 * (order + 1), 560)
+        assert found[heard] == pytest.approx(true[heard], rel=0.02)
+
+
+@pytest.mark.parametrize("step", [1, -1])
+def test_corrected_gathers_through_slopes(step):
+    x, t = (50 + 30.0 * np.arange(60))[::step], 0.004 * np.arange(500)
+    bend = 0.15 * (x[:, None] / 1800) ** 2
+
+    def events(times):
+        phases = [(np.pi * 25 * (t - time)) ** 2 for time in times]
+        return sum((1 - 2 * p) * np.exp(-p) for p in phases)
+
+    flat = events([0.3 + 0 * bend, 0.8 + 0 * bend, 1.3 + 0 * bend])
+    slope = [0 * flat, np.gradient(bend, axis=0) / 0.004 + 0 * flat]
+    data = flat + events([0.75 + bend, 1.1 + bend, 1.6 + bend])
+    assert snr(flat, rd.seislet_pocs(data, 0.004, x, slope=slope, blended=False)) > 20
+
+
+def test_slopes_are_refined_towards_the_estimates():
+    gather = np.sin(0.6 * (np.arange(200) - 1.3 * np.arange(30)[:, None])).astype(np.float32)
+    assert frames.refined(np.ones_like(gather), gather, 10)[:, 30:-30] == pytest.approx(
+        1.3, abs=0.05
+    )
