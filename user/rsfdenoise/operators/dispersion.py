@@ -127,8 +127,9 @@ def _slant_stack(waves: np.ndarray, advance: np.ndarray, stacks: np.ndarray) -> 
         for trial in range(stacks.shape[1]):
             stack_real, stack_imag = stacks[0, trial], stacks[1, trial]
             for f in range(len(real)):
+                stack_real[f] += real[f]
+                stack_imag[f] += imag[f]
+            for f in range(len(real)):  # apart, the two loops vectorise
                 a, b = real[f], imag[f]
-                stack_real[f] += a
-                stack_imag[f] += b
                 real[f] = a * cos[f] - b * sin[f]
                 imag[f] = a * sin[f] + b * cos[f]

@@ -35,19 +35,20 @@ def threads(count: int | None) -> Iterator[None]:
 
 
 def spread(function: Callable[[T], R], items: Iterable[T], count: int | None = None) -> Iterator[R]:
-    """`map` on the threads that are allowed here. Calls inside `function` get one each.
+    """`map` on the threads that are allowed here. Calls inside `function` share them out.
 
     Where their `count` is given, items are drawn only as threads come free.
     """
     if count is None:
         items = list(items)
         count = len(items)
-    workers = min(_allowed.get() or cores(), count)
+    allowed = _allowed.get() or cores()
+    workers = min(allowed, count)
     if workers <= 1:
         return map(function, items)
 
     def alone(item: T) -> R:
-        with threads(1):
+        with threads(allowed // workers):
             return function(item)
 
     return ordered_map(alone, items, workers)

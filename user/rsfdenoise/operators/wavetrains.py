@@ -9,6 +9,7 @@ e of the trace's own. Samples count by the inverse of their local residual power
 traces and the reflections themselves stay out of the stacks.
 """
 
+import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import reduce
@@ -29,7 +30,7 @@ _FINAL_SWEEPS = 4
 
 class Train:
     def __init__(self, slowness: np.ndarray, spread: "Spread") -> None:
-        self.spread = spread
+        self.spread: Spread = weakref.proxy(spread)  # a cycle would keep whole gathers alive
         self.slowness = slowness
         count = len(spread.distance)
         self.amplitudes = np.ones(count, np.float32)

@@ -51,7 +51,7 @@ def filter_in_slabs(par: Parameters, rsf: Files, data: Input, plan: "RankReducti
         return slab
 
     count = data.header.count(axes)
-    with parallel.threads(loop.threads):
+    with parallel.threads(min(loop.threads, loop.most_at_once)):
         planes = (plane for _ in range(count) for slab in plan.slabs(read) for plane in slab)
         for plane in loop.progress(planes, count * plan.shape[0], "line"):
             original = unwritten.popleft()
@@ -113,7 +113,7 @@ def gather_loop(par: Parameters, rsf: Files, bytes_each: int) -> Loop:
     scheduler = par.string("scheduler", None)  # address of a Dask scheduler to send gathers to
     require_at_least(1, threads=threads)
     fit = memory_allows(par, bytes_each, "one gather")
-    return Loop(rsf.placement.program, min(threads or parallel.cores(), fit), verb, scheduler)
+    return Loop(rsf.placement.program, threads or parallel.cores(), fit, verb, scheduler)
 
 
 def memory_allows(par: Parameters, needed: int, what: str) -> int:

@@ -12,6 +12,7 @@ import numpy as np
 
 from rsfdenoise.errors import InputError
 from rsfdenoise.operators import parallel
+from rsfdenoise.stream import workers
 
 Results = tuple[np.ndarray, ...]
 Method = Callable[..., np.ndarray | Results]
@@ -34,10 +35,11 @@ _NOTE_TAKER = _NoteTaker()
 
 @dataclass(frozen=True)
 class Loop:
-    """How one run spreads its gathers over threads or a cluster, and what it says meanwhile."""
+    """How one run spreads its gathers over cores or a cluster, and what it says meanwhile."""
 
     program: str
     threads: int
+    most_at_once: int
     verbose: bool = False
     scheduler: str | None = None
 
@@ -47,10 +49,11 @@ class Loop:
 
             done = ordered_map(partial(_compute, method, 1), jobs, self.scheduler)
         else:
-            # Many gathers get a thread each; few share the threads out among their tiles.
-            workers = min(count, self.threads)
-            task = partial(_compute, method, self.threads // workers)
-            done = parallel.ordered_map(task, jobs, workers)
+            # Many gathers get a core each; few share the cores out among their tiles.
+            at_once = min(count, self.threads, self.most_at_once)
+            task = partial(_compute, method, self.threads // at_once)
+            spread = workers.ordered_map if at_once > 1 else parallel.ordered_map
+            done = spread(task, jobs, at_once)
         for number, (results, notes) in enumerate(self.progress(done, count), 1):
             if self.verbose:
                 for note in notes:

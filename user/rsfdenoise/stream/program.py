@@ -1,5 +1,7 @@
 """What turns a main into a program: the manual, strict parameters, and a clean end."""
 
+import ctypes
+import gc
 import os
 import signal
 import stat
@@ -29,6 +31,7 @@ def program(main: Main) -> Callable[[], None]:
         for number in (signal.SIGTERM, signal.SIGHUP):
             if signal.getsignal(number) == signal.SIG_DFL:
                 signal.signal(number, _interrupt)
+        _tune_process()
         try:
             _execute(main, manual, arguments)
         except BrokenPipeError:
@@ -43,6 +46,7 @@ def program(main: Main) -> Callable[[], None]:
         except OSError as error:
             cause = error.strerror or str(error)
             _leave(1, f"{manual.name}: {error.filename or 'cannot write'}: {cause}")
+        _leave(0)
 
     return run
 
@@ -62,6 +66,19 @@ def _execute(main: Main, manual: Manual, arguments: list[str]) -> None:
         files.close()
 
 
+def _tune_process() -> None:
+    """Settings that suit a process of our own, and that a library has no right to."""
+    # Libraries that are loaded later would each start a pool of threads.
+    os.environ["OPENBLAS_NUM_THREADS"] = "1"
+    # Importing Numba makes objects by the hundred thousand, and no garbage.
+    gc.set_threshold(200_000)
+    # Keep freed arrays, or each of the next ones has its pages faulted in afresh.
+    with suppress(AttributeError):
+        trim_threshold, mmap_threshold = -1, -3
+        ctypes.CDLL(None).mallopt(trim_threshold, 2**28)
+        ctypes.CDLL(None).mallopt(mmap_threshold, 2**25)
+
+
 def _has_input(manual: Manual) -> bool:
     status = os.fstat(0)
     empty = stat.S_ISCHR(status.st_mode) or (stat.S_ISREG(status.st_mode) and not status.st_size)
@@ -73,8 +90,9 @@ def _interrupt(number: int, _frame: FrameType | None) -> None:
 
 
 def _leave(status: int, message: str = "") -> None:
-    """End now: an ordinary exit would wait for the threads that are still filtering."""
+    """End now: an ordinary exit is slow, and would wait for threads that are still filtering."""
     if message:
         line = "".join(c if c.isprintable() else ascii(c)[1:-1] for c in message)
         print(line, file=sys.stderr, flush=True)
+    sys.stderr.flush()
     os._exit(status)

@@ -1,0 +1,198 @@
+"""Our methods beside other implementations, one thread each."""
+
+import contextlib
+import io
+import os
+import sys
+import time
+import warnings
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+import rsfdenoise as rd
+from benchmarks.clock import Rows, best, once, shell, spelt
+
+
+def seislet(folder: Path) -> Rows:
+    model, dt, (offset,) = rd.gather_model("hyperbolas", sizes=(1000, 128))
+    slopes = rd.velocity_slopes(model.velocity, dt, offset)
+    transform = rd.Seislet(slopes)
+    ours, setup = best(lambda: transform.forward(model.data), lambda: rd.Seislet(slopes), rounds=50)
+    what = "seislet transform, 128 x 1000"
+    stock = Path(os.environ.get("RSFROOT", "/nowhere"), "bin/sfseislet")
+    if stock.exists():
+        # Its start-up is taken out by running it on 21 gathers and on one.
+        for count in (1, 21):
+            axes = [rd.Axis(1000, 0, dt), rd.Axis(128, 0, 1)]
+            rd.write_rsf(folder / f"in{count}.rsf", [model.data] * count, axes)
+            rd.write_rsf(folder / f"dip{count}.rsf", [slopes] * count, axes)
+        command = "OMP_NUM_THREADS=1 {} dip=dip{n}.rsf adj=y inv=y unit=y < in{n}.rsf > out.rsf"
+        one, many = best(*(shell(command.format(stock, n=n), folder) for n in (1, 21)), rounds=3)
+        peer = (many - one) / 20
+        yield what, "`sfseislet`", f"{peer / ours:.0f} times faster", spelt(ours, peer)
+    else:
+        yield what, "`sfseislet`", "not measured", "RSFROOT names no Madagascar"
+    operator = import_module("pylops").signalprocessing.Seislet(
+        slopes.astype(float), sampling=(1.0, 1.0), kind="linear"
+    )
+    peer = once(lambda: operator @ model.data.astype(float).ravel())
+    yield what, "PyLops `Seislet`", f"{peer / ours:.0f} times faster", spelt(ours, peer)
+    yield "its set-up", "one transform", f"{setup / ours:.0f} times the cost", spelt(setup)
+
+
+def rimssa(folder: Path) -> Rows:
+    sys.path.append(str(Path(__file__).parents[1] / "tests"))
+    literal = import_module("literal")
+    model, dt, (x, y) = rd.gather_model("crossspread")
+    offset, cube = np.hypot(x, y[:, None]), model.data.astype(float)
+    ours, trace, square = best(
+        partial(
+            rd.rimssa, cube, dt, offset, vmin=230, vmax=650, velocity=model.velocity, paper=True
+        ),
+        lambda: literal.rissa(cube[20, 10], 7, 10, 20, 1152),
+        lambda: literal.rimssa(cube[:5, :5].reshape(25, -1), 31, 21, 27000),
+        rounds=3,
+    )
+    peer = offset.size * (trace + square)
+    beside = "the literal version, from one trace and one square"
+    yield (
+        "`rimssa(paper=True)`, 40 x 40 x 1001",
+        beside,
+        f"{peer / ours:.0f} times faster",
+        spelt(ours, peer),
+    )
+
+
+def fourier(folder: Path) -> Rows:
+    for name, kind, sizes, words in (
+        ("sfows", "groundroll", "1200,120", "vmin=350 vmax=1100"),
+        ("sfcadzowderange", "refractions", "1500,255", "vmax=3000"),
+    ):
+        for count in (2, 12):
+            shell(
+                f"sfgathermodel model={kind} size={sizes} gathers={count} > {count}.rsf", folder
+            )()
+        gather = rd.read_rsf(folder / "2.rsf")[0][0]
+        few, many, peer = best(
+            *(shell(f"{name} {words} threads=1 < {n}.rsf > /dev/null", folder) for n in (2, 12)),
+            partial(_there_and_back, gather, 200),
+            rounds=3,
+        )
+        ours, peer = (many - few) / 10, peer / 200
+        what = f"`{name}`, each gather of {' x '.join(sizes.split(',')[::-1])}"
+        yield (
+            what,
+            "NumPy's `rfft2` and `irfft2`",
+            f"{ours / peer:.0f} times the cost",
+            spelt(ours, peer),
+        )
+
+
+def _there_and_back(gather: np.ndarray, count: int) -> None:
+    for _ in range(count):
+        np.fft.irfft2(np.fft.rfft2(gather))
+
+
+def deblending(folder: Path) -> Rows:
+    pylops = import_module("pylops")
+    first, dt, (x,) = rd.gather_model("marine", sizes=(1000, 120), spacing=20)
+    second = rd.gather_model("marine", sizes=(1000, 120), spacing=20, water=0.7, seed=2)[0]
+    delay = np.random.default_rng(0).uniform(-0.5, 0.5, (2, 120)) * [[0], [1]]
+    record = rd.blend([first.data, second.data], dt, delay)
+    velocity = [first.velocity, second.velocity]
+    run = partial(
+        rd.seislet_pocs, record, dt, x, ncomp=4, velocity=velocity, delay=delay, keep="all"
+    )
+    (ours,), reached = best(run), rd.snr(first.data, run())
+
+    # Patches of 24 x 64, half overlapping, over the gather with its time padded to fit them.
+    shape, patch, overlap, bins = (120, 1024), (24, 64), (12, 32), (48, 33)
+    signal = pylops.signalprocessing
+    _, model_shape, _, _ = signal.patch2d_design(shape, patch, overlap, bins)
+    transform = signal.FFT2D(patch, nffts=(48, 64), real=True, engine="scipy")
+    patches = signal.Patch2D(
+        transform.H, model_shape, shape, patch, overlap, bins, tapertype="cosine"
+    )
+    crop = pylops.Pad((120, 1000), ((0, 0), (0, 24))).H
+    shift = signal.Shift(
+        (120, 1000), delay[1], axis=1, nfft=1280, sampling=dt, real=True, engine="scipy"
+    )
+    operator = pylops.HStack([crop @ patches, shift @ crop @ patches], dtype="complex128")
+    steps, scores, times = 100, [], [0.0]
+    resumed = [time.perf_counter()]
+
+    def watch(model: np.ndarray) -> None:
+        times.append(times[-1] + time.perf_counter() - resumed[0])
+        estimate = (crop @ patches @ model[: model.size // 2]).real.reshape(120, 1000)
+        scores.append(rd.snr(first.data, estimate))
+        resumed[0] = time.perf_counter()
+
+    with warnings.catch_warnings(action="ignore"):
+        pylops.optimization.sparsity.fista(
+            operator, record.ravel().astype(float), niter=steps, eps=4.0, alpha=0.5, tol=0,
+            decay=np.geomspace(1, 0.003, steps), callback=watch,
+        )  # fmt: skip
+    enough = next(i for i, score in enumerate(scores) if score >= min(reached, max(scores) - 0.5))
+    peer = times[enough + 1]
+    measured = f"{spelt(ours)} to {reached:.0f} dB; {spelt(peer)} to {scores[enough]:.0f} dB"
+    yield (
+        "`seislet_pocs`, deblending 120 x 1000",
+        "PyLops: patched f-k and FISTA",
+        f"{peer / ours:.0f} times faster",
+        measured,
+    )
+
+
+def pydrr3d(folder: Path) -> Rows:
+    model, dt, _ = rd.gather_model("planes", sizes=(300, 32, 32))
+    rd.write_rsf(folder / "cube.rsf", model.data, [rd.Axis(300, 0, dt)])
+    peer, theirs = _pydrr("drr3d", model.data, model.signal, dt)
+    run = partial(rd.rank_reduce, model.data, dt, filter="CC", rank=3, damp=3, tile=[300, 32, 32])
+    command = "sfrankreduce filter=CC rank=3 damp=3 tile=300,32,32 threads=1 < cube.rsf > /dev/null"
+    ours, process = best(run, shell(command, folder), rounds=7)
+    measured = f"{spelt(ours, peer)}; {rd.snr(model.signal, run()):.2f} and {theirs:.2f} dB"
+    yield (
+        "`rank_reduce`, 32 x 32 x 300",
+        "`pydrr.drr3d`",
+        f"{peer / ours:.0f} times faster",
+        measured,
+    )
+    yield (
+        "the same as a whole process",
+        "`pydrr.drr3d`",
+        f"{peer / process:.0f} times faster",
+        spelt(process, peer),
+    )
+
+
+def pydrr5d(folder: Path) -> Rows:
+    model, dt, _ = rd.gather_model("planes", sizes=(100, 8, 8, 8, 8))
+    peer, theirs = _pydrr("drr5d", model.data, model.signal, dt)
+    run = partial(rd.rank_reduce, model.data, dt, filter="CCCC", rank=3, damp=3, tile=[100, 8])
+    (ours,) = best(run)
+    measured = f"{spelt(ours, peer)}; {rd.snr(model.signal, run()):.2f} and {theirs:.2f} dB"
+    yield (
+        "`rank_reduce`, 8 x 8 x 8 x 8 x 100",
+        "`pydrr.drr5d`",
+        f"{peer / ours:.0f} times faster",
+        measured,
+    )
+
+
+def _pydrr(name: str, data: np.ndarray, truth: np.ndarray, dt: float) -> tuple[float, float]:
+    """Seconds and decibels at rank 3 and damping 3."""
+    vars(np).update(complex_=np.complex128, mat=np.asmatrix)  # it was written for NumPy 1
+    function = getattr(import_module("pydrr"), name)
+    results: list[Any] = []
+    with (
+        import_module("threadpoolctl").threadpool_limits(1),
+        contextlib.redirect_stdout(io.StringIO()),
+    ):
+        seconds = once(
+            lambda: results.append(function(data.T.astype(float), 0, 0.5 / dt, dt, 3, 3))
+        )
+    return seconds, rd.snr(truth, results[0].T)
