@@ -84,3 +84,9 @@ def test_a_first_sample_that_is_not_at_zero(name, lead):
     usual = rd.snr(shot().signal, ALL[name](shot().data, DT, OFFSET))
     found = ALL[name](moved(shot().data), DT, OFFSET, t0=-lead * DT)
     assert rd.snr(moved(shot().signal), found) > usual - 3
+
+
+@every_form
+def test_a_padded_gather_of_one_near_trace_does_not_stop_a_survey(name):
+    data = shot().data * (np.arange(32) == 0)[:, None]
+    assert not ALL[name](data, DT, np.full(32, 1.0))[1:].any()

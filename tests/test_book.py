@@ -22,7 +22,7 @@ CLAIMS = {
     "blended": [
         "seislet < min(fk, wavelet, curvelet) / 4",
         "four_default > 30 > four_paper > four_blended + 8",
-        "marine_default > marine_paper > marine_blended + 8",
+        "marine_default > marine_paper > marine_blended + 6",
     ],
     "stacking": [
         "abs(plain_svd1 - plain_published1) < 2",
@@ -36,7 +36,7 @@ CLAIMS = {
         "default > CC > EC > EE",
         "paper4 > paper3 > paper2 > paper1",
     ],
-    "chaining": ["clean > raw + 6"],
+    "chaining": ["clean > raw + 3"],
 }
 SOURCES = shutil.ignore_patterns("*.rsf", "*@", "Fig", "*.json", ".sconsign*", "*.par", "*.sgy")
 

@@ -82,8 +82,9 @@ def test_the_default_follows_wandering_dips_and_beats_the_fan():
     assert snr(model.signal, found) > max(16, fan + 6)
 
 
-def test_a_velocity_protects_reflections_that_are_slower_than_the_noise():
+def test_a_velocity_protects_reflections_that_are_slower_than_the_noise(caplog):
     model, dt, (x,) = gather_model("hyperbolas")
     careless = cadzow_derange(model.data, dt, x, vmin=900, vmax=4000)
+    assert "give velocity=" in caplog.text
     careful = cadzow_derange(model.data, dt, x, vmin=900, vmax=4000, velocity=model.velocity)
     assert snr(model.data, careless) < 10 < 14 < snr(model.data, careful)

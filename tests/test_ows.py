@@ -76,7 +76,7 @@ def test_as_published_weighting_beats_the_svd_and_two_stages_beat_one():
 def test_the_default(case):
     model, filtered, quiet = shot(case, bad=0.12)
     assert snr(model.signal[quiet], filtered()[quiet]) > 18
-    assert snr(model.signal, filtered(stages=2, velocity=1.03 * model.velocity)) > 22
+    assert snr(model.signal, filtered(stages=2, velocity=1.03 * model.velocity)) > 23
     assert snr(model.signal, filtered(model.signal)) > 33
 
 
@@ -95,3 +95,8 @@ def test_the_first_and_last_traces_are_nearly_as_good_as_the_rest():
     model, filtered, _ = shot({})
     error = np.mean((filtered() - model.signal) ** 2, 1)
     assert 10 * np.log10(error[[0, -1]].max() / np.median(error)) < 5
+
+
+def test_reflections_little_faster_than_vmax_are_noticed():
+    model, dt, (x,) = gather_model("groundroll")
+    assert snr(model.signal, ows(model.signal, dt, x, vmin=600, vmax=2100)) > 25

@@ -177,3 +177,11 @@ def test_the_reference_is_current_and_every_program_is_packaged():
     assert (CHECKOUT / "docs/programs.md").read_text() == reference.markdown(), "run make docs"
     project = (CHECKOUT / "pyproject.toml").read_text()
     assert all(f'{m.name} = "rsfdenoise.M{m.name[2:]}:main"' in project for m in manuals())
+
+
+@pytest.mark.parametrize("command", [f"{OWS} verb=y", "sfrankreduce"])
+def test_one_large_gather_is_the_same_on_any_number_of_cores(sh, command):
+    sh("sfgathermodel model=groundroll size=2100,512 d2=4 o2=-1000 > in.rsf")
+    one, three = (sh.run(f"{command} threads={n} < in.rsf") for n in (1, 3))
+    assert (unpacked(one.stdout) == unpacked(three.stdout)).all()
+    assert one.stderr == three.stderr

@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsfdenoise.errors import require
 from rsfdenoise.operators.fourier import fft
 from rsfdenoise.operators.gather import Gather, require_positive
 from rsfdenoise.operators.geometry import Geometry
@@ -26,12 +25,11 @@ def fan_filter(
     geometry.check_velocities(vmax, vmax)
     require_positive(taper=taper)
     count, nt = gather.samples.shape
-    if count < 3:
+    if count < 3 or not np.ptp(geometry.offset):
         return gather.restored(gather.samples)
     order = np.argsort(geometry.offset, kind="stable")
     steps = np.diff(geometry.offset[order])
     spacing = np.median(steps) or steps.mean()
-    require(spacing > 0, "all traces have one offset; an f-k filter needs a line of them")
     padded = fft().next_fast_len(3 * count), fft().next_fast_len(2 * nt, real=True)
     wavenumbers = np.abs(np.fft.fftfreq(padded[0], spacing))[:, None]
     speed = np.fft.rfftfreq(padded[1], dt) / np.maximum(wavenumbers, 1e-12 / spacing)

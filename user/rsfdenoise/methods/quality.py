@@ -17,7 +17,7 @@ def snr(truth: ArrayLike, estimate: ArrayLike) -> float:
 
 
 def decibels(energy: float, reference: float) -> float:
-    return float(10 * (np.log10(energy + 1e-300) - np.log10(reference + 1e-300)))
+    return float(10 * (np.log10(float(energy) + 1e-300) - np.log10(float(reference) + 1e-300)))
 
 
 @dataclass(frozen=True)

@@ -144,7 +144,9 @@ class RankReduction:
                 yield from (slab[(slice(None), *place)] for place, _ in places)
 
         with parallel.threads(None):
-            filtered = parallel.spread(self._filter_tile, tiles(), len(outer) * len(places))
+            filtered = parallel.spread(
+                self._filter_tile, tiles(), len(outer) * len(places), math.prod(self.shape)
+            )
             total = np.zeros((outer.size, *self.shape[1:]), np.float32)
             finished = np.diff(outer.starts, append=outer.length)
             for row_taper, count in zip(outer.tapers, finished, strict=True):

@@ -11,6 +11,7 @@ _MOST_LAG = 0.025
 
 def steadied(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """Estimates with these error variances, drawn to their trend as far as they are uncertain."""
+    errors = np.minimum(errors, 1e20)  # the means below are in single precision
     trust = np.median(errors) / (errors + np.median(errors) + 1e-300) + 1e-6
     reach = len(values) / 12
     level = triangle(trust, reach)

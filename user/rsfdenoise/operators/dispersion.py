@@ -45,6 +45,8 @@ def measure(
     trials = slowness_trials(vmin, vmax, frequencies[picked[-1]], distance)
     stacked = slant_power(levelled[:, picked], frequencies[picked], distance, trials)
     score = np.sqrt(stacked / (stacked.max() + 1e-30))
+    # Aliased reflections make ridges of their own, which would lead this one astray.
+    score *= ~among_reflections(frequencies[picked], trials[:, None], distance)
     # Crossing the whole range of slowness at an even pace costs a twentieth of a perfect ridge.
     ridge = best_path(np.ascontiguousarray(score.T), 0.05 * (len(picked) / len(trials)) ** 2)
     strength = score[ridge, np.arange(len(picked))] ** 2
@@ -70,6 +72,14 @@ def measure_constant(
         slowness = trials[best]
         trials = np.linspace(trials[max(best - 1, 0)], trials[min(best + 1, len(trials) - 1)], 21)
     return np.full(len(frequencies), slowness)
+
+
+def among_reflections(
+    frequencies: np.ndarray, slowness: np.ndarray, distance: np.ndarray, width: float = 0.28
+) -> np.ndarray:
+    """Where a wave is aliased onto the `width` cycles per trace in which reflections lie."""
+    turns = frequencies * slowness * np.median(np.diff(distance))
+    return (turns > 0.8) & ((turns + width / 3) % 1 < width)
 
 
 def described(slowness: np.ndarray, frequencies: np.ndarray) -> str:
@@ -115,7 +125,7 @@ def smooth_curve(values: np.ndarray, weights: np.ndarray, band: slice) -> np.nda
     weighted = basis.T * (weights[band] / (float(weights[band].max()) + 1e-30) + 1e-9)
     bends = np.diff(np.eye(intervals + 3), 2, axis=0)
     normal = weighted @ basis
-    normal += 1e-4 * np.trace(normal) / len(normal) * bends.T @ bends
+    normal += 3e-3 * np.trace(normal) / len(normal) * bends.T @ bends
     fitted = basis @ np.linalg.solve(normal, weighted @ values[band])
     return np.interp(np.arange(len(values)), band.start + np.arange(count), fitted)
 

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import InputError, require
 
-_SHORTEST_MUTE = 6  # samples; integer data have shorter runs of zeros by chance
+_SHORTEST_MUTE = 7  # samples; integer data have shorter runs of zeros by chance
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,10 @@ class Gather:
 
     def restored(self, result: np.ndarray) -> np.ndarray:
         """A result at the input's scale, zero where the input is muted or dead."""
-        return np.where(self.muted, 0, result * self.scale).astype(np.float32)
+        with np.errstate(over="ignore"):
+            restored = np.where(self.muted, 0, result * self.scale).astype(np.float32)
+        require(np.isfinite(restored).all(), "the result overflows float32; scale the data down")
+        return restored
 
 
 def real_array(name: str, values: ArrayLike) -> np.ndarray:

@@ -79,7 +79,7 @@ class Geometry:
     def _check_unit(self, slowest: float, fastest: float) -> None:
         far, end = self.distance.max(), abs(self.t0) + self.duration
         require(
-            self.offset.size == 1
+            not np.ptp(self.offset)
             or (far / fastest < 30 * max(end, 1) and far / slowest > min(self.dt, end / 300)),
             f"velocities of {slowest:g} to {fastest:g} cannot fit offsets of up to {far:g} in "
             f"{end:g} s; give them in the offsets' unit per second",

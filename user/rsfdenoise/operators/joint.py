@@ -91,7 +91,7 @@ def reflections(
         return tiles, data.transpose(0, 2, 1)
 
     windows = list(Tiling.of(len(traces), window))
-    estimates = parallel.spread(estimate, [place for place, _ in windows])
+    estimates = parallel.spread(estimate, [place for place, _ in windows], samples=traces.size)
     signal = np.zeros_like(spectra[..., :bins])
     for (place, weights), (tiles, part) in zip(windows, estimates, strict=True):
         signal[place, tiles] += part * weights[:, None, None]

@@ -1,5 +1,6 @@
-"""Threads. The work in them is compiled code that releases the interpreter's lock."""
+"""Sharing work among cores, in order."""
 
+import logging
 import os
 import threading
 from collections import deque
@@ -14,6 +15,8 @@ T = TypeVar("T")
 R = TypeVar("R")
 
 _allowed: ContextVar[int | None] = ContextVar("threads", default=None)
+_may_fork = ContextVar("may_fork", default=False)
+_WORTH_FORKING = 2**20  # samples
 
 
 def cores() -> int:
@@ -34,10 +37,23 @@ def threads(count: int | None) -> Iterator[None]:
         _allowed.reset(token)
 
 
-def spread(function: Callable[[T], R], items: Iterable[T], count: int | None = None) -> Iterator[R]:
-    """`map` on the threads that are allowed here. Calls inside `function` share them out.
+@contextmanager
+def forking() -> Iterator[None]:
+    """Let `spread` use processes. Only for a program's main thread, while it has no other."""
+    token = _may_fork.set(True)
+    try:
+        yield
+    finally:
+        _may_fork.reset(token)
 
-    Where their `count` is given, items are drawn only as threads come free.
+
+def spread(
+    function: Callable[[T], R], items: Iterable[T], count: int | None = None, samples: float = 0
+) -> Iterator[R]:
+    """`map` on the cores that are allowed here. Calls inside `function` share them out.
+
+    Where their `count` is given, items are drawn only as cores come free. `samples` is the size
+    of the whole job, which decides whether processes are worth starting.
     """
     if count is None:
         items = list(items)
@@ -48,10 +64,23 @@ def spread(function: Callable[[T], R], items: Iterable[T], count: int | None = N
         return map(function, items)
 
     def alone(item: T) -> R:
+        _may_fork.set(False)
         with threads(allowed // workers):
             return function(item)
 
+    if samples >= _WORTH_FORKING and _may_fork.get():
+        return _in_processes(alone, items, workers)
     return ordered_map(alone, items, workers)
+
+
+def _in_processes(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
+    from rsfdenoise.operators.workers import forked
+
+    with forked(function, workers) as delegate:
+        for result, records in ordered_map(delegate, items, workers):
+            for record in records:
+                logging.getLogger(record.name).handle(record)
+            yield result
 
 
 def ordered_map(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:

@@ -6,7 +6,7 @@ from rsfdenoise.operators.compiled import kernel
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.ridge import best_path
-from rsfdenoise.operators.smoothing import triangle
+from rsfdenoise.operators.smoothing import local_power, triangle
 
 _MOST_TRIALS = 400
 _MOST_TRACES = 200
@@ -51,6 +51,31 @@ def stacking_velocity(traces: np.ndarray, geometry: Geometry, vmin: float) -> np
     reach = len(ridge) / 8
     slowness = triangle(weights * trials[ridge], reach) / triangle(weights, reach)
     return 1 / np.interp(np.arange(geometry.nt), step * np.arange(len(ridge)), slowness)
+
+
+def clear_reflections(
+    traces: np.ndarray, geometry: Geometry, vmin: float, vmax: float, least: float
+) -> np.ndarray:
+    """At each zero-offset time, the velocity of a hyperbola that is slower than `vmax`.
+
+    Infinite where none has a semblance of `least`. The traces are live, and in order of distance.
+    """
+    found = np.full(geometry.nt, np.inf)
+    step = 1 + len(traces) // 48
+    traces, geometry = traces[::step], geometry.select(slice(None, None, step))
+    period = 1 / mean_frequency(traces, geometry.dt)
+    if len(traces) < 12 or geometry.duration < 8 * period:
+        return found
+    level = local_power(traces, 3 * period / geometry.dt)
+    balanced = traces / np.sqrt(level + np.float32(0.1) * np.median(level) + np.float32(1e-12))
+    # The scan goes on past vmax, so that a faster event's flank is not taken for a peak.
+    trials = slowness_trials(geometry, vmin, 1.5 * vmax, period)
+    spectrum = semblance(balanced, geometry, trials, period)
+    best, velocity = spectrum.max(0), 1 / trials[spectrum.argmax(0)]
+    peak = best >= np.maximum(np.roll(best, 1), np.roll(best, -1))
+    clear = peak & (best > least + 2 / len(traces)) & (geometry.times > 4 * period)
+    clear &= (velocity < vmax) & (velocity > vmin * 1.001)
+    return np.where(clear, velocity, found)
 
 
 @kernel

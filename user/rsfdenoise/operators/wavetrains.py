@@ -91,8 +91,9 @@ class Train:
                 )
             )
             rival[shift:-shift] = 1.5 * np.sqrt(np.maximum(above * below, 0))
-        turns = spread.frequencies * self.slowness * np.median(np.diff(spread.distance))
-        return rival * ((turns > 0.8) & ((turns + 0.2) % 1 < 0.55))
+        return rival * dispersion.among_reflections(
+            spread.frequencies, self.slowness, spread.distance, 0.55
+        )
 
     def _stack(
         self, aligned: np.ndarray, variances: np.ndarray, rival: np.ndarray, order: int
@@ -114,7 +115,7 @@ class Train:
         """Update the amplitudes, and return the changes of delay."""
         omega = (2 * np.pi * self.spread.frequencies).astype(np.float32)
         cross, energy = aligned * waveform.conj(), power(waveform)
-        total, stiffness = energy.sum(1) + 1e-30, energy @ omega**2 + 1e-30
+        total, stiffness = np.array([energy.sum(1), energy @ omega**2], float) + 1e-20
         amplitudes = steadied(cross.real.sum(1) / total, 2 * variances / total)
         size = np.maximum(np.abs(amplitudes), 1e-3 * np.abs(amplitudes).max() + 1e-10)
         period = 2 * np.pi * np.sqrt(total / stiffness)

@@ -51,7 +51,7 @@ def filter_in_slabs(par: Parameters, rsf: Files, data: Input, plan: "RankReducti
         return slab
 
     count = data.header.count(axes)
-    with parallel.threads(min(loop.threads, loop.most_at_once)):
+    with parallel.threads(min(loop.threads, loop.most_at_once)), parallel.forking():
         planes = (plane for _ in range(count) for slab in plan.slabs(read) for plane in slab)
         for plane in loop.progress(planes, count * plan.shape[0], "line"):
             original = unwritten.popleft()

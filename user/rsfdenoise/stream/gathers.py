@@ -1,6 +1,7 @@
 """The loop over gathers: reading, computing and writing overlap, and order is kept."""
 
 import logging
+import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextvars import ContextVar
@@ -12,13 +13,15 @@ import numpy as np
 
 from rsfdenoise.errors import InputError
 from rsfdenoise.operators import parallel
-from rsfdenoise.stream import workers
 
 Results = tuple[np.ndarray, ...]
 Method = Callable[..., np.ndarray | Results]
 Job = tuple[int, np.ndarray, Mapping[str, Any]]
 
-_notes: ContextVar[list[str] | None] = ContextVar("notes", default=None)
+Notes = list[tuple[int, str]]
+Computed = tuple[Results, Notes]
+
+_notes: ContextVar[Notes | None] = ContextVar("notes", default=None)
 
 
 class _NoteTaker(logging.Handler):
@@ -27,7 +30,7 @@ class _NoteTaker(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
         notes = _notes.get()
         if notes is not None:
-            notes.append(record.getMessage())
+            notes.append((record.levelno, record.getMessage()))
 
 
 _NOTE_TAKER = _NoteTaker()
@@ -44,21 +47,25 @@ class Loop:
     scheduler: str | None = None
 
     def run(self, method: Method, jobs: Iterable[Job], count: int) -> Iterator[Results]:
+        warned = False
+        logging.getLogger("rsfdenoise").addHandler(_NOTE_TAKER)
+        with parallel.threads(self.threads), parallel.forking():
+            done = self.progress(self._computed(method, jobs, count), count)
+            for number, (results, notes) in enumerate(done, 1):
+                for level, note in notes:
+                    if self.verbose or (level >= logging.WARNING and not warned):
+                        print(f"{self.program}: gather {number}: {note}", file=sys.stderr)
+                        warned = True
+                yield results
+
+    def _computed(self, method: Method, jobs: Iterable[Job], count: int) -> Iterator[Computed]:
+        task = partial(_compute, method)
         if self.scheduler:
             from rsfdenoise.stream.cluster import ordered_map
 
-            done = ordered_map(partial(_compute, method, 1), jobs, self.scheduler)
-        else:
-            # Many gathers get a core each; few share the cores out among their tiles.
-            at_once = min(count, self.threads, self.most_at_once)
-            task = partial(_compute, method, self.threads // at_once)
-            spread = workers.ordered_map if at_once > 1 else parallel.ordered_map
-            done = spread(task, jobs, at_once)
-        for number, (results, notes) in enumerate(self.progress(done, count), 1):
-            if self.verbose:
-                for note in notes:
-                    print(f"{self.program}: gather {number}: {note}", file=sys.stderr)
-            yield results
+            return ordered_map(partial(_on_one_thread, task), jobs, self.scheduler)
+        # Many gathers get a core each; few share the cores out among their tiles.
+        return parallel.spread(task, jobs, min(count, self.most_at_once), math.inf)
 
     def progress(self, items: Iterable[Any], count: int, unit: str = "gather") -> Iterable[Any]:
         if count == 1 or not sys.stderr.isatty():
@@ -69,16 +76,22 @@ class Loop:
         return bar
 
 
-def _compute(method: Method, threads: int, job: Job) -> tuple[Results, list[str]]:
+def _on_one_thread(task: Callable[[Job], Computed], job: Job) -> Computed:
+    with parallel.threads(1):
+        return task(job)
+
+
+def _compute(method: Method, job: Job) -> Computed:
     number, gather, arguments = job
     log = logging.getLogger("rsfdenoise")
     log.setLevel(logging.INFO)
     log.addHandler(_NOTE_TAKER)
-    notes: list[str] = []
-    _notes.set(notes)
+    notes: Notes = []
+    token = _notes.set(notes)
     try:
-        with parallel.threads(threads):
-            results = method(gather, **arguments)
+        results = method(gather, **arguments)
     except InputError as error:
         raise InputError(f"gather {number}: {error}" if number > 1 else str(error)) from None
+    finally:
+        _notes.reset(token)
     return results if isinstance(results, tuple) else (results,), notes

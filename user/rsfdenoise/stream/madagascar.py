@@ -153,7 +153,7 @@ class ApiSink:
         self._flush_header()
         for start in range(0, samples.size, _PIECE):
             if self.binary == "stdout" and self.path is None:
-                select.select([], [self.stdout], [])
+                self._wait_for_room()
             with _trapped():
                 self.file.write(samples[start : start + _PIECE])
         self.written += samples.nbytes
@@ -187,9 +187,12 @@ class ApiSink:
         size = self._size()
         if size is not None and size < self.written:
             raise OSError(errno.ENOSPC, "the disk is full, or the file too large")
-        closed = select.poll()
-        closed.register(self.stdout, 0)
-        if closed.poll(0):
+
+    def _wait_for_room(self) -> None:
+        """Here and not in C, where neither Ctrl-C nor a closed pipe would be noticed."""
+        pipe = select.poll()
+        pipe.register(self.stdout, select.POLLOUT)
+        if pipe.poll()[0][1] & (select.POLLERR | select.POLLHUP):
             raise BrokenPipeError
 
     def _size(self) -> int | None:

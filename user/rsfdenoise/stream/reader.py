@@ -134,6 +134,7 @@ class Input:
         while more:
             block = self.stream.read(BLOCK)
             more = bool(block)
+            require(b"\0" not in block, "the samples are not plain ASCII; save UTF-16 as UTF-8")
             items = (rest + block).removeprefix(b"\xef\xbb\xbf").split()
             rest = items.pop() if more and items and not block[-1:].isspace() else b""
             require(len(rest) < BLOCK, "the samples are not ASCII numbers, as data_format says")

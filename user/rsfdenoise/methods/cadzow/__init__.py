@@ -85,7 +85,9 @@ def cadzow_derange(
 
     signal, sides = gather.samples.copy(), geometry.sides(gather.live)
     with parallel.threads(None):
-        for side, filtered in zip(sides, parallel.spread(filter_side, sides), strict=True):
+        for side, filtered in zip(
+            sides, parallel.spread(filter_side, sides, samples=signal.size), strict=True
+        ):
             signal[side] = filtered
     return gather.restored(signal)
 

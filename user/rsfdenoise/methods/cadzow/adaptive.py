@@ -12,6 +12,7 @@ import numpy as np
 from rsfdenoise.operators import joint
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import hyperbolic_slopes
+from rsfdenoise.operators.semblance import clear_reflections
 from rsfdenoise.operators.smoothing import local_power, triangle
 from rsfdenoise.operators.wavetrains import Spread
 
@@ -35,8 +36,17 @@ def filter_side(
     spread = Spread(traces, geometry, velocities, reflection_slopes=slopes)
     spread.fit(groups, known)
     for train in spread.trains:
-        log.info("linear noise at %s", train)
+        log.info("linear noise at %s", str(train))
     rest = np.where(muted, np.float32(0), traces - spread.noise)
+    if velocity is None:
+        slow = clear_reflections(
+            rest, geometry, velocities[1] / 2.5, 0.9 * velocities[1], 0.3
+        ).min()
+        if np.isfinite(slow):
+            log.warning(
+                "reflections as slow as %.4g are removed with the noise; "
+                "lower vmax= or give velocity=", slow,
+            )  # fmt: skip
     zone = geometry.sector(*velocities, tail)
     if spread.trains:
         # Multiples ring on below the sector, and leave a trace wherever they were strong.

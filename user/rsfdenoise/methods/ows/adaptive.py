@@ -9,6 +9,7 @@ from rsfdenoise.operators import joint
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import Flattening
+from rsfdenoise.operators.semblance import clear_reflections
 from rsfdenoise.operators.smoothing import above_floor, box, local_power
 from rsfdenoise.operators.wavetrains import Spread
 
@@ -32,7 +33,7 @@ def filter_side(
     spread = Spread(traces, geometry, velocities, tail)
     spread.fit(_MOST_MODES)
     for train in spread.trains:
-        log.info("ground roll of %s", train)
+        log.info("ground roll of %s", str(train))
     rest = np.where(muted, np.float32(0), traces - spread.noise)
     if stages == 2 and velocity is not None:
         signal = _stacked_reflections(rest, geometry, muted, window, velocity)
@@ -42,7 +43,15 @@ def filter_side(
         rest = np.where(muted, np.float32(0), traces - spread.noise)
         return _stacked_reflections(rest, geometry, muted, window, velocity)
     if velocity is None:
-        slowest = np.full(geometry.nt, _P_OVER_RAYLEIGH * velocities[1])
+        usual = _P_OVER_RAYLEIGH * velocities[1]
+        seen = clear_reflections(rest, geometry, velocities[1], usual, 0.6)
+        # A slow reflection vouches for those above it, and a little way below.
+        slowest = np.minimum(
+            usual,
+            (1 - _VELOCITY_ERROR) * np.minimum(seen, np.roll(seen, round(tail / 3 / geometry.dt))),
+        )
+        if slowest.min() < usual:
+            log.info("reflections as slow as %.4g", seen.min())
     else:
         slowest = (1 - 2 * _VELOCITY_ERROR) * velocity
     bounds = joint.hyperbolic_bounds(geometry, slowest)
@@ -61,9 +70,10 @@ def _stacked_reflections(
     def bounds(distance: float, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         v = np.interp(times, geometry.times, velocity)
         ratio = np.minimum(distance / (np.maximum(times, 1e-9) * v), 4)
-        # Past the cap on NMO stretch, part of the moveout is left in.
         error = (2 * _VELOCITY_ERROR * ratio + 0.05) / v
-        return -error, error + np.clip(ratio - 1, 0, 1) / v
+        # Past the cap on NMO stretch, part of the moveout is left in.
+        capped = nmo.capped_until[np.searchsorted(geometry.distance, distance)]
+        return -error, error + np.clip(1 - (times - capped) / 0.2, 0, 1) * np.minimum(ratio, 1) / v
 
     unrecorded = nmo.apply(~muted) < 0.5
     everywhere = np.ones(flat.shape, bool)

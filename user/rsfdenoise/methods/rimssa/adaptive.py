@@ -28,7 +28,7 @@ def radial_roll(
     spread = Spread(traces[order], geometry.select(order), velocities, tail)
     spread.fit(2)
     for train in spread.trains:
-        log.info("ground roll of %s", train)
+        log.info("ground roll of %s", str(train))
     roll[order] = spread.noise
     return roll
 
@@ -48,7 +48,7 @@ class GradedMute:
         heard = level[..., 0] > 1e-3 * np.median(level)
         clear = heard & (inside <= np.quantile(inside[heard], 0.2))
         usual = np.median((energy / level)[clear], axis=0) / np.log(2)
-        gains = np.minimum(1, 3 * usual * level / box(energy, 1))
+        gains = np.minimum(1, 3 * usual * level / np.maximum(box(energy, 1), np.float32(1e-20)))
         # Scattered ground roll arrives at any time after the direct.
         after = np.maximum.accumulate(np.minimum(2 * inside, 1), axis=-1)
         self.gains = (1 - after[..., None] * low * (1 - gains)).astype(np.float32)

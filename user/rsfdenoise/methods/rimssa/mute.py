@@ -42,5 +42,7 @@ def slow_part(
     touched = np.flatnonzero((traces * cone).any(1))
     if fcut and touched.size:
         batches = np.split(touched, range(BATCH, touched.size, BATCH))
-        removed[touched] = np.concatenate(list(parallel.spread(mute_batch, batches)))
+        removed[touched] = np.concatenate(
+            list(parallel.spread(mute_batch, batches, samples=traces.size))
+        )
     return removed

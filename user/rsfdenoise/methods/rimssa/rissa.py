@@ -80,7 +80,9 @@ def coherent_part(cube: np.ndarray, operator: int, nrec: int, niter: int) -> np.
         return transform.inverse(spectra).reshape(-1, nt, width)[np.arange(len(traces)), :, own]
 
     batches = np.split(np.arange(ny * nx), range(BATCH, ny * nx, BATCH))
-    return np.concatenate(list(parallel.spread(filter_batch, batches))).reshape(cube.shape)
+    return np.concatenate(list(parallel.spread(filter_batch, batches, samples=cube.size))).reshape(
+        cube.shape
+    )
 
 
 def _gain(spectra: np.ndarray, nrec: int, niter: int, nodes: int) -> np.ndarray:

@@ -14,7 +14,7 @@ _TOLERANCE = 0.2  # periods of moveout on the farthest trace
 
 def velocity_range(geometry: Geometry) -> tuple[float, float]:
     """Where to search when the user gives no range: whatever can cross the spread in the record."""
-    slowest = float(geometry.distance.max()) / (geometry.t0 + geometry.duration)
+    slowest = float(geometry.distance.max()) / (max(geometry.t0, 0) + geometry.duration)
     return slowest, 100 * slowest
 
 

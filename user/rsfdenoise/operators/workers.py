@@ -1,26 +1,29 @@
-"""Gathers computed in worker processes.
+"""Forked worker processes.
 
-Threads do well on the tiles of one large gather, but a stream of ordinary ones is mostly short
-NumPy calls, and threads would queue for the interpreter.
+The methods are mostly short NumPy calls, between which threads queue for the interpreter. Processes
+do not, and a fork hands them the function and its data for nothing.
 """
 
+import logging
 import multiprocessing
 import os
 import signal
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from logging.handlers import BufferingHandler
 from multiprocessing.connection import Connection
 from queue import SimpleQueue
 from typing import Any, TypeVar
 
-from rsfdenoise.operators import parallel
-
 T = TypeVar("T")
 R = TypeVar("R")
 
+Logged = tuple[R, list[logging.LogRecord]]
 
-def ordered_map(function: Callable[[T], R], items: Iterable[T], count: int) -> Iterator[R]:
-    """Results in order, from `count` forked workers, with two items in flight for each."""
+
+@contextmanager
+def forked(function: Callable[[T], R], count: int) -> Iterator[Callable[[T], Logged[R]]]:
+    """A stand-in for `function` that up to `count` threads may call; each call runs in a worker."""
     idle: SimpleQueue[Connection] = SimpleQueue()
     ours: list[Connection] = []
     processes = []
@@ -33,21 +36,21 @@ def ordered_map(function: Callable[[T], R], items: Iterable[T], count: int) -> I
         processes[-1].start()
         there.close()
 
-    def delegate(item: T) -> R:
+    def delegate(item: T) -> Logged[R]:
         worker = idle.get()
         try:
             worker.send(item)
-            failure, result = worker.recv()
+            answer = worker.recv()
         except (EOFError, OSError):
             raise MemoryError from None  # what kills a worker unasked is the lack of memory
         finally:
             idle.put(worker)
-        if failure:
-            raise failure
-        return result
+        if isinstance(answer, Exception):
+            raise answer
+        return answer
 
     try:
-        yield from parallel.ordered_map(delegate, items, count)
+        yield delegate
     finally:
         for process in processes:
             process.kill()
@@ -63,12 +66,15 @@ def _serve(function: Callable[[Any], Any], pipe: Connection, others: list[Connec
         other.close()
     for stream in (0, 1):  # or the programs on either side would wait for us
         os.dup2(os.open(os.devnull, os.O_RDWR), stream)
+    log = BufferingHandler(1000)
+    logging.getLogger("rsfdenoise").addHandler(log)
     with suppress(EOFError, OSError):
         while True:
             item = pipe.recv()
             try:
                 result = function(item)
             except Exception as error:
-                pipe.send((error, None))
+                pipe.send(error)
             else:
-                pipe.send((None, result))
+                pipe.send((result, log.buffer))
+            log.flush()
