@@ -5,6 +5,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import termios
 import time
 from pipes import CHECKOUT
 
@@ -65,3 +66,19 @@ def test_kernels_run_where_no_cache_can_be_written(sh):
     )
     assert sh.array(f"{sys.executable} -m rsfdenoise aif", stream()).max() > 10
     assert not list(sh.folder.rglob("*.nbi"))
+
+
+def test_a_terminal_sees_the_progress_of_a_long_run(sh):
+    screen, terminal = os.openpty()
+    termios.tcsetwinsize(terminal, (24, 80))
+    with sh.start(
+        FAN, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL, stderr=terminal
+    ) as process:
+        process.stdin.write(MANY[:-400_000])
+        process.stdin.flush()
+        time.sleep(2.5)  # the bar waits two seconds before it shows
+        process.stdin.write(MANY[-400_000:])
+    os.write(terminal, b"end")
+    assert b"/40" in os.read(screen, 2**16)
+    for end in (screen, terminal):
+        os.close(end)

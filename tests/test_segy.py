@@ -108,6 +108,7 @@ def test_refusals(sh):
     sh.put("a.sgy", tape(code=8, **SHOTS))
     gathers = DATA.reshape(2, 3, 20)
     assert "destroy an input" in sh.refusal("sfsegyout template=a.sgy tape=a.sgy", packed(gathers))
+    assert "destroy an input" in sh.refusal("sfsegyout template=a.sgy >> a.sgy", packed(gathers))
     assert "is 20 x 3 x 2" in sh.refusal("sfsegyout template=a.sgy", packed(gathers[:, :2]))
     assert "clip=y" in sh.refusal("sfsegyout template=a.sgy tape=b.sgy", packed(9 * gathers))
     assert (sh.names(), sh.bytes("a.sgy")) == (["a.sgy"], tape(code=8, **SHOTS))

@@ -109,6 +109,11 @@ class RankReduction:
         # Tapered tiles of time gain from a third overlap; space costs too much for one.
         self.time_overlap = 0.5 if paper else 0.66
 
+    def __str__(self) -> str:
+        rank = self.rank or f"up to {self.steps}, by the noise in each"
+        matrix = f"{self.layout.rows} x {self.layout.columns}"
+        return f"tile={','.join(map(str, self.sizes[::-1]))}; matrices of {matrix}; rank {rank}"
+
     @property
     def tile_bytes(self) -> int:
         """The working memory of one thread: a tile through all time, and its Lanczos vectors."""

@@ -9,6 +9,7 @@ e of the trace's own. Samples count by the inverse of their local residual power
 traces and the reflections themselves stay out of the stacks.
 """
 
+import logging
 import weakref
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -21,6 +22,8 @@ from rsfdenoise.operators.coupling import steadied
 from rsfdenoise.operators.fourier import TimeTransform, energy_band, phasors, power
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.smoothing import box, local_power, triangle
+
+log = logging.getLogger(__name__)
 
 LEAST_TRACES = 8
 LEAST_SAMPLES = 16
@@ -185,6 +188,12 @@ class Spread:
                 self._sweep(self._along_latest)
         for _ in range(_FINAL_SWEEPS if self.trains else 0):
             self._sweep(self._quiet)
+        for train in self.trains:
+            log.info(
+                "%s %s", "ground roll of" if self.dispersive else "linear noise at", str(train)
+            )
+        if not self.trains:
+            log.info("no train of noise is coherent over a whole side")
 
     def refit_beside(self, reflections: np.ndarray) -> None:
         """Fit the trains again, with these reflections out of their way."""

@@ -6,6 +6,7 @@ through a function above it.
 
 import itertools
 import math
+import sys
 from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import partial
@@ -26,7 +27,6 @@ if TYPE_CHECKING:
     from rsfdenoise.methods.rankreduce import RankReduction
 
 WORKING_COPIES = 100  # about the most float32 copies of its gather that a method holds
-_SMALL_GATHER_BYTES = 2**22
 
 _METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "kft": 304.8}
 _SEISMIC_METRES_PER_SECOND = (20.0, 100_000.0)
@@ -36,7 +36,11 @@ def filter_in_slabs(par: Parameters, rsf: Files, data: Input, plan: "RankReducti
     """As `filter_gathers`, but a gather that is large need never be in memory whole."""
     memory_allows(par, plan.tile_bytes, "one tile")
     axes, size = len(plan.shape), 4 * math.prod(plan.shape)
-    if size <= _SMALL_GATHER_BYTES or par.string("scheduler", None):
+    count = data.header.count(axes)
+    if par.bool("verb", False):
+        print(f"{rsf.placement.program}: {plan}", file=sys.stderr)
+    # Slabs start their workers anew for each gather, which only a large one repays.
+    if size <= (2**25 if count > 1 else 2**22) or par.string("scheduler", None):
         filter_gathers(par, rsf, data, axes, plan)
         return
     memory_allows(par, plan.tile_bytes + plan.slab_bytes, "one row of tiles")
@@ -50,7 +54,6 @@ def filter_in_slabs(par: Parameters, rsf: Files, data: Input, plan: "RankReducti
         unwritten.extend(slab)
         return slab
 
-    count = data.header.count(axes)
     with parallel.threads(min(loop.threads, loop.most_at_once)), parallel.forking():
         planes = (plane for _ in range(count) for slab in plan.slabs(read) for plane in slab)
         for plane in loop.progress(planes, count * plan.shape[0], "line"):
@@ -144,8 +147,9 @@ def offsets(par: Parameters, rsf: Files, data: Input, axes: int = 2) -> Iterator
         )
     points = spatial[0].points
     if axes == 3:
-        across = spatial[1].points[:, None] if spatial[1].n > 1 or spatial[1].d else 0
-        points = np.copysign(np.hypot(points, across), points).reshape(header.shape(3)[:-1])
+        # With n3=1 this is a 2-D gather, and o3 is likelier a shot's number than a distance.
+        across = spatial[1].points[:, None] if spatial[1].n > 1 else np.zeros((1, 1))
+        points = np.hypot(points, across)
     return itertools.repeat(scale * points)
 
 

@@ -125,6 +125,8 @@ class Files:
     def protect(self, *identities: tuple[int, int]) -> None:
         """Refuse to write over these files, or any that were protected before."""
         self.protected.update(identities)
+        appended = os.path.isfile("/dev/fd/1") and identity(1) in self.protected
+        require(not appended, "writing to stdout would destroy an input; redirect it elsewhere")
         for path in filter(os.path.exists, self.claimed):
             require(
                 identity(path) not in self.protected,

@@ -40,7 +40,8 @@ def cadzow_derange(
         dt: Sample interval in seconds.
         offset: Signed offset of each trace, in any order and any unit.
         vel: The groups' apparent velocities, in the offsets' unit per second.
-        vmin: Without `vel`, the slowest velocity to scan; by default `vmax` / 8.
+        vmin: The slowest velocity to scan, by default `vmax` / 8. Beside `vel`, it only widens
+            the sector.
         vmax: The fastest.
         velocity: The reflections' RMS velocity at each time. Without it they are taken to be at
             least as fast as the fastest noise, and slower ones inside its sector are removed.
@@ -96,9 +97,8 @@ def _velocity_span(
     known: list[float], vmin: float | None, vmax: float | None
 ) -> tuple[float, float]:
     if known:
-        require(vmin is None and vmax is None, "give either vel= or vmin= and vmax=, not both")
         require_positive(vel=float(np.min(known)))
-        return min(known) / 1.03, max(known) * 1.03
+        return min(min(known) / 1.03, vmin or np.inf), max(max(known) * 1.03, vmax or 0)
     if vmax is None:
         raise InputError("give the noise's apparent velocities, as vel= or as vmin= and vmax=")
     return vmax / 8 if vmin is None else vmin, vmax

@@ -35,8 +35,6 @@ def filter_side(
         slowest_reflection, slopes = 0.9 * velocity, np.abs(hyperbolic_slopes(geometry, velocity))
     spread = Spread(traces, geometry, velocities, reflection_slopes=slopes)
     spread.fit(groups, known)
-    for train in spread.trains:
-        log.info("linear noise at %s", str(train))
     rest = np.where(muted, np.float32(0), traces - spread.noise)
     if velocity is None:
         slow = clear_reflections(

@@ -32,8 +32,6 @@ def filter_side(
 ) -> np.ndarray:
     spread = Spread(traces, geometry, velocities, tail)
     spread.fit(_MOST_MODES)
-    for train in spread.trains:
-        log.info("ground roll of %s", str(train))
     rest = np.where(muted, np.float32(0), traces - spread.noise)
     if stages == 2 and velocity is not None:
         signal = _stacked_reflections(rest, geometry, muted, window, velocity)

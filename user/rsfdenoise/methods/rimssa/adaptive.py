@@ -1,7 +1,5 @@
 """The default: a graded mute, and MSSA that chooses its rank and gives the muted signal back."""
 
-import logging
-
 import numpy as np
 
 from rsfdenoise.methods.rankreduce import rank_reduce
@@ -11,8 +9,6 @@ from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import above_floor, box, local_power
 from rsfdenoise.operators.wavetrains import Spread
-
-log = logging.getLogger(__name__)
 
 _PERIODS = 5  # in a tile of time
 
@@ -27,8 +23,6 @@ def radial_roll(
     order = np.argsort(geometry.distance, kind="stable")
     spread = Spread(traces[order], geometry.select(order), velocities, tail)
     spread.fit(2)
-    for train in spread.trains:
-        log.info("ground roll of %s", str(train))
     roll[order] = spread.noise
     return roll
 
