@@ -117,6 +117,7 @@ SConscript(dirs='build/user/rsfdenoise', name='SConstruct', exports='env root bi
 Alias('install', root)"""
     private.put("SConstruct", top.encode())
     private("scons -Q install")
+    assert (tree / "build/user/rsfdenoise/sfrsfdenoise.py").exists()
     assert Path(site, "rsfdenoise/methods/ows/adaptive.py").exists()
     assert private.array(f"{root}/bin/{COMMANDS['fan']}", SHOTS).shape == (5, 32, 300)
     listing = "import rsf.doc, rsf.sfrsfdenoise; print(*rsf.doc.progs)"

@@ -13,7 +13,7 @@ from SCons.Script import ARGUMENTS
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "user"))
 
-from rsfdenoise import fan_filter, read_rsf, snr
+from rsfdenoise import fan_filter, read_rsf, snr, write_rsf
 from rsfdenoise.flows.proj import PYTHON, End, Flow, Result, code_of, madagascar, project
 
 __all__ = [
@@ -75,7 +75,10 @@ def users_record() -> str:
         sys.exit(f"data={DATA}: no such file")
     quoted = shlex.quote(path).replace("$", "$$")
     if path.endswith(".rsf"):
-        nodes = project.Command("record.rsf", [], f"cat {quoted} > $TARGET")
+        # Read by name, so that a binary beside the header is found.
+        nodes = project.Command(
+            "record.rsf", [], lambda **_: write_rsf("record.rsf", *read_rsf(path))
+        )
     else:
         nodes = Flow("record", None, f"segyin tape={quoted} {ARGUMENTS.get('segy', '')}")
     project.Depends(nodes, project.File(path))
