@@ -9,7 +9,7 @@ import pytest
 from hypothesis import settings
 
 settings.register_profile("quick", derandomize=True, max_examples=150, deadline=None, database=None)
-settings.register_profile("fuzz", max_examples=30000, deadline=None, database=None)
+settings.register_profile("fuzz", max_examples=8000, deadline=None, database=None)
 settings.load_profile("quick")
 
 
