@@ -1,4 +1,5 @@
 from collections import Counter
+from functools import partial
 
 import literal
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 
 from rsfdenoise import cadzow_derange, fan_filter, gather_model, snr
 from rsfdenoise.methods.cadzow import published
+from rsfdenoise.modeling.waves import Canvas, at_level
 from rsfdenoise.operators.fourier import TimeTransform
 
 
@@ -64,27 +66,52 @@ def test_the_published_form_removes_a_group_on_both_sides():
             "near": 50,
             "speeds": [1100, 2000],
         },
+        {"seed": 6, "sizes": (700, 161), "dt": 0.004, "speeds": [2100, 2250, 2900]},
     ],
 )
 def test_the_default_finds_aliased_groups_and_spares_a_clean_gather(case):
     model, dt, (x,) = gather_model("refractions", **case)
     speeds = case.get("speeds", [1600, 2200, 2900])
     vmax = 1.05 * max(speeds)
-    assert snr(model.signal, cadzow_derange(model.data, dt, x, vmax=vmax)) > 26
-    assert snr(model.signal, cadzow_derange(model.data, dt, x, vel=1.01 * np.array(speeds))) > 26
-    assert snr(model.signal, cadzow_derange(model.signal, dt, x, vmax=vmax)) > 35
+    assert snr(model.signal, cadzow_derange(model.data, dt, x, vmax=vmax)) > 31
+    assert snr(model.signal, cadzow_derange(model.data, dt, x, vel=1.01 * np.array(speeds))) > 30
+    assert snr(model.signal, cadzow_derange(model.signal, dt, x, vmax=vmax)) > 50
 
 
 def test_the_default_follows_wandering_dips_and_beats_the_fan():
     model, dt, (x,) = gather_model("refractions", rough=True, sizes=(700, 161), dt=0.004)
     found = cadzow_derange(model.data, dt, x, vmin=350, vmax=3100)
     fan = max(snr(model.signal, fan_filter(model.data, dt, x, vmax=v)) for v in (2500, 3100, 4000))
-    assert snr(model.signal, found) > max(16, fan + 6)
+    assert snr(model.signal, found) > max(25, fan + 12)
 
 
-def test_a_velocity_protects_reflections_that_are_slower_than_the_noise(caplog):
-    model, dt, (x,) = gather_model("hyperbolas")
-    careless = cadzow_derange(model.data, dt, x, vmin=900, vmax=4000)
-    assert "give velocity=" in caplog.text
-    careful = cadzow_derange(model.data, dt, x, vmin=900, vmax=4000, velocity=model.velocity)
-    assert snr(model.data, careless) < 10 < 14 < snr(model.data, careful)
+def slow_shot(seed, spacing, top):
+    """Reflections from `top` m/s up, under a train at 1300 m/s and a faster one at 3500."""
+    canvas, x = Canvas(750, 0.004, seed), 200 + spacing * np.arange(80)
+    velocity = np.linspace(top, top + 900, 750)
+    signal = canvas.reflections(x, velocity, 10, 25, 0.7)
+    order = np.arange(9)[:, None]
+    noise = sum(
+        canvas.arrivals(0.06 + 0.11 * order + x / speed, (-0.85) ** order, 28)
+        for speed in (1300, 3500)
+    )
+    noise = at_level(noise, signal, 6) + at_level(canvas.random_noise(x.shape), signal, -30)
+    return (
+        signal,
+        noise,
+        velocity,
+        partial(cadzow_derange, dt=0.004, offset=x, vmin=1200, vmax=3700),
+    )
+
+
+@pytest.mark.parametrize("case", [(1, 25, 1800), (2, 15, 2000), (3, 30, 2300)])
+def test_reflections_that_are_slower_than_the_noise_are_kept(case):
+    signal, noise, velocity, filtered = slow_shot(*case)
+    assert snr(signal, filtered(signal + noise)) > 29
+    assert snr(signal, filtered(signal + noise, velocity=1.03 * velocity)) > 29
+    assert snr(signal, filtered(signal)) > 50
+
+
+def test_without_protection_slow_reflections_go_as_in_a_fan():
+    signal, noise, _, filtered = slow_shot(1, 25, 1800)
+    assert snr(signal, filtered(signal + noise, protect=False)) < 10

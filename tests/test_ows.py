@@ -24,6 +24,7 @@ CASES = [
         "near": -300,
         "speeds": [300, 480],
     },
+    {"seed": 6, "sizes": (750, 96), "dt": 0.004, "spacing": 25, "speeds": [600, 950]},
 ]
 
 
@@ -75,9 +76,9 @@ def test_as_published_weighting_beats_the_svd_and_two_stages_beat_one():
 @pytest.mark.parametrize("case", CASES)
 def test_the_default(case):
     model, filtered, quiet = shot(case, bad=0.12)
-    assert snr(model.signal[quiet], filtered()[quiet]) > 18
-    assert snr(model.signal, filtered(stages=2, velocity=1.03 * model.velocity)) > 23
-    assert snr(model.signal, filtered(model.signal)) > 33
+    assert snr(model.signal[quiet], filtered()[quiet]) > 20
+    assert snr(model.signal, filtered(stages=2, velocity=1.03 * model.velocity)) > 40
+    assert snr(model.signal, filtered(model.signal)) > 50
 
 
 def test_several_modes_and_scattering_beat_the_fan():
@@ -99,4 +100,4 @@ def test_the_first_and_last_traces_are_nearly_as_good_as_the_rest():
 
 def test_reflections_little_faster_than_vmax_are_noticed():
     model, dt, (x,) = gather_model("groundroll")
-    assert snr(model.signal, ows(model.signal, dt, x, vmin=600, vmax=2100)) > 25
+    assert snr(model.signal, ows(model.signal, dt, x, vmin=600, vmax=2100)) > 50

@@ -1,8 +1,8 @@
 """Remove refraction multiples and other linear noise from shots.
 
 Axis 2 holds one shot's traces; further axes hold further shots. Velocities are in the
-offsets' unit per second. Reflections are taken to be faster, in RMS velocity, than the fastest
-noise; where they are not, give their velocity=.
+offsets' unit per second. Reflections that are slower, in RMS velocity, than the fastest noise are
+kept where they stand out; where they do not, give their velocity=.
 
     < shot.rsf sfcadzowderange vmin=1500 vmax=3000 noise=multiples.rsf > signal.rsf
 """
@@ -22,9 +22,11 @@ def main(par: Parameters, rsf: Files) -> None:
     vel = par.string("vel", None)  # apparent velocity of each group, separated by commas
     vmin = par.float("vmin", None)  # without vel=, the slowest velocity to scan; default vmax/8
     vmax = par.float("vmax", None)  # without vel=, the fastest
+    dip = par.float("dip", 6.0)  # steepest dip of the reflectors to keep, in degrees
     tail = par.float("tail", 0.3)  # seconds that the noise lasts after its slowest arrival
     groups = par.int("groups", None)  # most groups to scan for: 6, or exactly 3 as published
     window = par.int("window", None)  # traces in a window: 24, or 21 as published
+    protect = par.bool("protect", True)  # without velocity=, look for slow reflections to keep
     paper = par.bool("paper", False)  # run the method as published
     order = par.string("order", None)  # [derange,permute,none] order of traces; implies paper=y
     rank = par.int("rank", None)  # rank of the Cadzow filter, 1 in the paper; implies paper=y
@@ -35,6 +37,7 @@ def main(par: Parameters, rsf: Files) -> None:
     remove = partial(
         cadzow_derange, dt=shots.header.dt, t0=shots.header.t0, vel=speeds, vmin=vmin, vmax=vmax,
         tail=tail, groups=groups, window=window, order=order, rank=rank, seed=seed, paper=paper,
+        protect=protect, dip=dip,
     )  # fmt: skip
     offset = offsets(par, rsf, shots)
     filter_gathers(

@@ -7,6 +7,7 @@ from rsfdenoise.operators.smoothing import local_power, triangle
 # The largest scatter that is believed, in gain and in periods.
 _MOST_GAIN = 0.12
 _MOST_LAG = 0.025
+_NEIGHBOURS = 24
 
 
 def steadied(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
@@ -27,6 +28,8 @@ def with_own_coupling(
 
     Without them the difference holds a faint copy of every reflection. `period` is in samples.
     """
+    if signal.shape[-1] < 2:
+        return signal
     misfit = (data - signal) * valid
     level = local_power(misfit, 4 * period) + np.float32(1e-4) * np.mean(signal**2)
     weights = valid / (level + np.float32(1e-20))
@@ -38,7 +41,7 @@ def with_own_coupling(
         trust = 1 / (errors + np.median(errors)) ** 2
         # What neighbours have in common is not coupling: it is noise that the estimate has let in.
         relative = trust / trust.max() + 1e-9
-        shares -= triangle(relative * shares, 4) / triangle(relative, 4)
+        shares -= triangle(relative * shares, _NEIGHBOURS) / triangle(relative, _NEIGHBOURS)
         scatter = np.clip(np.sum(trust * (shares**2 - errors)) / trust.sum(), 0, most**2)
         restored += shape * (shares * scatter / (scatter + errors))[..., None].astype(np.float32)
     return restored

@@ -68,6 +68,12 @@ class Geometry:
         self._check_unit(values.min(), values.max())
         return values
 
+    def velocity_trace(self, velocity: ArrayLike | None) -> np.ndarray | None:
+        """As `rms_velocity`, where there may be one trace or none."""
+        if velocity is None:
+            return None
+        return shaped("velocity", self.rms_velocity(velocity), (self.nt,))
+
     def sector(self, vmin: float, vmax: float, tail: float) -> np.ndarray:
         """1 from the arrival at `vmax` to `tail` seconds after that at `vmin`, tapering outside."""
         distance = self.distance[..., None].astype(np.float32)

@@ -16,7 +16,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.operators import parallel
-from rsfdenoise.operators.coupling import with_own_coupling
 from rsfdenoise.operators.covariance import multiply, whiten
 from rsfdenoise.operators.fourier import (
     ShortTimeTransform,
@@ -35,6 +34,7 @@ SlopeBounds = Callable[[float, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 WINDOW = 24
 LEAST_TRACES = 5
+DIP = 6.0  # degrees
 _PERIODS = 7.0  # in a tile of time
 _SLOPES = 16
 _UPDATES = 4
@@ -42,14 +42,15 @@ _POOLED_BINS = 14  # twice the mean frequency, given _PERIODS
 _TINY = np.float32(1e-20)
 
 
-def hyperbolic_bounds(geometry: Geometry, velocity: np.ndarray) -> SlopeBounds:
-    """The slopes of reflections whose RMS velocity is at least `velocity`, with a little dip."""
+def hyperbolic_bounds(geometry: Geometry, velocity: np.ndarray, dip: float) -> SlopeBounds:
+    """The slopes of reflections whose RMS velocity is at least `velocity`, within `dip` degrees."""
+    tilt = np.sin(np.radians(dip))
 
     def bounds(distance: float, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         slowest = np.minimum.accumulate(velocity[::-1])[::-1]
         arrivals = np.maximum.accumulate(np.hypot(geometry.times, distance / slowest))
         v = np.interp(times, arrivals, slowest)
-        return -0.05 / v, (np.minimum(distance / (np.maximum(times, 1e-9) * v), 1) + 0.05) / v
+        return -tilt / v, (np.minimum(distance / (np.maximum(times, 1e-9) * v), 1) + tilt) / v
 
     return bounds
 
@@ -99,8 +100,7 @@ def reflections(
     # The last thousandth of the energy lies above the band: it passes, but not from loud traces.
     above = energy[..., bins:].sum(-1, keepdims=True) + _TINY
     spectra[..., bins:] *= np.minimum(1, 3 * np.median(above, 0) / above)
-    period = seconds / _PERIODS / geometry.dt
-    return with_own_coupling(transform.inverse(spectra), traces, wanted & ~muted, period)
+    return transform.inverse(spectra)
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,10 @@ class Flattening:
     def apply(self, traces: np.ndarray) -> np.ndarray:
         return sample(traces, self.source)
 
+    def apply_mirrored(self, traces: np.ndarray) -> np.ndarray:
+        """With the first samples mirrored into the lead, where zeros would pass for quiet."""
+        return sample(traces, np.abs(self.source))
+
     def undo(self, corrected: np.ndarray) -> np.ndarray:
         return sample(corrected, self.back)
 

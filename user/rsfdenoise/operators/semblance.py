@@ -10,6 +10,7 @@ from rsfdenoise.operators.smoothing import local_power, triangle
 
 _MOST_TRIALS = 400
 _MOST_TRACES = 200
+SCANNED_TRACES = 48  # enough to show a clear reflection
 
 
 def slowness_trials(geometry: Geometry, vmin: float, vmax: float, period: float) -> np.ndarray:
@@ -53,6 +54,13 @@ def stacking_velocity(traces: np.ndarray, geometry: Geometry, vmin: float) -> np
     return 1 / np.interp(np.arange(geometry.nt), step * np.arange(len(ridge)), slowness)
 
 
+def curvature(geometry: Geometry, times: np.ndarray, velocities: np.ndarray) -> np.ndarray:
+    """How many seconds the middle of each hyperbola lies above its chord across the spread."""
+    distance = np.linspace(geometry.distance.min(), geometry.distance.max(), 3)
+    near, middle, far = np.hypot(times, distance[:, None] / velocities)
+    return (near + far) / 2 - middle
+
+
 def clear_reflections(
     traces: np.ndarray, geometry: Geometry, vmin: float, vmax: float, least: float
 ) -> np.ndarray:
@@ -61,21 +69,35 @@ def clear_reflections(
     Infinite where none has a semblance of `least`. The traces are live, and in order of distance.
     """
     found = np.full(geometry.nt, np.inf)
-    step = 1 + len(traces) // 48
-    traces, geometry = traces[::step], geometry.select(slice(None, None, step))
-    period = 1 / mean_frequency(traces, geometry.dt)
+    period = 1 / mean_frequency(traces[:: 1 + len(traces) // SCANNED_TRACES], geometry.dt)
     if len(traces) < 12 or geometry.duration < 8 * period:
         return found
     level = local_power(traces, 3 * period / geometry.dt)
-    balanced = traces / np.sqrt(level + np.float32(0.1) * np.median(level) + np.float32(1e-12))
+    typical = np.float32(0.1) * np.median(level[:, ::8]) + np.float32(1e-12)
+    balanced = traces / np.sqrt(level + typical)
+
+    def spectrum(chosen: np.ndarray, trials: np.ndarray) -> np.ndarray:
+        """Semblance, less what chance gives."""
+        return semblance(balanced[chosen], geometry.select(chosen), trials, period) - 2 / len(
+            chosen
+        )
+
+    everyone = np.arange(len(traces))
     # The scan goes on past vmax, so that a faster event's flank is not taken for a peak.
     trials = slowness_trials(geometry, vmin, 1.5 * vmax, period)
-    spectrum = semblance(balanced, geometry, trials, period)
-    best, velocity = spectrum.max(0), 1 / trials[spectrum.argmax(0)]
-    peak = best >= np.maximum(np.roll(best, 1), np.roll(best, -1))
-    clear = peak & (best > least + 2 / len(traces)) & (geometry.times > 4 * period)
-    clear &= (velocity < vmax) & (velocity > vmin * 1.001)
-    return np.where(clear, velocity, found)
+    scan = spectrum(everyone[:: 1 + len(traces) // SCANNED_TRACES], trials)
+    best, velocity = scan.max(0), 1 / trials[scan.argmax(0)]
+    # A straight event stays in phase with a hyperbola for a Fresnel zone, which is worth this much.
+    straight = 0.15 * period / np.maximum(curvature(geometry, geometry.times, velocity), 1e-9)
+    clear = best >= np.maximum(np.roll(best, 1), np.roll(best, -1))
+    clear &= (best > np.maximum(least, 0.1 + straight)) & (geometry.times > 4 * period)
+    picks = np.flatnonzero(clear & (velocity < vmax) & (velocity > vmin * 1.001))
+    # Aliases and dispersed noise follow a hyperbola for part of the spread, and miss its apex.
+    for third in np.array_split(everyone, 3)[:2]:
+        if picks.size:
+            picks = picks[np.diag(spectrum(third, 1 / velocity[picks])[:, picks]) > 0.2]
+    found[picks] = velocity[picks]
+    return found
 
 
 @kernel

@@ -11,7 +11,8 @@ traces and the reflections themselves stay out of the stacks.
 
 import logging
 import weakref
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import reduce
 
@@ -28,7 +29,9 @@ log = logging.getLogger(__name__)
 LEAST_TRACES = 8
 LEAST_SAMPLES = 16
 _TRACES_PER_SHAPE = 10
-_FINAL_SWEEPS = 4
+_FINAL_SWEEPS = 2
+_LEAST_SEMBLANCE = 0.03  # beyond what chance gives
+_CLOSE_CYCLES = 3  # across the spread
 
 
 class Train:
@@ -47,17 +50,20 @@ class Train:
         band = energy_band(power(self.spectra).sum(0), 0.9)
         return dispersion.described(self.slowness[band], self.spread.frequencies[band])
 
-    def refit(self, target: np.ndarray, variances: np.ndarray) -> None:
-        """`variances` is the mean power of everything else in each trace's spectrum."""
+    def refit(self, target: np.ndarray, variances: np.ndarray, rigid: bool) -> None:
+        """`variances` is the mean power of everything else in each trace's spectrum.
+
+        A `rigid` train is straight, and its amplitudes are smooth.
+        """
         spread, frequencies = self.spread, self.spread.frequencies
         turns = np.outer(spread.distance, frequencies * self.slowness)
         advance = phasors(turns + np.outer(self.delays, frequencies))
         aligned = target * advance
         rival = self._rival(target, advance, variances)
         if not self.fits:
-            self._fit_traces(aligned, self._stack(aligned, variances, rival, 1), variances)
+            self._fit_traces(aligned, self._stack(aligned, variances, rival, 1), variances, rigid)
         waveform = self._stack(aligned, variances, rival, spread.shapes.shape[1])
-        lags = self._fit_traces(aligned, waveform, variances)
+        lags = self._fit_traces(aligned, waveform, variances, rigid)
         self.spectra = waveform * self.amplitudes[:, None] * advance.conj()
         if lags.any():
             self.spectra *= phasors(-np.outer(lags, frequencies).astype(np.float32))
@@ -113,7 +119,7 @@ class Train:
         return _real_product(shapes @ np.linalg.pinv(triangular), stacks)
 
     def _fit_traces(
-        self, aligned: np.ndarray, waveform: np.ndarray, variances: np.ndarray
+        self, aligned: np.ndarray, waveform: np.ndarray, variances: np.ndarray, rigid: bool
     ) -> np.ndarray:
         """Update the amplitudes, and return the changes of delay."""
         omega = (2 * np.pi * self.spread.frequencies).astype(np.float32)
@@ -125,6 +131,9 @@ class Train:
         lags = -np.sign(amplitudes) * (cross.imag @ omega) / (stiffness * size)
         lags = np.clip(lags, -period / 8, period / 8)
         lags = steadied(self.delays + lags, 2 * variances / (stiffness * size**2)) - self.delays
+        if rigid:
+            amplitudes = _trend(amplitudes, self.spread.distance, variances, 2)
+            lags = _trend(self.delays + lags, self.spread.distance, variances, 1) - self.delays
         if amplitudes.any():
             self.amplitudes = amplitudes.astype(np.float32)
         return lags
@@ -135,7 +144,6 @@ class Spread:
 
     Trains travel between the two `velocities`. With a `tail` they are ground roll: dispersive,
     and over within about that many seconds. Without, they are linear and may ring on for ever.
-    Where `reflection_slopes` are nearly a train's own, the samples are kept out of its stacks.
     """
 
     def __init__(
@@ -144,10 +152,9 @@ class Spread:
         geometry: Geometry,
         velocities: tuple[float, float],
         tail: float | None = None,
-        reflection_slopes: np.ndarray | None = None,
     ) -> None:
         self.traces, self.velocities, self.dispersive = traces, velocities, tail is not None
-        self.distance, self.reflection_slopes = geometry.distance, reflection_slopes
+        self.distance = geometry.distance
         self.transform = TimeTransform.padded(geometry.nt, geometry.dt, geometry.duration / 2)
         self.zone = zone = np.ones_like(traces)
         self.lifetime = np.ones(self.transform.length, np.float32)
@@ -157,7 +164,7 @@ class Spread:
             times = (geometry.t0 + geometry.dt * np.arange(self.transform.length) + lap / 2) % lap
             self.lifetime[:] = np.clip(3 - 2 * np.abs(times - lap / 2 - tail / 2) / tail, 0, 1)
         spectra = self.transform.forward(traces * zone)
-        spectrum = power(spectra * dispersion.trace_levels(spectra)[:, None]).sum(0)
+        spectrum = power(_levelled(spectra)).sum(0)
         self.frequencies = self.transform.frequencies[: max(8, energy_band(spectrum, 0.9999).stop)]
         centre = spectrum @ self.transform.frequencies / (spectrum.sum() + 1e-30)
         self.period = min(1 / (centre * geometry.dt + 1e-30), geometry.nt)
@@ -166,46 +173,86 @@ class Spread:
         order = int(np.clip(len(traces) // _TRACES_PER_SHAPE, 1, 6 if self.dispersive else 2))
         self.shapes = np.vander(along / along[-1] - 0.6, order, increasing=True)
         self.trains: list[Train] = []
+        self._most = 0
+        self._untried: list[tuple[float, float]] = []
         self.noise = np.zeros_like(traces)
 
     def fit(self, most: int, known: Sequence[float] = ()) -> None:
         """Find up to `most` trains, or one near each `known` velocity, as far as they stand out."""
-        count = len(self.traces)
-        if count < LEAST_TRACES or self.traces.shape[1] < LEAST_SAMPLES:
+        count, nt = self.traces.shape
+        if count < LEAST_TRACES or nt < LEAST_SAMPLES:
             return
-        untried = [(v / 1.03, v * 1.03) for v in known]
-        while len(self.trains) < (len(known) or most):
-            spectra = self._spectra((self.traces - self.noise) * self.zone)
-            levelled = spectra * dispersion.trace_levels(spectra)[:, None]
-            found = [self._strongest(levelled, span) for span in untried or [self.velocities]]
-            best = int(np.argmax([semblance for semblance, _ in found]))
-            semblance, slowness = found[best]
-            if semblance <= (0.01 if known else 0.03) + 3 / count:
-                break
-            del untried[best : best + 1]
-            self.trains.append(Train(slowness, self))
-            for _ in range(2):
-                self._sweep(self._along_latest)
-        for _ in range(_FINAL_SWEEPS if self.trains else 0):
-            self._sweep(self._quiet)
-        for train in self.trains:
-            log.info(
-                "%s %s", "ground roll of" if self.dispersive else "linear noise at", str(train)
-            )
-        if not self.trains:
+        self._most, self._untried = len(known) or most, [(v / 1.03, v * 1.03) for v in known]
+        if not self._find():
             log.info("no train of noise is coherent over a whole side")
+            return
+        for _ in range(_FINAL_SWEEPS):
+            self._sweep(self._quiet)
+
+    def drop_tangents(self) -> None:
+        """Give up the trains that may be no more than the far limbs of slow reflections."""
+        misfit = self._spectra(self.traces - self.noise)
+        self.trains = [
+            train
+            for train in self.trains
+            if self._reaches_the_shot(_levelled(misfit + train.spectra), train.slowness)
+        ]
+        self._draw()
+
+    def find_beside(self, reflections: np.ndarray) -> bool:
+        """Add the trains that these reflections have hidden, and say whether there were any."""
+        with self._without(reflections):
+            return self._find(near_too=True)
 
     def refit_beside(self, reflections: np.ndarray) -> None:
         """Fit the trains again, with these reflections out of their way."""
-        traces, self.traces = self.traces, self.traces - reflections
-        for _ in range(2 if self.trains else 0):
-            self._sweep(None)
-        self.traces = traces
+        with self._without(reflections):
+            for _ in range(2):
+                self._sweep(None)
 
     def slow_enough(self, slowness: np.ndarray) -> np.ndarray:
         """0 where energy would outrun the fastest train, as aliased reflections do; else 1."""
         group = np.gradient(self.frequencies * slowness, self.frequencies)
         return np.clip(5 * group * self.velocities[1] - 3, 0, 1).astype(np.float32)
+
+    @contextmanager
+    def _without(self, reflections: np.ndarray) -> Iterator[None]:
+        traces, self.traces = self.traces, self.traces - reflections
+        yield
+        self.traces = traces
+
+    def _find(self, near_too: bool = False) -> bool:
+        """Add trains that stand out over the whole side, and if asked near the shot too."""
+        before, untried = len(self.trains), self._untried
+        while len(self.trains) < self._most:
+            levelled = _levelled(self._spectra((self.traces - self.noise) * self.zone))
+            found = [self._strongest(levelled, span) for span in untried or [self.velocities]]
+            best = int(np.argmax([semblance for semblance, _ in found]))
+            semblance, slowness = found[best]
+            if semblance <= (0.01 if untried else _LEAST_SEMBLANCE) + 3 / len(self.traces):
+                break
+            if near_too and not self._reaches_the_shot(levelled, slowness):
+                break
+            del untried[best : best + 1]
+            self.trains.append(Train(slowness, self))
+            self._part_from_neighbours()
+            for _ in range(2):
+                self._sweep(self._along_latest)
+            kind = "ground roll of" if self.dispersive else "linear noise at"
+            log.info("%s %s", kind, str(self.trains[-1]))
+        return len(self.trains) > before
+
+    def _part_from_neighbours(self) -> None:
+        """Undo what trains of nearly the newest one's velocity have taken of it.
+
+        Fitted alone, a train copies its beat with such a neighbour into its amplitudes and delays.
+        """
+        periods = np.ptp(self.distance) / (self.period * self.transform.dt)
+        latest = self.trains[-1].slowness[0]
+        close = [t for t in self.trains if abs(t.slowness[0] - latest) * periods < _CLOSE_CYCLES]
+        if len(close) > 1 and not self.dispersive:
+            for _ in range(4):
+                self._sweep(self._along_latest, close)
 
     def _strongest(
         self, levelled: np.ndarray, velocities: tuple[float, float]
@@ -213,13 +260,19 @@ class Spread:
         """The semblance and slowness of the strongest train."""
         measure = dispersion.measure if self.dispersive else dispersion.measure_constant
         slowness = measure(levelled, self.frequencies, self.distance, *velocities)
-        if self.reflection_slopes is not None:
-            clear = self._clear_of_reflections(self.transform.inverse(levelled), slowness)
-            levelled = self._spectra(clear)
-        aligned = levelled * phasors(np.outer(self.distance, self.frequencies * slowness))
+        return self._semblance(levelled, slowness), slowness
+
+    def _reaches_the_shot(self, levelled: np.ndarray, slowness: np.ndarray) -> bool:
+        """Far out, a slow reflection is as straight as a train; on the nearest third it is not."""
+        near = levelled[: len(levelled) // 3]
+        return self._semblance(near, slowness) > _LEAST_SEMBLANCE + 3 / len(near)
+
+    def _semblance(self, levelled: np.ndarray, slowness: np.ndarray) -> float:
+        distance = self.distance[: len(levelled)]
+        aligned = levelled * phasors(np.outer(distance, self.frequencies * slowness))
         stack = self._whole.inverse(aligned.sum(0) * self.slow_enough(slowness)) * self.lifetime
         total = len(aligned) * power(aligned).sum() + 1e-30
-        return float(power(self._whole.forward(stack)).sum() / total), slowness
+        return float(power(self._whole.forward(stack)).sum() / total)
 
     @property
     def _whole(self) -> TimeTransform:
@@ -236,33 +289,31 @@ class Spread:
         waves *= self.lifetime * (1 - np.minimum(2 * floor / level, 1) ** 2)
         return whole.forward(waves)[:, : len(noise)]
 
-    def _clear_of_reflections(self, traces: np.ndarray, slowness: np.ndarray) -> np.ndarray:
-        if self.reflection_slopes is None:
-            return traces
-        unlike = np.abs(self.reflection_slopes / slowness[0] - 1)
-        return traces * np.clip(7 * unlike - 1.5, 0, 1).astype(np.float32)
-
     def _spectra(self, traces: np.ndarray) -> np.ndarray:
         return np.ascontiguousarray(self.transform.forward(traces)[:, : len(self.frequencies)])
 
-    def _sweep(self, ceiling: Callable[[np.ndarray], np.ndarray] | None) -> None:
+    def _sweep(
+        self, ceiling: Callable[[np.ndarray], np.ndarray] | None, rigid: Sequence[Train] = ()
+    ) -> None:
         """Refit every train once; samples whose local power is above its `ceiling` count less."""
         residual = (self.traces - self.noise) * self.zone
         if ceiling:
             level = local_power(residual, self.period) + np.float32(1e-20)
             level = np.maximum(level, box(level, 1, 0) / 2)
             residual *= np.minimum(ceiling(level) / level, 1)
-        for train in self.trains:
-            residual = self._clear_of_reflections(residual, train.slowness)
         misfit = self._spectra(residual)
         variances = power(misfit).mean(1)
         variances = np.maximum(variances, 0.2 * np.median(variances) + 1e-12)
         for train in self.trains[::-1]:
             misfit += train.spectra
-            train.refit(misfit, variances)
+            train.refit(misfit, variances, train in rigid)
             misfit -= train.spectra
-        self.noise = self.transform.inverse(reduce(np.add, [t.spectra for t in self.trains]))
-        self.noise *= self.zone > 0
+        self._draw()
+
+    def _draw(self) -> None:
+        if self.trains:
+            self.noise = self.transform.inverse(reduce(np.add, [t.spectra for t in self.trains]))
+        self.noise = self.noise * ((self.zone > 0) & bool(self.trains))
 
     def _quiet(self, level: np.ndarray) -> np.ndarray:
         """A little above each trace's usual level inside the zone."""
@@ -283,6 +334,19 @@ class Spread:
         usual = np.exp(box(np.log(aligned + np.float32(1e-8) * level.mean()), count // 3, 0))
         back = np.maximum(np.arange(nt) - shifts.astype(int)[:, None], 0) // step
         return 4 * np.take_along_axis(usual, back, 1)
+
+
+def _levelled(spectra: np.ndarray) -> np.ndarray:
+    return spectra * dispersion.trace_levels(spectra)[:, None]
+
+
+def _trend(
+    values: np.ndarray, distance: np.ndarray, variances: np.ndarray, degree: int
+) -> np.ndarray:
+    """The weighted least-squares polynomial, at each distance."""
+    terms = np.vander((distance - distance.mean()) / np.ptp(distance), degree + 1)
+    weights = variances**-0.5
+    return terms @ np.linalg.lstsq(terms * weights[:, None], values * weights, rcond=None)[0]
 
 
 def _real_product(matrix: np.ndarray, spectra: np.ndarray) -> np.ndarray:

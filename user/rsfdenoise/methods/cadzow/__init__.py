@@ -7,11 +7,11 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import InputError, require, require_at_least, require_choice
 from rsfdenoise.methods.cadzow import adaptive, published
-from rsfdenoise.operators import joint, parallel
-from rsfdenoise.operators.gather import Gather, require_positive, shaped
+from rsfdenoise.operators import joint
+from rsfdenoise.operators.gather import require_positive
 from rsfdenoise.operators.geometry import Geometry
+from rsfdenoise.operators.shot import Shot, check_dip, check_window
 
-MOST_WINDOW = 128
 MOST_GROUPS = 32
 
 
@@ -32,6 +32,8 @@ def cadzow_derange(
     seed: int = 2021,
     t0: float = 0.0,
     paper: bool = False,
+    protect: bool = True,
+    dip: float = joint.DIP,
 ) -> np.ndarray:
     """Remove groups of parallel linear events from a shot, and return the signal.
 
@@ -44,7 +46,7 @@ def cadzow_derange(
             the sector.
         vmax: The fastest.
         velocity: The reflections' RMS velocity at each time. Without it they are taken to be at
-            least as fast as the fastest noise, and slower ones inside its sector are removed.
+            least as fast as the fastest noise, unless slower ones are seen.
         tail: Seconds after the slowest arrival in which less coherent noise is removed too.
         groups: The most groups to scan for; 6, or exactly 3 as published.
         window: Traces in a window; 24, or 21 as published.
@@ -53,26 +55,24 @@ def cadzow_derange(
         seed: Of the published form's random orders.
         t0: Time of the first sample in seconds.
         paper: Run the method as published.
+        protect: Without `velocity`, look for reflections slower than the noise, and keep them.
+            False removes them from the noise's sector, as a fan in f-k does.
+        dip: The steepest dip of the reflectors that are to be kept, in degrees.
     """
-    gather = Gather.of(data, 2)
-    geometry = Geometry.of(gather.samples.shape, dt, offset, t0)
+    shot = Shot.of(data, dt, offset, t0)
     known = [] if vel is None else [float(v) for v in np.atleast_1d(vel)]
     span = _velocity_span(known, vmin, vmax)
-    geometry.check_velocities(*span)
+    shot.geometry.check_velocities(*span)
     require_positive(tail=tail)
     require_choice("order", "derange" if order is None else order, published.ORDERS)
     require_at_least(0, seed=seed)
     require_at_least(1, groups=groups, rank=rank)
-    require_at_least(3, window=window)
-    require((window or 0) <= MOST_WINDOW, f"window={window} is past the limit of {MOST_WINDOW}")
+    check_window(window)
+    check_dip(dip)
     require(max(groups or 0, len(known)) <= MOST_GROUPS, f"at most {MOST_GROUPS} groups can be had")
-    rms = None
-    if velocity is not None:
-        rms = shaped("velocity", geometry.rms_velocity(velocity), (geometry.nt,))
-    muted = gather.muted
+    rms = shot.geometry.velocity_trace(velocity)
 
-    def filter_side(side: np.ndarray) -> np.ndarray:
-        traces, place = gather.samples[side], geometry.select(side)
+    def filter_side(traces: np.ndarray, place: Geometry, muted: np.ndarray) -> np.ndarray:
         if paper or order or rank:
             spans = [(v, v) for v in known] or [span] * (groups or 3)
             rng = np.random.default_rng(seed)
@@ -80,17 +80,11 @@ def cadzow_derange(
                 traces, place, spans, window or 21, rank or 1, order or "derange", rng
             )
         return adaptive.filter_side(
-            traces, place, muted[side], span, known, groups or 6, tail, window or joint.WINDOW,
-            rms,
+            traces, place, muted, span, known, groups or 6, tail, window or joint.WINDOW,
+            rms, protect, dip,
         )  # fmt: skip
 
-    signal, sides = gather.samples.copy(), geometry.sides(gather.live)
-    with parallel.threads(None):
-        for side, filtered in zip(
-            sides, parallel.spread(filter_side, sides, samples=signal.size), strict=True
-        ):
-            signal[side] = filtered
-    return gather.restored(signal)
+    return shot.filtered(filter_side)
 
 
 def _velocity_span(

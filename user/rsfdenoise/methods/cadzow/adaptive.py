@@ -9,14 +9,18 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rsfdenoise.operators import joint
+from rsfdenoise.operators import hyperbolas, joint
+from rsfdenoise.operators.coupling import with_own_coupling
 from rsfdenoise.operators.geometry import Geometry
-from rsfdenoise.operators.moveout import hyperbolic_slopes
+from rsfdenoise.operators.moveout import reflection_times
 from rsfdenoise.operators.semblance import clear_reflections
 from rsfdenoise.operators.smoothing import local_power, triangle
 from rsfdenoise.operators.wavetrains import Spread
 
 log = logging.getLogger(__name__)
+
+_SLOWEST = 0.35  # of vmax: the slowest reflection that is looked for
+_MARGIN = 0.9  # reflections may be this much slower than they are seen or said to be
 
 
 def filter_side(
@@ -29,33 +33,63 @@ def filter_side(
     tail: float,
     window: int,
     velocity: np.ndarray | None,
+    protect: bool,
+    dip: float,
 ) -> np.ndarray:
-    slowest_reflection, slopes = np.full(geometry.nt, velocities[1]), None
+    vmax = velocities[1]
+    slowest = _SLOWEST * vmax if protect else vmax
     if velocity is not None:
-        slowest_reflection, slopes = 0.9 * velocity, np.abs(hyperbolic_slopes(geometry, velocity))
-    spread = Spread(traces, geometry, velocities, reflection_slopes=slopes)
+        slowest = _MARGIN * velocity.min()
+    spread = Spread(traces, geometry, velocities)
     spread.fit(groups, known)
-    rest = np.where(muted, np.float32(0), traces - spread.noise)
-    if velocity is None:
-        slow = clear_reflections(
-            rest, geometry, velocities[1] / 2.5, 0.9 * velocities[1], 0.3
-        ).min()
-        if np.isfinite(slow):
-            log.warning(
-                "reflections as slow as %.4g are removed with the noise; "
-                "lower vmax= or give velocity=", slow,
-            )  # fmt: skip
-    zone = geometry.sector(*velocities, tail)
-    if spread.trains:
-        # Multiples ring on below the sector, and leave a trace wherever they were strong.
-        ringing, other = (
-            triangle(local_power(part, 6 * spread.period), 4, 0) for part in (spread.noise, rest)
+    first = 0
+    if velocity is None and protect:
+        velocity, first = _slow_velocity((traces - spread.noise) * ~muted, geometry, slowest, vmax)
+    if velocity is not None and velocity.min() < vmax:
+        spread.drop_tangents()
+    rest, clear = hyperbolas.separate(spread, geometry, muted, slowest)
+    zone = np.maximum(geometry.sector(*velocities, tail), _ringing(spread, rest))
+
+    def estimate(rms: np.ndarray, share: np.ndarray) -> np.ndarray:
+        bounds = joint.hyperbolic_bounds(geometry, rms, dip)
+        return share * joint.reflections(
+            rest - clear, geometry, bounds, share * zone > 0, muted, window
         )
-        zone = np.maximum(zone, np.clip(4 * ringing / (other + np.float32(1e-20)) - 0.5, 0, 1))
-    bounds = joint.hyperbolic_bounds(geometry, slowest_reflection)
-    if slowest_reflection.min() < velocities[1]:
-        # Where a reflection can be as steep as the noise, only the long stacks tell them apart.
-        steepest = np.array([bounds(x, geometry.times)[1] for x in geometry.distance])
-        zone *= np.clip(5 * (1.2 - steepest * velocities[1]), 0, 1)
-    signal = joint.reflections(rest, geometry, bounds, zone > 0, muted, window)
+
+    signal, below = clear, np.zeros_like(rest)
+    if velocity is not None:
+        below = _from_onset(geometry, velocity, first, spread.period * geometry.dt)
+        signal = signal + estimate(_MARGIN * velocity, below)
+    signal = signal + estimate(np.full(geometry.nt, vmax), 1 - below)
+    signal = with_own_coupling(signal, rest, (zone > 0) & ~muted, spread.period)
     return rest + zone * (signal - rest)
+
+
+def _ringing(spread: Spread, rest: np.ndarray) -> np.ndarray:
+    """1 where the groups were strong: multiples ring on below the sector, and leave a trace."""
+    if not spread.trains:
+        return spread.noise
+    ringing, other = (
+        triangle(local_power(part, 6 * spread.period), 4, 0) for part in (spread.noise, rest)
+    )
+    return np.clip(4 * ringing / (other + np.float32(1e-20)) - 0.5, 0, 1)
+
+
+def _slow_velocity(
+    rest: np.ndarray, geometry: Geometry, slowest: float, vmax: float
+) -> tuple[np.ndarray | None, int]:
+    """A velocity trace through the reflections that are slower than the noise, and their first."""
+    seen = clear_reflections(rest, geometry, slowest, vmax, 0.25)
+    picks = np.flatnonzero(seen < _MARGIN * vmax)
+    if not picks.size:
+        return None, 0
+    log.info(
+        "reflections as slow as %.4g are kept, from %.3g s", seen.min(), geometry.times[picks[0]]
+    )
+    return np.interp(np.arange(geometry.nt), picks, seen[picks]), int(picks[0])
+
+
+def _from_onset(geometry: Geometry, velocity: np.ndarray, first: int, period: float) -> np.ndarray:
+    """1 from just before the earliest arrival of any reflection from sample `first` on."""
+    onset = reflection_times(geometry, velocity)[:, first:].min(1, keepdims=True)
+    return np.clip((geometry.times - onset) / period + 2.5, 0, 1).astype(np.float32)

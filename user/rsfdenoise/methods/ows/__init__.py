@@ -3,13 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.errors import require, require_choice
 from rsfdenoise.methods.ows import adaptive, published
-from rsfdenoise.operators import joint, parallel
-from rsfdenoise.operators.gather import Gather, require_positive, shaped
+from rsfdenoise.operators import joint
+from rsfdenoise.operators.gather import require_positive
 from rsfdenoise.operators.geometry import Geometry
-
-MOST_WINDOW = 128
+from rsfdenoise.operators.shot import Shot, check_dip, check_window
 
 
 def ows(
@@ -26,6 +25,7 @@ def ows(
     window: int | None = None,
     t0: float = 0.0,
     paper: bool = False,
+    dip: float = joint.DIP,
 ) -> np.ndarray:
     """Subtract the ground roll from a shot, and return the signal.
 
@@ -44,41 +44,26 @@ def ows(
         window: Traces in the sliding window; 24, or 11 as published.
         t0: Time of the first sample in seconds.
         paper: Run the method as published.
+        dip: The steepest dip of the reflectors that are to be kept, in degrees.
     """
-    gather = Gather.of(data, 2)
-    geometry = Geometry.of(gather.samples.shape, dt, offset, t0)
-    geometry.check_velocities(vmin, vmax)
+    shot = Shot.of(data, dt, offset, t0)
+    shot.geometry.check_velocities(vmin, vmax)
     require_positive(tail=tail)
     require_choice("method", method, ["ows", "svd"])
     require(stages in (1, 2), f"stages={stages} must be 1 or 2")
     require(stages == 1 or velocity is not None, "stages=2 needs the reflections' velocity=")
-    require_at_least(3, window=window)
-    require((window or 0) <= MOST_WINDOW, f"window={window} is past the limit of {MOST_WINDOW}")
-    rms = None
-    if velocity is not None:
-        rms = shaped("velocity", geometry.rms_velocity(velocity), (geometry.nt,))
-    muted = gather.muted
+    check_window(window)
+    check_dip(dip)
+    rms = shot.geometry.velocity_trace(velocity)
 
-    def filter_side(side: np.ndarray) -> np.ndarray:
-        traces, place = gather.samples[side], geometry.select(side)
+    def filter_side(traces: np.ndarray, place: Geometry, muted: np.ndarray) -> np.ndarray:
         if paper or method == "svd":
+            stacked = rms if stages == 2 else None
             return published.filter_side(
-                traces,
-                place,
-                (vmin, vmax),
-                tail,
-                window or 11,
-                method,
-                rms if stages == 2 else None,
+                traces, place, (vmin, vmax), tail, window or 11, method, stacked
             )
         return adaptive.filter_side(
-            traces, place, muted[side], (vmin, vmax), tail, window or joint.WINDOW, stages, rms
+            traces, place, muted, (vmin, vmax), tail, window or joint.WINDOW, stages, rms, dip
         )
 
-    signal, sides = gather.samples.copy(), geometry.sides(gather.live)
-    with parallel.threads(None):
-        for side, filtered in zip(
-            sides, parallel.spread(filter_side, sides, samples=signal.size), strict=True
-        ):
-            signal[side] = filtered
-    return gather.restored(signal)
+    return shot.filtered(filter_side)

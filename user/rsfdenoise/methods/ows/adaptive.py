@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsfdenoise.operators import joint
+from rsfdenoise.operators import hyperbolas, joint
+from rsfdenoise.operators.coupling import with_own_coupling
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import Flattening
@@ -29,17 +30,15 @@ def filter_side(
     window: int,
     stages: int,
     velocity: np.ndarray | None,
+    dip: float,
 ) -> np.ndarray:
     spread = Spread(traces, geometry, velocities, tail)
     spread.fit(_MOST_MODES)
-    rest = np.where(muted, np.float32(0), traces - spread.noise)
+    floor = velocities[1] if velocity is None else (1 - 2 * _VELOCITY_ERROR) * velocity.min()
+    rest, clear = hyperbolas.separate(spread, geometry, muted, floor)
     if stages == 2 and velocity is not None:
-        signal = _stacked_reflections(rest, geometry, muted, window, velocity)
-        if not spread.trains:
-            return signal
-        spread.refit_beside(signal)
-        rest = np.where(muted, np.float32(0), traces - spread.noise)
-        return _stacked_reflections(rest, geometry, muted, window, velocity)
+        signal = clear + _stacked_reflections(rest - clear, geometry, muted, window, velocity, dip)
+        return with_own_coupling(signal, rest, ~muted, spread.period)
     if velocity is None:
         usual = _P_OVER_RAYLEIGH * velocities[1]
         seen = clear_reflections(rest, geometry, velocities[1], usual, 0.6)
@@ -52,13 +51,21 @@ def filter_side(
             log.info("reflections as slow as %.4g", seen.min())
     else:
         slowest = (1 - 2 * _VELOCITY_ERROR) * velocity
-    bounds = joint.hyperbolic_bounds(geometry, slowest)
-    signal = joint.reflections(rest, geometry, bounds, spread.zone > 0, muted, window)
+    bounds = joint.hyperbolic_bounds(geometry, slowest, dip)
+    signal = clear + joint.reflections(
+        rest - clear, geometry, bounds, spread.zone > 0, muted, window
+    )
+    signal = with_own_coupling(signal, rest, (spread.zone > 0) & ~muted, spread.period)
     return rest + spread.zone * (signal - rest)
 
 
 def _stacked_reflections(
-    traces: np.ndarray, geometry: Geometry, muted: np.ndarray, window: int, velocity: np.ndarray
+    traces: np.ndarray,
+    geometry: Geometry,
+    muted: np.ndarray,
+    window: int,
+    velocity: np.ndarray,
+    dip: float,
 ) -> np.ndarray:
     """The second stage: after NMO, only slopes that a small error of velocity leaves are kept."""
     nmo = Flattening(geometry, velocity)
@@ -68,7 +75,7 @@ def _stacked_reflections(
     def bounds(distance: float, times: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         v = np.interp(times, geometry.times, velocity)
         ratio = np.minimum(distance / (np.maximum(times, 1e-9) * v), 4)
-        error = (2 * _VELOCITY_ERROR * ratio + 0.05) / v
+        error = (2 * _VELOCITY_ERROR * ratio + np.sin(np.radians(dip))) / v
         # Past the cap on NMO stretch, part of the moveout is left in.
         capped = nmo.capped_until[np.searchsorted(geometry.distance, distance)]
         return -error, error + np.clip(1 - (times - capped) / 0.2, 0, 1) * np.minimum(ratio, 1) / v
@@ -78,6 +85,9 @@ def _stacked_reflections(
     signal = joint.reflections(flat, corrected, bounds, everywhere, unrecorded, window)
     # The stacks pass a share of the noise, which stands alone between the reflections.
     half_period = 0.5 / (mean_frequency(signal, geometry.dt) * geometry.dt)
-    passed = 0.15 * np.median(local_power(flat - signal, 6 * half_period), axis=0)
+    left = np.median(local_power(flat - signal, 6 * half_period), axis=0)
+    # Past the cap nearly every wavenumber may be a reflection's, so much more noise passes.
+    capped = np.clip(1 - (corrected.times - nmo.capped_until[:, None]) / 0.2, 0, 1)
+    passed = (0.15 * left + 2 * capped * np.median(left[nmo.lead :])).astype(np.float32)
     level = box(local_power(signal, half_period), window // 4, 0)
     return nmo.undo(above_floor(signal, level, passed))

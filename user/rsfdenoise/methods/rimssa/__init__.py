@@ -72,42 +72,42 @@ def rimssa(
     require(operator <= MOST_OPERATOR, f"operator={operator} is past the limit of {MOST_OPERATOR}")
     rissa.check_counts(nrec, niter)
     rissa.check_counts(mrec, miter)
-    if velocity is not None:
-        velocity = shaped("velocity", geometry.rms_velocity(velocity), (geometry.nt,))
+    rms = geometry.velocity_trace(velocity)
     live = gather.live.reshape(offsets.shape)
     if not live.any() or geometry.nt < 8:
         return gather.restored(gather.samples)
 
     with parallel.threads(None):
-        muted, graded = cube, None
+        clear, graded = np.zeros_like(cube), None
+        if not paper:
+            cube, mutes = cube.copy(), gather.muted.reshape(cube.shape)[live]
+            cube[live], clear[live] = adaptive.radial_parts(
+                cube[live], geometry.select(live), mutes, (vmin, vmax), tail, stage != "coherence"
+            )
+        muted = cube
         if stage != "coherence":
             cone = geometry.sector(vmin, vmax, tail)
-            if not paper:
-                cube = cube.copy()
-                cube[live] -= adaptive.radial_roll(
-                    cube[live], geometry.select(live), (vmin, vmax), tail
-                )
-                cube[gather.muted.reshape(cube.shape)] = 0
             if fcut is None:
-                fcut = mute.cut_off(cube[live], cone[live], dt)
+                # From the input: what the radial stack leaves is too local to show in a spectrum.
+                fcut = mute.cut_off(gather.samples.reshape(cube.shape)[live], cone[live], dt)
                 log.info("fcut=%.3g", fcut)
-            muted = cube.copy()
             if paper:
+                muted = cube.copy()
                 muted[live] -= mute.slow_part(
                     cube[live], cone[live], dt, fcut, (ncomp, nrec, niter)
                 )
             elif fcut:
                 graded = adaptive.GradedMute(cube, cone, dt, fcut)
-                muted = graded(cube)
+                muted = clear + graded(cube - clear)
         if stage == "mute" or live.sum() < 3:
             return gather.restored(muted.reshape(shape))
 
-        if velocity is None:
-            velocity = stacking_velocity(muted[live], geometry.select(live), 1.2 * vmax)
-            log.info("velocity from %.4g to %.4g", velocity[0], velocity[-1])
-        nmo = Flattening(geometry, velocity)
+        if rms is None:
+            rms = stacking_velocity(muted[live], geometry.select(live), 1.2 * vmax)
+            log.info("velocity from %.4g to %.4g", rms[0], rms[-1])
+        nmo = Flattening(geometry, rms)
         if paper:
             signal = nmo.undo(rissa.coherent_part(nmo.apply(muted), operator, mrec, miter))
         else:
-            signal = adaptive.coherent_part(cube, live, nmo, dt, graded)
+            signal = adaptive.coherent_part(cube, clear, live, nmo, dt, graded)
     return gather.restored(signal.reshape(shape))

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rsfdenoise.methods.rankreduce import rank_reduce
+from rsfdenoise.operators import hyperbolas
 from rsfdenoise.operators.coupling import with_own_coupling
 from rsfdenoise.operators.fourier import ShortTimeTransform, mean_frequency, power
 from rsfdenoise.operators.geometry import Geometry
@@ -13,18 +14,27 @@ from rsfdenoise.operators.wavetrains import Spread
 _PERIODS = 5  # in a tile of time
 
 
-def radial_roll(
-    traces: np.ndarray, geometry: Geometry, velocities: tuple[float, float], tail: float
-) -> np.ndarray:
-    """The ground roll that depends on distance alone, from live traces in any order."""
-    roll = np.zeros_like(traces)
+def radial_parts(
+    traces: np.ndarray,
+    geometry: Geometry,
+    muted: np.ndarray,
+    velocities: tuple[float, float],
+    tail: float,
+    with_roll: bool,
+) -> tuple[np.ndarray, np.ndarray]:
+    """What depends on distance alone, in live traces of any order.
+
+    Returns the traces, less that ground roll if `with_roll`, and the clear reflections in them.
+    """
     if np.unique(geometry.distance).size < 3:
-        return roll
+        return traces, np.zeros_like(traces)
     order = np.argsort(geometry.distance, kind="stable")
-    spread = Spread(traces[order], geometry.select(order), velocities, tail)
-    spread.fit(2)
-    roll[order] = spread.noise
-    return roll
+    radial, back = geometry.select(order), np.argsort(order)
+    spread = Spread(traces[order], radial, velocities, tail)
+    if with_roll:
+        spread.fit(2)
+    rest, clear = hyperbolas.separate(spread, radial, muted[order], 1.2 * velocities[1])
+    return rest[back], clear[back]
 
 
 class GradedMute:
@@ -52,15 +62,25 @@ class GradedMute:
 
 
 def coherent_part(
-    cube: np.ndarray, live: np.ndarray, nmo: Flattening, dt: float, mute: GradedMute | None
+    cube: np.ndarray,
+    clear: np.ndarray,
+    live: np.ndarray,
+    nmo: Flattening,
+    dt: float,
+    mute: GradedMute | None,
 ) -> np.ndarray:
-    """MSSA after NMO. Where the mute took signal with the noise, a first estimate stands in."""
+    """The `clear` reflections, and what MSSA finds beside them after NMO.
+
+    Where the mute took signal with the noise, a first estimate stands in.
+    """
+    recorded, cube = cube != 0, cube - clear
     muted = mute(cube) if mute else cube
-    period = 1 / (mean_frequency(muted[live], dt) * dt)
+    period = 1 / (mean_frequency((clear + muted)[live], dt) * dt)
     samples = 8 * max(3, round(_PERIODS * period / 8))
 
     def mssa(traces: np.ndarray) -> np.ndarray:
-        return nmo.undo(rank_reduce(nmo.apply(traces), dt, filter="CC", fill=True, tile=[samples]))
+        flat = nmo.apply_mirrored(traces)
+        return nmo.undo(rank_reduce(flat, dt, filter="CC", fill=True, tile=[samples]))
 
     signal = mssa(muted)
     if mute:
@@ -70,7 +90,7 @@ def coherent_part(
         signal += nmo.undo(
             _shot_by_shot(nmo.apply((muted - signal) * live[..., None]), dt, samples)
         )
-    return with_own_coupling(signal, muted, cube != 0, period)
+    return with_own_coupling(clear + signal, clear + muted, recorded, period)
 
 
 def _shot_by_shot(left: np.ndarray, dt: float, samples: int) -> np.ndarray:

@@ -5,8 +5,8 @@ import logging
 import numpy as np
 
 from rsfdenoise.methods.seislet import deblend, frames, picking
-from rsfdenoise.methods.seislet.events import Events
 from rsfdenoise.methods.seislet.record import Record
+from rsfdenoise.operators.events import Events
 from rsfdenoise.operators.geometry import Geometry
 
 log = logging.getLogger(__name__)

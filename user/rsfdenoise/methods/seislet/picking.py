@@ -4,7 +4,7 @@ import logging
 
 import numpy as np
 
-from rsfdenoise.methods.seislet.events import Events
+from rsfdenoise.operators.events import Events
 from rsfdenoise.operators.geometry import Geometry
 
 log = logging.getLogger(__name__)

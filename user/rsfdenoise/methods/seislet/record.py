@@ -5,16 +5,18 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require
 from rsfdenoise.methods.seislet import picking
-from rsfdenoise.methods.seislet.events import Pursuit
+from rsfdenoise.methods.seislet.deblend import erratic_weights
 from rsfdenoise.operators.blending import Firing
+from rsfdenoise.operators.events import Pursuit
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.gather import Gather, real_array, shaped
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import slopes_per_trace
-from rsfdenoise.operators.semblance import stacking_velocity
+from rsfdenoise.operators.semblance import slowness_trials, stacking_velocity
 
 MOST_COMPONENTS = 12
 MOST_SOURCES = 8
+_ROUNDS = 7
 
 
 def check_components(ncomp: int) -> None:
@@ -83,7 +85,20 @@ class Record:
 
     def pursued(self, span: tuple[float, float]) -> Pursuit:
         pursuit = Pursuit(self.samples, self.geometry, self.firings, self.recorded, self.period)
-        pursuit.run(*span, self.erratic)
+        if not pursuit.has_enough_traces:
+            return pursuit
+        trials = slowness_trials(self.geometry, *span, self.period * self.geometry.dt)
+        for turn in range(_ROUNDS):
+            # The first few events teach the wavelet, before any are spent on its errors.
+            if not pursuit.add_events(trials, 0.3 if turn else 0.7):
+                break
+            for _ in range(3):
+                if self.erratic:
+                    pursuit.weights = self.recorded * erratic_weights(pursuit.residual, self.period)
+                pursuit.refit(4)
+                pursuit.learn_wavelet()
+            pursuit.refit(4)
+        pursuit.refit(20)
         return pursuit
 
     def picks(

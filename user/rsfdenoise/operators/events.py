@@ -1,4 +1,4 @@
-"""The strong reflections of a blended record, as hyperbolas that share one wavelet.
+"""The strong reflections of a record, blended or not, as hyperbolas that share one wavelet.
 
 A frame built from a velocity trace stretches the wavelet with offset and cannot follow curves that
 cross. An event's own curve does neither, and with five numbers to fit its amplitude needs no
@@ -10,17 +10,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.methods.seislet.deblend import erratic_weights
 from rsfdenoise.operators.blending import Firing
 from rsfdenoise.operators.compiled import kernel
 from rsfdenoise.operators.fourier import TimeTransform, fft, phasors, power
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.interpolation import sample
-from rsfdenoise.operators.semblance import hyperbolic_stacks, slowness_trials
+from rsfdenoise.operators.semblance import hyperbolic_stacks
 
 _PHASES = 256
 _WAVELET_PERIODS = 1.8  # on each side of its centre
-_ROUNDS = 7
 _MOST_EVENTS = 100  # for each source
 _LEAST_TRACES = 8
 _SIGNIFICANCE = 5.0  # standard errors
@@ -40,7 +38,10 @@ class Events:
 
 
 class Pursuit:
-    """Finds events in the velocity spectrum of what is left, and refits them all as it goes."""
+    """A table of events, their wavelet, and the `residual` that they leave of the record.
+
+    Samples count in every fit by their `weights`, from 0 to 1.
+    """
 
     def __init__(
         self,
@@ -55,25 +56,17 @@ class Pursuit:
         self.far = max(float(geometry.distance.max()), 1e-30)
         self.reach = geometry.distance / self.far
         self.shifts = np.array([firing.delays for firing in firings]) / geometry.dt
-        self.table = np.zeros((0, 6))
+        self.table, self.significance = np.zeros((0, 6)), np.zeros(0)
         self.residual, self.weights = record.copy(), self.recorded
         self._set_wavelet(_zero_phase_wavelet(record, max(3, round(_WAVELET_PERIODS * period))))
 
-    def run(self, vmin: float, vmax: float, erratic: bool) -> None:
-        if np.unique(self.reach[self.recorded.any(1)]).size < _LEAST_TRACES:
-            return
-        trials = slowness_trials(self.geometry, vmin, vmax, self.period * self.geometry.dt)
-        for turn in range(_ROUNDS):
-            # The first few events teach the wavelet, before any are spent on its errors.
-            if not self._add_events(trials, 0.3 if turn else 0.7):
-                break
-            for _ in range(3):
-                if erratic:
-                    self.weights = self.recorded * erratic_weights(self.residual, self.period)
-                self._refit(4)
-                self._learn_wavelet()
-            self._refit(4)
-        self._refit(20)
+    @property
+    def has_enough_traces(self) -> bool:
+        return np.unique(self.reach[self.recorded.any(1)]).size >= _LEAST_TRACES
+
+    @property
+    def explained(self) -> np.ndarray:
+        return self.record - self.residual
 
     def events(self, source: int) -> Events:
         rows = self.table[self.table[:, _SOURCE] == source]
@@ -87,15 +80,14 @@ class Pursuit:
         _draw_all(rows, self._layout(0 * self.shifts), 1.0, gather)
         return gather
 
-    def _layout(self, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
-        return self.wavelets, self.reach, shifts, self.geometry.t0 / self.geometry.dt
-
-    def _add_events(self, trials: np.ndarray, share: float) -> bool:
+    def add_events(self, trials: np.ndarray, share: float, step: int = 1) -> bool:
+        """Take the peaks above that share of the highest, in a scan of every `step`th trace."""
         from scipy.ndimage import correlate1d, maximum_filter
 
         matched = correlate1d(self.residual * self.weights, self.wavelet, mode="constant")
+        scanned = self.geometry.select(slice(None, None, step))
         spectra = [
-            np.abs(hyperbolic_stacks(firing.comb(matched), self.geometry, trials))
+            np.abs(hyperbolic_stacks(firing.comb(matched)[::step], scanned, trials))
             for firing in self.firings
         ]
         strongest = np.abs(self.table[:, _AMPLITUDE]).max(initial=0)
@@ -115,15 +107,23 @@ class Pursuit:
         self.table = np.concatenate([self.table, candidates[taken]])
         return bool(taken.any())
 
-    def _refit(self, sweeps: int) -> None:
+    def refit(self, sweeps: int) -> None:
+        """Also sets each event's `significance`: its amplitude in standard errors."""
         layout = self._layout(self.shifts)
-        _sweep(self.table, layout, self.weights, self.residual, sweeps)
+        self.significance = _sweep(self.table, layout, self.weights, self.residual, sweeps)
         sizes = np.abs(self.table[:, _AMPLITUDE])
-        spent = sizes < 0.3 * _WEAKEST * sizes.max(initial=0)
-        _draw_all(self.table[spent], layout, 1.0, self.residual)
-        self.table = self.table[~spent]
+        self.drop(sizes < 0.3 * _WEAKEST * sizes.max(initial=0))
 
-    def _learn_wavelet(self) -> None:
+    def drop(self, spent: np.ndarray) -> None:
+        """Give these events back to the residual; call it after `refit`."""
+        _draw_all(self.table[spent], self._layout(self.shifts), 1.0, self.residual)
+        self.table, self.significance = self.table[~spent], self.significance[~spent]
+
+    def change_record(self, record: np.ndarray) -> None:
+        self.residual += record - self.record
+        self.record = record
+
+    def learn_wavelet(self) -> None:
         rows = self.table[np.argsort(-np.abs(self.table[:, _AMPLITUDE]))[:24]]
         centres = np.hypot(rows[:, _TIME], rows[:, _LAG] * self.reach[:, None])
         centres += self.shifts[rows[:, _SOURCE].astype(int)].T - self.geometry.t0 / self.geometry.dt
@@ -137,6 +137,9 @@ class Pursuit:
         self._set_wavelet(learnt)
         self.residual = self.record.copy()
         _draw_all(self.table, self._layout(self.shifts), -1.0, self.residual)
+
+    def _layout(self, shifts: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, float]:
+        return self.wavelets, self.reach, shifts, self.geometry.t0 / self.geometry.dt
 
     def _set_wavelet(self, wavelet: np.ndarray) -> None:
         """Also tabulates it and its derivative, delayed by every fraction of a sample."""
@@ -265,9 +268,11 @@ def _try_candidates(
 @kernel
 def _sweep(
     table: np.ndarray, layout: Layout, weights: np.ndarray, residual: np.ndarray, sweeps: int
-) -> None:
+) -> np.ndarray:
+    significance = np.zeros(len(table))
     for _ in range(sweeps):
-        for event in table:
+        for index, event in enumerate(table):
             _draw(event, layout, 1.0, residual)
-            _fit(event, layout, weights, residual)
+            significance[index] = _fit(event, layout, weights, residual)
             _draw(event, layout, -1.0, residual)
+    return significance
