@@ -52,7 +52,17 @@ def test_dip_keeps_the_reflections_of_steep_layers(method):
     flat, steep = (
         snr(signal, method(data, DT, OFFSET, vmin=400, vmax=1500, dip=d)) for d in (0, 25)
     )
-    assert steep > max(18, flat + 6)
+    assert steep > max(30, flat + 15)
+
+
+def test_aliased_reflections_are_not_taken_for_slow_trains():
+    canvas, depths = Canvas(NT, DT, 5), np.linspace(900, 3100, 8)[:, None]
+    times = np.hypot(2 * depths, OFFSET - 0.2 * depths) / 3000
+    noise = canvas.surface_wave(OFFSET, 15, 550, 550)
+    traces = noise + at_level(canvas.arrivals(times, np.ones((8, 1)), 28), noise, -10)
+    spread = Spread(traces, Geometry(OFFSET, NT, DT), (400, 1500))
+    spread.fit(6)
+    assert [1 / train.slowness[0] for train in spread.trains] == pytest.approx([550], rel=0.01)
 
 
 @SHOT_FILTERS

@@ -22,7 +22,7 @@ def main(par: Parameters, rsf: Files) -> None:
     vel = par.string("vel", None)  # apparent velocity of each group, separated by commas
     vmin = par.float("vmin", None)  # without vel=, the slowest velocity to scan; default vmax/8
     vmax = par.float("vmax", None)  # without vel=, the fastest
-    dip = par.float("dip", 6.0)  # steepest dip of the reflectors to keep, in degrees
+    dip = par.float("dip", 10.0)  # steepest dip of the reflectors to keep, in degrees
     tail = par.float("tail", 0.3)  # seconds that the noise lasts after its slowest arrival
     groups = par.int("groups", None)  # most groups to scan for: 6, or exactly 3 as published
     window = par.int("window", None)  # traces in a window: 24, or 21 as published

@@ -19,7 +19,7 @@ def main(par: Parameters, rsf: Files) -> None:
     velocity = rsf.Input("velocity")  # RMS velocity of the reflections; stages=2 needs it
     vmin = par.float("vmin")  # slowest velocity of the ground roll
     vmax = par.float("vmax")  # its fastest velocity
-    dip = par.float("dip", 6.0)  # steepest dip of the reflectors to keep, in degrees
+    dip = par.float("dip", 10.0)  # steepest dip of the reflectors to keep, in degrees
     tail = par.float("tail", 0.3)  # seconds that it lasts after its slowest arrival
     stages = par.int("stages", 1)  # [1,2] 2 also stacks the reflections, against random noise
     method = par.string("method", "ows")  # [ows,svd] svd is the filter that the paper compares with

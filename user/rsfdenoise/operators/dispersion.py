@@ -67,11 +67,11 @@ def measure_constant(
     band = slice(band.start, band.stop, max(1, (band.stop - band.start) // 96))
     spectra, picked = spectra[:, band], frequencies[band]
     trials = slowness_trials(vmin, vmax, picked[-1], distance)
-    for _ in range(2):
-        best = int(slant_power(spectra, picked, distance, trials).sum(1).argmax())
-        slowness = trials[best]
-        trials = np.linspace(trials[max(best - 1, 0)], trials[min(best + 1, len(trials) - 1)], 21)
-    return np.full(len(frequencies), slowness)
+    stacked = slant_power(spectra, picked, distance, trials)
+    best = int((stacked * ~among_reflections(picked, trials[:, None], distance)).sum(1).argmax())
+    trials = np.linspace(trials[max(best - 1, 0)], trials[min(best + 1, len(trials) - 1)], 21)
+    best = int(slant_power(spectra, picked, distance, trials).sum(1).argmax())
+    return np.full(len(frequencies), trials[best])
 
 
 def among_reflections(

@@ -34,7 +34,7 @@ SlopeBounds = Callable[[float, np.ndarray], tuple[np.ndarray, np.ndarray]]
 
 WINDOW = 24
 LEAST_TRACES = 5
-DIP = 6.0  # degrees
+DIP = 10.0  # degrees
 _PERIODS = 7.0  # in a tile of time
 _SLOPES = 16
 _UPDATES = 4
