@@ -28,7 +28,8 @@ def with_own_coupling(
 
     Without them the difference holds a faint copy of every reflection. `period` is in samples.
     """
-    if signal.shape[-1] < 2:
+    heard = np.any(valid & (signal != 0), -1)
+    if signal.shape[-1] < 2 or not heard.any():
         return signal
     misfit = (data - signal) * valid
     level = local_power(misfit, 4 * period) + np.float32(1e-4) * np.mean(signal**2)
@@ -38,7 +39,7 @@ def with_own_coupling(
         information = np.sum(weights * shape**2, -1).astype(float) + 1e-20
         shares = np.sum(weights * shape * misfit, -1) / information
         errors = period / 3 / information  # about three independent samples to a period
-        trust = 1 / (errors + np.median(errors)) ** 2
+        trust = 1 / (errors + np.median(errors[heard])) ** 2
         # What neighbours have in common is not coupling: it is noise that the estimate has let in.
         relative = trust / trust.max() + 1e-9
         shares -= triangle(relative * shares, _NEIGHBOURS) / triangle(relative, _NEIGHBOURS)

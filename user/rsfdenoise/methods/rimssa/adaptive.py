@@ -12,6 +12,7 @@ from rsfdenoise.operators.smoothing import above_floor, box, local_power
 from rsfdenoise.operators.wavetrains import Spread
 
 _PERIODS = 5  # in a tile of time
+_LEAK_REACH = (12, 3, 1)  # receivers, tiles of time and frequencies
 
 
 def radial_parts(
@@ -90,7 +91,8 @@ def coherent_part(
         signal += nmo.undo(
             _shot_by_shot(nmo.apply((muted - signal) * live[..., None]), dt, samples)
         )
-    return with_own_coupling(clear + signal, clear + muted, recorded, period)
+    signal = with_own_coupling(clear + signal, clear + muted, recorded, period)
+    return signal + _leaked(signal * recorded, (clear + muted - signal) * recorded, period)
 
 
 def _shot_by_shot(left: np.ndarray, dt: float, samples: int) -> np.ndarray:
@@ -103,3 +105,27 @@ def _shot_by_shot(left: np.ndarray, dt: float, samples: int) -> np.ndarray:
     coherent = rank_reduce(left, dt, filter="CE", tile=[samples, 32, 4])
     level, whole = (box(local_power(part, samples / 3), 6, 1) for part in (coherent, left))
     return above_floor(coherent, level, 0.15 * whole)
+
+
+def _leaked(signal: np.ndarray, left: np.ndarray, period: float) -> np.ndarray:
+    """The faint copy of the signal that shrinkage has left, in each shot, band and span of time.
+
+    This is local orthogonalisation (Chen and Fomel 2015), wherever the copy is beyond chance.
+    """
+    transform = ShortTimeTransform.lasting(4 * period, signal.shape[-1], 1.0)
+    independent = np.prod(2 * np.array(_LEAK_REACH) + 1) / 2
+
+    def nearby(values: np.ndarray) -> np.ndarray:
+        for axis, reach in enumerate(_LEAK_REACH):
+            values = box(values, reach, axis)
+        return values.astype(float)
+
+    leaked = np.zeros_like(signal)
+    for shot in np.flatnonzero(signal.any((1, 2))):
+        kept, lost = transform.forward(signal[shot]), transform.forward(left[shot])
+        shared, level = nearby((lost * kept.conj()).real), nearby(power(kept))
+        chance = nearby(power(kept) * power(lost)) / independent
+        gain = shared * level / (level**2 + (2 * nearby(power(lost))) ** 2 + 1e-40)
+        gain *= np.clip(1 - chance / (shared**2 + 1e-40), 0, 1)
+        leaked[shot] = transform.inverse(kept * gain.astype(np.float32))
+    return leaked
