@@ -23,7 +23,7 @@ def decompose(
     frames = [Seislet(field) for field in slopes]
     parts, misfit = np.zeros_like(known), gather.copy()
     top = max(float(np.abs(frame.forward(gather)).max()) for frame in frames)
-    bottom = max(0.3 * float(np.sqrt(np.mean(gather**2))), 1e-3 * top, 1e-12)
+    bottom = max(0.15 * float(np.sqrt(np.mean(gather**2))), 1e-3 * top, 1e-12)
     for step, threshold in enumerate(np.geomspace(max(top / 2, bottom), bottom, niter)):
         if step in (niter // 2, 3 * niter // 4):
             slopes = np.array(
