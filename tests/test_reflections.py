@@ -2,10 +2,11 @@
 
 import numpy as np
 import pytest
+from scipy import ndimage
 
 from rsfdenoise import InputError, cadzow_derange, ows, snr
 from rsfdenoise.modeling.waves import Canvas, at_level
-from rsfdenoise.operators import hyperbolas
+from rsfdenoise.operators import events, hyperbolas
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.wavetrains import Spread
 
@@ -70,3 +71,12 @@ def test_aliased_reflections_are_not_taken_for_slow_trains():
 def test_an_impossible_dip_is_refused(method, dip):
     with pytest.raises(InputError, match="from 0 to 90 degrees"):
         method(parts(1)[0], DT, OFFSET, vmin=400, vmax=1500, dip=dip)
+
+
+@pytest.mark.parametrize(("nt", "taps"), [(100, 15), (101, 7), (8, 21)])
+def test_the_scans_filters_are_scipys(nt, taps):
+    rng = np.random.default_rng(nt)
+    traces, wavelet = rng.standard_normal((4, nt)), rng.standard_normal(taps)
+    expected = ndimage.correlate1d(traces, wavelet, mode="constant")
+    assert events._matched(traces, wavelet) == pytest.approx(expected, abs=1e-9)
+    assert (events._highest_nearby(traces) == ndimage.maximum_filter(traces, 5)).all()

@@ -7,6 +7,7 @@ threshold, so it has no bias.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -82,9 +83,7 @@ class Pursuit:
 
     def add_events(self, trials: np.ndarray, share: float, step: int = 1) -> bool:
         """Take the peaks above that share of the highest, in a scan of every `step`th trace."""
-        from scipy.ndimage import correlate1d, maximum_filter
-
-        matched = correlate1d(self.residual * self.weights, self.wavelet, mode="constant")
+        matched = _matched(self.residual * self.weights, self.wavelet)
         scanned = self.geometry.select(slice(None, None, step))
         spectra = [
             np.abs(hyperbolic_stacks(firing.comb(matched)[::step], scanned, trials))
@@ -94,7 +93,7 @@ class Pursuit:
         least = max(share * max(spectrum.max() for spectrum in spectra), _WEAKEST * strongest)
         found = []
         for source, spectrum in enumerate(spectra):
-            peaks = (spectrum > least) & (spectrum == maximum_filter(spectrum, (5, 5)))
+            peaks = (spectrum > least) & (spectrum == _highest_nearby(spectrum))
             trial, time = np.nonzero(peaks)
             lags = trials[trial] * self.far / self.geometry.dt
             times = time + self.geometry.t0 / self.geometry.dt
@@ -148,6 +147,22 @@ class Pursuit:
         delayed = transform.forward(self.wavelet) * transform.delay(np.arange(_PHASES) / _PHASES)
         derivative = delayed * 2 * np.pi * transform.frequencies * phasors(np.array(0.25))
         self.wavelets = np.array([transform.inverse(x) for x in (delayed, derivative)], np.float32)
+
+
+# Importing scipy.ndimage for these two would add a tenth to the start-up of a program.
+def _matched(traces: np.ndarray, wavelet: np.ndarray) -> np.ndarray:
+    """The correlation of each trace with the wavelet, at the wavelet's centre."""
+    half = len(wavelet) // 2
+    transform = TimeTransform.padded(traces.shape[1] + half, 1.0, len(wavelet))
+    spectra = transform.forward(traces) * transform.forward(wavelet[::-1])
+    return np.ascontiguousarray(transform.inverse(spectra)[:, half:])
+
+
+def _highest_nearby(values: np.ndarray, reach: int = 2) -> np.ndarray:
+    rows, columns = values.shape
+    padded, steps = np.pad(values, reach, "edge"), range(2 * reach + 1)
+    padded = reduce(np.maximum, (padded[i : i + rows] for i in steps))
+    return reduce(np.maximum, (padded[:, i : i + columns] for i in steps))
 
 
 def _zero_phase_wavelet(record: np.ndarray, half: int) -> np.ndarray:
