@@ -9,6 +9,7 @@ from rsfdenoise.operators.fourier import ShortTimeTransform, planar
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.interpolation import sample
 from rsfdenoise.operators.moveout import Flattening
+from rsfdenoise.operators.semblance import hyperbolic_stacks
 from rsfdenoise.operators.smoothing import box
 from rsfdenoise.operators.tiles import Tiling, grid
 
@@ -129,3 +130,19 @@ def test_a_bounded_number_of_items_is_in_flight():
 def test_omp_num_threads_is_respected(monkeypatch):
     monkeypatch.setenv("OMP_NUM_THREADS", "1")
     assert parallel.cores() == 1
+
+
+@pytest.mark.parametrize("t0", [0, 0.1, -0.05, -1])
+def test_hyperbolic_stacks_are_the_literal_means(t0):
+    traces, geometry = noise(6, 90), Geometry(np.linspace(0, 500, 6), 90, 0.004, t0)
+    trials, apexes = 1 / np.array([300, 1500, 9000]), np.maximum(geometry.times, 0)
+    times = t0 + 0.004 * np.arange(91)
+    expected = [
+        sum(
+            np.interp(np.hypot(apexes, slowness * x), times, [*trace, 0])
+            for x, trace in zip(geometry.distance, traces, strict=True)
+        )
+        for slowness in trials
+    ]
+    stacks = hyperbolic_stacks(traces, geometry, trials)
+    assert 6 * stacks == pytest.approx(np.array(expected), abs=1e-3)

@@ -13,7 +13,8 @@ _NEIGHBOURS = 24
 def steadied(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """Estimates with these error variances, drawn to their trend as far as they are uncertain."""
     errors = np.minimum(errors, 1e20)  # the means below are in single precision
-    trust = np.median(errors) / (errors + np.median(errors) + 1e-300) + 1e-6
+    usual = np.median(errors)
+    trust = usual / (errors + usual + 1e-300) + 1e-6
     reach = len(values) / 12
     level = triangle(trust, reach)
     trend = triangle(values * trust, reach) / level

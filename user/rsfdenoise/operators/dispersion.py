@@ -79,7 +79,8 @@ def among_reflections(
 ) -> np.ndarray:
     """Where a wave is aliased onto the `width` cycles per trace in which reflections lie."""
     turns = frequencies * slowness * np.median(np.diff(distance))
-    return (turns > 0.8) & ((turns + width / 3) % 1 < width)
+    shifted = turns + width / 3
+    return (turns > 0.8) & (shifted - np.floor(shifted) < width)
 
 
 def described(slowness: np.ndarray, frequencies: np.ndarray) -> str:

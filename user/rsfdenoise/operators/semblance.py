@@ -77,10 +77,8 @@ def clear_reflections(
     balanced = traces / np.sqrt(level + typical)
 
     def spectrum(chosen: np.ndarray, trials: np.ndarray) -> np.ndarray:
-        """Semblance, less what chance gives."""
-        return semblance(balanced[chosen], geometry.select(chosen), trials, period) - 2 / len(
-            chosen
-        )
+        chance = 2 / len(chosen)
+        return semblance(balanced[chosen], geometry.select(chosen), trials, period) - chance
 
     everyone = np.arange(len(traces))
     # The scan goes on past vmax, so that a faster event's flank is not taken for a peak.
@@ -103,13 +101,16 @@ def clear_reflections(
 @kernel
 def _stack(padded: np.ndarray, lags: np.ndarray, first: np.float32, stacks: np.ndarray) -> None:
     nt = stacks.shape[1]
-    places = np.empty(nt, np.float32)
-    for trial in range(len(lags)):
-        for k in range(len(padded)):
-            for i in range(nt):
-                t0 = max(first + np.float32(i), np.float32(0))
-                places[i] = min(np.sqrt(t0 * t0 + lags[trial, k] ** 2) - first, np.float32(nt))
-            for i in range(nt):
-                low = np.uint32(places[i])
-                before, after = padded[k, low], padded[k, low + np.uint32(1)]
-                stacks[trial, i] += before + (places[i] - np.float32(low)) * (after - before)
+    squares = np.maximum(first + np.arange(nt).astype(np.float32), np.float32(0)) ** 2
+    lows, fractions = np.empty(nt, np.uint32), np.empty(nt, np.float32)
+    for k in range(len(padded)):
+        trace, rises = padded[k], padded[k, 1:] - padded[k, :-1]
+        for trial in range(len(lags)):
+            lag_squared, stack = lags[trial, k] ** 2, stacks[trial]
+            recorded = np.searchsorted(squares, (first + nt) ** 2 - lag_squared)
+            for i in range(recorded):  # apart from the look-ups, this loop vectorises
+                place = min(np.sqrt(squares[i] + lag_squared) - first, np.float32(nt))
+                low = np.int32(place)
+                lows[i], fractions[i] = low, place - np.float32(low)
+            for i in range(recorded):
+                stack[i] += trace[lows[i]] + fractions[i] * rises[lows[i]]

@@ -1,5 +1,7 @@
 """Running means."""
 
+import math
+
 import numpy as np
 
 from rsfdenoise.operators.compiled import kernel
@@ -12,7 +14,7 @@ def box(values: np.ndarray, reach: int, axis: int = -1) -> np.ndarray:
         return box(pairs, reach, axis % values.ndim).view(np.complex64)[..., 0]
     values = np.ascontiguousarray(values, np.float32)
     axis %= values.ndim
-    stack = values.reshape(-1, values.shape[axis], int(np.prod(values.shape[axis + 1 :])))
+    stack = values.reshape(-1, values.shape[axis], math.prod(values.shape[axis + 1 :]))
     out = np.empty_like(stack)
     _running_mean(stack, int(reach), out)
     return out.reshape(values.shape)
