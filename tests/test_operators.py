@@ -146,3 +146,13 @@ def test_hyperbolic_stacks_are_the_literal_means(t0):
     ]
     stacks = hyperbolic_stacks(traces, geometry, trials)
     assert 6 * stacks == pytest.approx(np.array(expected), abs=1e-3)
+
+
+def test_slant_power_is_the_literal_stack():
+    spectra = noise(9, 12) + 1j * noise(12, 9).T
+    frequencies, distance = np.linspace(2, 60, 12), np.geomspace(40, 900, 9)
+    trials = np.linspace(1 / 3000, 1 / 300, 200)
+    shifts = np.exp(2j * np.pi * trials[:, None, None] * distance[:, None] * frequencies)
+    expected = np.abs((spectra * shifts).sum(1)) ** 2
+    found = dispersion.slant_power(spectra, frequencies, distance, trials)
+    assert found == pytest.approx(expected, abs=1e-3 * expected.max())

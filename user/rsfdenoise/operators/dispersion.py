@@ -15,12 +15,12 @@ def slant_power(
     spectra: np.ndarray, frequencies: np.ndarray, distance: np.ndarray, trials: np.ndarray
 ) -> np.ndarray:
     """The power of the stack along each of the evenly spaced slownesses: (trial, frequency)."""
-    turns = np.outer(distance - distance.min(), frequencies)
+    turns = np.outer(frequencies, distance - distance.min())
     step = trials[1] - trials[0] if len(trials) > 1 else 0.0
-    start, advance = spectra * phasors(turns * trials[0]), phasors(turns * step)
-    stacks = np.zeros((2, len(trials), len(frequencies)), np.float32)
-    _slant_stack(planar(start), planar(advance), stacks)
-    return stacks[0] ** 2 + stacks[1] ** 2
+    start, advance = spectra.T * phasors(turns * trials[0]), phasors(turns * step)
+    powers = np.empty((len(trials), len(frequencies)), np.float32)
+    _slant_stack(planar(start), planar(advance), powers)
+    return powers
 
 
 def slowness_trials(vmin: float, vmax: float, frequency: float, distance: np.ndarray) -> np.ndarray:
@@ -132,15 +132,15 @@ def smooth_curve(values: np.ndarray, weights: np.ndarray, band: slice) -> np.nda
 
 
 @kernel
-def _slant_stack(waves: np.ndarray, advance: np.ndarray, stacks: np.ndarray) -> None:
-    for k in range(waves.shape[1]):
-        real, imag, cos, sin = waves[0, k], waves[1, k], advance[0, k], advance[1, k]
-        for trial in range(stacks.shape[1]):
-            stack_real, stack_imag = stacks[0, trial], stacks[1, trial]
-            for f in range(len(real)):
-                stack_real[f] += real[f]
-                stack_imag[f] += imag[f]
-            for f in range(len(real)):  # apart, the two loops vectorise
-                a, b = real[f], imag[f]
-                real[f] = a * cos[f] - b * sin[f]
-                imag[f] = a * sin[f] + b * cos[f]
+def _slant_stack(waves: np.ndarray, advance: np.ndarray, powers: np.ndarray) -> None:
+    for f in range(waves.shape[1]):
+        real, imag, cos, sin = waves[0, f], waves[1, f], advance[0, f], advance[1, f]
+        for trial in range(len(powers)):
+            stack_real = stack_imag = np.float32(0)
+            for k in range(len(real)):
+                a, b = real[k], imag[k]
+                stack_real += a
+                stack_imag += b
+                real[k] = a * cos[k] - b * sin[k]
+                imag[k] = a * sin[k] + b * cos[k]
+            powers[trial, f] = stack_real**2 + stack_imag**2

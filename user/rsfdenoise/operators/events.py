@@ -16,7 +16,7 @@ from rsfdenoise.operators.compiled import kernel
 from rsfdenoise.operators.fourier import TimeTransform, fft, phasors, power
 from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.interpolation import sample
-from rsfdenoise.operators.semblance import hyperbolic_stacks
+from rsfdenoise.operators.semblance import hyperbolic_stacks, scan_stride
 
 _PHASES = 256
 _WAVELET_PERIODS = 1.8  # on each side of its centre
@@ -84,9 +84,10 @@ class Pursuit:
     def add_events(self, trials: np.ndarray, share: float, step: int = 1) -> bool:
         """Take the peaks above that share of the highest, in a scan of every `step`th trace."""
         matched = _matched(self.residual * self.weights, self.wavelet)
-        scanned = self.geometry.select(slice(None, None, step))
+        stride = scan_stride(self.period)
+        scanned = self.geometry.select(slice(None, None, step)).resampled(stride)
         spectra = [
-            np.abs(hyperbolic_stacks(firing.comb(matched)[::step], scanned, trials))
+            np.abs(hyperbolic_stacks(firing.comb(matched)[::step, ::stride], scanned, trials))
             for firing in self.firings
         ]
         strongest = np.abs(self.table[:, _AMPLITUDE]).max(initial=0)
@@ -96,7 +97,7 @@ class Pursuit:
             peaks = (spectrum > least) & (spectrum == _highest_nearby(spectrum))
             trial, time = np.nonzero(peaks)
             lags = trials[trial] * self.far / self.geometry.dt
-            times = time + self.geometry.t0 / self.geometry.dt
+            times = stride * time + self.geometry.t0 / self.geometry.dt
             found.append(np.c_[0 * lags + source, times, lags, spectrum[peaks], 0 * lags, 0 * lags])
         candidates = np.concatenate(found)
         candidates = candidates[np.argsort(-candidates[:, _AMPLITUDE])][: 4 * _MOST_EVENTS]

@@ -41,6 +41,10 @@ class Geometry:
     def duration(self) -> float:
         return self.nt * self.dt
 
+    def resampled(self, stride: int) -> "Geometry":
+        """With every `stride`th time."""
+        return replace(self, nt=len(range(0, self.nt, stride)), dt=stride * self.dt)
+
     def select(self, traces: np.ndarray | slice) -> "Geometry":
         return replace(self, offset=self.offset[traces])
 

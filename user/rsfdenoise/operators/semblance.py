@@ -13,6 +13,11 @@ _MOST_TRACES = 200
 SCANNED_TRACES = 48  # enough to show a clear reflection
 
 
+def scan_stride(period: float) -> int:
+    """The step between scanned samples that leaves at least six in a `period` of that many."""
+    return max(1, int(period / 6))
+
+
 def slowness_trials(geometry: Geometry, vmin: float, vmax: float, period: float) -> np.ndarray:
     """Slownesses whose hyperbolas lie about a third of a period apart on the farthest trace."""
     count = 3 * geometry.distance.max() * (1 / vmin - 1 / vmax) / period
@@ -72,6 +77,8 @@ def clear_reflections(
     period = 1 / mean_frequency(traces[:: 1 + len(traces) // SCANNED_TRACES], geometry.dt)
     if len(traces) < 12 or geometry.duration < 8 * period:
         return found
+    stride = scan_stride(period / geometry.dt)
+    traces, geometry = traces[:, ::stride], geometry.resampled(stride)
     level = local_power(traces, 3 * period / geometry.dt)
     typical = np.float32(0.1) * np.median(level[:, ::8]) + np.float32(1e-12)
     balanced = traces / np.sqrt(level + typical)
@@ -94,7 +101,7 @@ def clear_reflections(
     for third in np.array_split(everyone, 3)[:2]:
         if picks.size:
             picks = picks[np.diag(spectrum(third, 1 / velocity[picks])[:, picks]) > 0.2]
-    found[picks] = velocity[picks]
+    found[stride * picks] = velocity[picks]
     return found
 
 
