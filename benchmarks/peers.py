@@ -93,6 +93,8 @@ def fourier(folder: Path) -> Rows:
 
 
 def _there_and_back(gather: np.ndarray, count: int) -> None:
+    # Once it has freed a large block, glibc reuses memory; until then this takes thrice as long.
+    np.ones(30 * 2**20, np.uint8)
     for _ in range(count):
         np.fft.irfft2(np.fft.rfft2(gather))
 
