@@ -115,3 +115,19 @@ def test_reflections_that_are_slower_than_the_noise_are_kept(case):
 def test_without_protection_slow_reflections_go_as_in_a_fan():
     signal, noise, _, filtered = slow_shot(1, 25, 1800)
     assert snr(signal, filtered(signal + noise, protect=False)) < 10
+
+
+@pytest.mark.parametrize("seed", [2, 3, 4])
+def test_the_far_limbs_of_a_few_slow_reflections_are_no_group(seed):
+    canvas, x = Canvas(750, 0.004, seed), 50 + 25.0 * np.arange(96)
+    signal = canvas.reflections(x, np.linspace(1900, 2000, 750), 2, 25, 0.5)
+    data = signal + at_level(canvas.random_noise(x.shape), signal, -30)
+    assert snr(signal, cadzow_derange(data, 0.004, x, vmin=1200, vmax=3700)) > 20
+
+
+def test_head_waves_are_removed_beside_a_far_louder_direct_wave():
+    model, dt, (x,) = gather_model("layers", sizes=(800, 301))
+    left = cadzow_derange(model.data, dt, x, vel=[2500], velocity=model.velocity)
+    ahead = (x[:, None] > 400) & (dt * np.arange(800) < x[:, None] / 800 - 0.12)
+    assert np.linalg.norm(left[ahead]) < 0.3 * np.linalg.norm(model.data[ahead])
+    assert snr(model.data[x < 150, 150:], left[x < 150, 150:]) > 15

@@ -80,12 +80,16 @@ class Spread:
 
     def drop_tangents(self) -> None:
         """Give up the trains that may be no more than the far limbs of slow reflections."""
-        misfit = self._spectra(self.traces - self.noise)
-        self.trains = [
-            train
-            for train in self.trains
-            if self._reaches_the_shot(_levelled(misfit + train.spectra), train.slowness)
-        ]
+        misfit = self.traces - self.noise
+
+        def is_real(train: Train) -> bool:
+            traces = misfit + self.transform.inverse(train.spectra)
+            # Head waves are faint beside the direct wave and the reflections that they leave.
+            level = local_power(traces, 2 * self.period)
+            level += np.median(np.mean(traces**2, 1)) + np.float32(1e-20)
+            return self._reaches_the_shot(self._spectra(traces / np.sqrt(level)), train.slowness)
+
+        self.trains = list(filter(is_real, self.trains))
         self._draw()
 
     def find_beside(self, reflections: np.ndarray) -> bool:
@@ -95,9 +99,11 @@ class Spread:
 
     def refit_beside(self, reflections: np.ndarray) -> None:
         """Fit the trains again, with these reflections out of their way."""
+        # Under them the residual is what the trains must give back; elsewhere it is other waves.
+        owed = 30 * local_power(reflections, 2 * self.period) + np.mean(reflections**2)
         with self._without(reflections):
             for _ in range(2):
-                self._sweep(None)
+                self._sweep(lambda level: self._quiet(level) + owed)
 
     def slow_enough(self, slowness: np.ndarray) -> np.ndarray:
         """0 where energy would outrun the fastest train, as aliased reflections do; else 1."""
@@ -185,14 +191,13 @@ class Spread:
         return np.ascontiguousarray(self.transform.forward(traces)[:, : len(self.frequencies)])
 
     def _sweep(
-        self, ceiling: Callable[[np.ndarray], np.ndarray] | None, rigid: Sequence[Train] = ()
+        self, ceiling: Callable[[np.ndarray], np.ndarray], rigid: Sequence[Train] = ()
     ) -> None:
         """Refit every train once; samples whose local power is above its `ceiling` count less."""
         residual = (self.traces - self.noise) * self.zone
-        if ceiling:
-            level = local_power(residual, self.period) + np.float32(1e-20)
-            level = np.maximum(level, box(level, 1, 0) / 2)
-            residual *= np.minimum(ceiling(level) / level, 1)
+        level = local_power(residual, self.period) + np.float32(1e-20)
+        level = np.maximum(level, box(level, 1, 0) / 2)
+        residual *= np.minimum(ceiling(level) / level, 1)
         misfit = self._spectra(residual)
         variances = power(misfit).mean(1)
         variances = np.maximum(variances, 0.2 * np.median(variances) + 1e-12)
