@@ -37,7 +37,7 @@ def measure(
     A ridge is followed through the phase-velocity spectrum: where the wave is aliased and peaks
     repeat, continuity with the lower frequencies chooses among them. Noisy traces count little.
     """
-    levelled = spectra * trace_levels(spectra)[:, None]
+    levelled = level_traces(spectra)
     band = energy_band(power(levelled).sum(0), 0.995)
     band = slice(max(band.start, 1), max(band.stop, 2))
     picked = np.arange(len(frequencies))[band]
@@ -87,12 +87,12 @@ def described(slowness: np.ndarray, frequencies: np.ndarray) -> str:
     return " to ".join(f"{1 / slowness[i]:.4g} at {frequencies[i]:.3g} Hz" for i in (0, -1))
 
 
-def trace_levels(spectra: np.ndarray) -> np.ndarray:
-    """Factors that bring ordinary traces to one level, and those far louder than usual below it."""
+def level_traces(spectra: np.ndarray) -> np.ndarray:
+    """With ordinary traces brought to one level, and those far louder than usual below it."""
     energy = power(spectra).sum(1) + 1e-30
     padded = np.pad(energy, 5, "reflect") if len(energy) > 1 else np.repeat(energy, 11)
     usual = np.quantile(np.lib.stride_tricks.sliding_window_view(padded, 11), 0.4, axis=1)
-    return (np.sqrt(usual) / np.maximum(energy, usual)).astype(np.float32)
+    return spectra * (np.sqrt(usual) / np.maximum(energy, usual)).astype(np.float32)[:, None]
 
 
 def refined(

@@ -13,7 +13,7 @@ from rsfdenoise.operators.blending import Firing
 from rsfdenoise.operators.events import Pursuit
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.geometry import Geometry
-from rsfdenoise.operators.semblance import SCANNED_TRACES, curvature, slowness_trials
+from rsfdenoise.operators.semblance import curvature, scan_step, slowness_trials
 from rsfdenoise.operators.smoothing import local_power
 from rsfdenoise.operators.wavetrains import Spread
 
@@ -30,7 +30,7 @@ def separate(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The traces without their trains, and the hyperbolas in them that are `slowest` or faster."""
     rest = (spread.traces - spread.noise) * ~muted
-    period = 1 / mean_frequency(rest[:: 1 + len(rest) // SCANNED_TRACES], geometry.dt)
+    period = 1 / mean_frequency(rest[:: scan_step(len(rest))], geometry.dt)
     source = Firing(np.zeros(len(rest)), geometry.nt, geometry.dt)
     pursuit = Pursuit(rest, geometry, [source], ~muted, period / geometry.dt)
     if not pursuit.has_enough_traces or geometry.duration < 8 * period:
@@ -64,7 +64,7 @@ def _scan(
     """Add the events that are beyond doubt, and say whether there are now more."""
     count = len(pursuit.table)
     _weigh(pursuit)
-    if not pursuit.add_events(trials, share, 1 + len(pursuit.record) // SCANNED_TRACES):
+    if not pursuit.add_events(trials, share, scan_step(len(pursuit.record))):
         return False
     pursuit.refit(3)
     pursuit.drop(_doubtful(pursuit, vmax, steadiness))

@@ -10,7 +10,12 @@ from rsfdenoise.operators.smoothing import local_power, triangle
 
 _MOST_TRIALS = 400
 _MOST_TRACES = 200
-SCANNED_TRACES = 48  # enough to show a clear reflection
+_SCANNED_TRACES = 48  # enough to show a clear reflection
+
+
+def scan_step(count: int) -> int:
+    """The step between scanned traces, out of `count`."""
+    return 1 + count // _SCANNED_TRACES
 
 
 def scan_stride(period: float) -> int:
@@ -74,7 +79,7 @@ def clear_reflections(
     Infinite where none has a semblance of `least`. The traces are live, and in order of distance.
     """
     found = np.full(geometry.nt, np.inf)
-    period = 1 / mean_frequency(traces[:: 1 + len(traces) // SCANNED_TRACES], geometry.dt)
+    period = 1 / mean_frequency(traces[:: scan_step(len(traces))], geometry.dt)
     if len(traces) < 12 or geometry.duration < 8 * period:
         return found
     stride = scan_stride(period / geometry.dt)
@@ -90,7 +95,7 @@ def clear_reflections(
     everyone = np.arange(len(traces))
     # The scan goes on past vmax, so that a faster event's flank is not taken for a peak.
     trials = slowness_trials(geometry, vmin, 1.5 * vmax, period)
-    scan = spectrum(everyone[:: 1 + len(traces) // SCANNED_TRACES], trials)
+    scan = spectrum(everyone[:: scan_step(len(traces))], trials)
     best, velocity = scan.max(0), 1 / trials[scan.argmax(0)]
     # A straight event stays in phase with a hyperbola for a Fresnel zone, which is worth this much.
     straight = 0.15 * period / np.maximum(curvature(geometry, geometry.times, velocity), 1e-9)

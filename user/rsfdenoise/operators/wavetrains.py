@@ -53,7 +53,7 @@ class Spread:
             times = (geometry.t0 + geometry.dt * np.arange(self.transform.length) + lap / 2) % lap
             self.lifetime[:] = np.clip(3 - 2 * np.abs(times - lap / 2 - tail / 2) / tail, 0, 1)
         spectra = self.transform.forward(traces * zone)
-        spectrum = power(_levelled(spectra)).sum(0)
+        spectrum = power(dispersion.level_traces(spectra)).sum(0)
         self.frequencies = self.transform.frequencies[: max(8, energy_band(spectrum, 0.9999).stop)]
         centre = spectrum @ self.transform.frequencies / (spectrum.sum() + 1e-30)
         self.period = min(1 / (centre * geometry.dt + 1e-30), geometry.nt)
@@ -120,7 +120,9 @@ class Spread:
         """Add trains that stand out over the whole side, and if asked near the shot too."""
         before, untried = len(self.trains), self._untried
         while len(self.trains) < self._most:
-            levelled = _levelled(self._spectra((self.traces - self.noise) * self.zone))
+            levelled = dispersion.level_traces(
+                self._spectra((self.traces - self.noise) * self.zone)
+            )
             found = [self._strongest(levelled, span) for span in untried or [self.velocities]]
             best = int(np.argmax([semblance for semblance, _ in found]))
             semblance, slowness = found[best]
@@ -209,8 +211,10 @@ class Spread:
 
     def _draw(self) -> None:
         if self.trains:
-            self.noise = self.transform.inverse(reduce(np.add, [t.spectra for t in self.trains]))
-        self.noise = self.noise * ((self.zone > 0) & bool(self.trains))
+            spectra = reduce(np.add, [train.spectra for train in self.trains])
+            self.noise = self.transform.inverse(spectra) * (self.zone > 0)
+        else:
+            self.noise = np.zeros_like(self.traces)
 
     def _quiet(self, level: np.ndarray) -> np.ndarray:
         """A little above each trace's usual level inside the zone."""
@@ -231,7 +235,3 @@ class Spread:
         usual = np.exp(box(np.log(aligned + np.float32(1e-8) * level.mean()), count // 3, 0))
         back = np.maximum(np.arange(nt) - shifts.astype(int)[:, None], 0) // step
         return 4 * np.take_along_axis(usual, back, 1)
-
-
-def _levelled(spectra: np.ndarray) -> np.ndarray:
-    return spectra * dispersion.trace_levels(spectra)[:, None]

@@ -68,7 +68,7 @@ def filter_side(
 def _ringing(spread: Spread, rest: np.ndarray) -> np.ndarray:
     """1 where the groups were strong: multiples ring on below the sector, and leave a trace."""
     if not spread.trains:
-        return spread.noise
+        return np.zeros_like(rest)
     ringing, other = (
         triangle(local_power(part, 6 * spread.period), 4, 0) for part in (spread.noise, rest)
     )

@@ -77,8 +77,8 @@ def _stacked_reflections(
         ratio = np.minimum(distance / (np.maximum(times, 1e-9) * v), 4)
         error = (2 * _VELOCITY_ERROR * ratio + np.sin(np.radians(dip))) / v
         # Past the cap on NMO stretch, part of the moveout is left in.
-        capped = nmo.capped_until[np.searchsorted(geometry.distance, distance)]
-        return -error, error + np.clip(1 - (times - capped) / 0.2, 0, 1) * np.minimum(ratio, 1) / v
+        capped = _capped(times, nmo.capped_until[np.searchsorted(geometry.distance, distance)])
+        return -error, error + capped * np.minimum(ratio, 1) / v
 
     unrecorded = nmo.apply(~muted) < 0.5
     everywhere = np.ones(flat.shape, bool)
@@ -87,7 +87,12 @@ def _stacked_reflections(
     half_period = 0.5 / (mean_frequency(signal, geometry.dt) * geometry.dt)
     left = np.median(local_power(flat - signal, 6 * half_period), axis=0)
     # Past the cap nearly every wavenumber may be a reflection's, so much more noise passes.
-    capped = np.clip(1 - (corrected.times - nmo.capped_until[:, None]) / 0.2, 0, 1)
+    capped = _capped(corrected.times, nmo.capped_until[:, None])
     passed = (0.15 * left + 2 * capped * np.median(left[nmo.lead :])).astype(np.float32)
     level = box(local_power(signal, half_period), window // 4, 0)
     return nmo.undo(above_floor(signal, level, passed))
+
+
+def _capped(times: np.ndarray, until: np.ndarray) -> np.ndarray:
+    """1 while NMO's stretch is capped, fading out over the next 0.2 s."""
+    return np.clip(1 - (times - until) / 0.2, 0, 1)

@@ -32,7 +32,7 @@ def filter_side(
     transform = TimeTransform.padded(geometry.nt, geometry.dt, geometry.duration / 2)
     frequencies, spectra = transform.frequencies, transform.forward(traces * sector)
     slowness = dispersion.measure(spectra, frequencies, distance, *velocities)
-    band = energy_band(power(spectra * dispersion.trace_levels(spectra)[:, None]).sum(0), 0.9)
+    band = energy_band(power(dispersion.level_traces(spectra)).sum(0), 0.9)
     log.info("ground roll of %s", dispersion.described(slowness[band], frequencies[band]))
     advance = phasors(np.outer(distance, frequencies * slowness))
     aligned = spectra * advance

@@ -109,5 +109,5 @@ def rimssa(
         if paper:
             signal = nmo.undo(rissa.coherent_part(nmo.apply(muted), operator, mrec, miter))
         else:
-            signal = adaptive.coherent_part(cube, clear, live, nmo, dt, graded)
+            signal = adaptive.coherent_part(cube, muted, clear, live, nmo, dt, graded)
     return gather.restored(signal.reshape(shape))

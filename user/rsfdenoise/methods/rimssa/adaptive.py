@@ -64,6 +64,7 @@ class GradedMute:
 
 def coherent_part(
     cube: np.ndarray,
+    muted: np.ndarray,
     clear: np.ndarray,
     live: np.ndarray,
     nmo: Flattening,
@@ -72,11 +73,11 @@ def coherent_part(
 ) -> np.ndarray:
     """The `clear` reflections, and what MSSA finds beside them after NMO.
 
-    Where the mute took signal with the noise, a first estimate stands in.
+    `muted` is the cube after the `mute`. Where that took signal with the noise, a first estimate
+    stands in.
     """
-    recorded, cube = cube != 0, cube - clear
-    muted = mute(cube) if mute else cube
-    period = 1 / (mean_frequency((clear + muted)[live], dt) * dt)
+    period = 1 / (mean_frequency(muted[live], dt) * dt)
+    recorded, cube, muted = cube != 0, cube - clear, muted - clear
     samples = 8 * max(3, round(_PERIODS * period / 8))
 
     def mssa(traces: np.ndarray) -> np.ndarray:
@@ -123,9 +124,10 @@ def _leaked(signal: np.ndarray, left: np.ndarray, period: float) -> np.ndarray:
     leaked = np.zeros_like(signal)
     for shot in np.flatnonzero(signal.any((1, 2))):
         kept, lost = transform.forward(signal[shot]), transform.forward(left[shot])
-        shared, level = nearby((lost * kept.conj()).real), nearby(power(kept))
-        chance = nearby(power(kept) * power(lost)) / independent
-        gain = shared * level / (level**2 + (2 * nearby(power(lost))) ** 2 + 1e-40)
+        kept_power, lost_power = power(kept), power(lost)
+        shared, level = nearby((lost * kept.conj()).real), nearby(kept_power)
+        chance = nearby(kept_power * lost_power) / independent
+        gain = shared * level / (level**2 + (2 * nearby(lost_power)) ** 2 + 1e-40)
         gain *= np.clip(1 - chance / (shared**2 + 1e-40), 0, 1)
         leaked[shot] = transform.inverse(kept * gain.astype(np.float32))
     return leaked
