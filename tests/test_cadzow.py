@@ -112,6 +112,13 @@ def test_reflections_that_are_slower_than_the_noise_are_kept(case):
     assert snr(signal, filtered(signal)) > 50
 
 
+def test_a_velocity_protects_reflections_that_are_slower_than_the_noise():
+    model, dt, (x,) = gather_model("hyperbolas")
+    filtered = partial(cadzow_derange, model.data, dt, x, vmin=900, vmax=4000, protect=False)
+    careless, careful = filtered(), filtered(velocity=model.velocity)
+    assert snr(model.data, careless) < 10 < 14 < snr(model.data, careful)
+
+
 def test_without_protection_slow_reflections_go_as_in_a_fan():
     signal, noise, _, filtered = slow_shot(1, 25, 1800)
     assert snr(signal, filtered(signal + noise, protect=False)) < 10
