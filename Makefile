@@ -16,7 +16,7 @@ bench: .venv/.has-bench
 	"$(BIN)/python" -m benchmarks
 
 docs: .venv/.has-book
-	"$(BIN)/python" -m rsfdenoise.stream.reference > docs/programs.md
+	"$(BIN)/python" -m rsfdenoise.cli.reference > docs/programs.md
 
 .venv/.has-%: pyproject.toml
 	test -x .venv/bin/python || $(PYTHON) -m venv .venv

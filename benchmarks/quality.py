@@ -8,9 +8,9 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 import rsfdenoise as rd
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.methods.seislet.deblend import LocalFk
 from rsfdenoise.operators.blending import Firing
-from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import Flattening
 
 SEEDS = (11, 12, 13)

@@ -6,7 +6,7 @@ from pipes import CHECKOUT
 
 import numpy as np
 from samples import OFFSET, shot
-from test_segy import tape
+from tapes import tape
 
 from rsfdenoise import snr
 

@@ -5,9 +5,9 @@ It comes from the first reflection coefficient of Burg in a window that slides d
 
 from functools import partial
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.common import map_gathers
 from rsfdenoise.methods.rimssa.aif import average_frequency
-from rsfdenoise.stream import Files, Parameters, program
-from rsfdenoise.stream.common import map_gathers
 
 
 @program

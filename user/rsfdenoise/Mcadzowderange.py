@@ -9,9 +9,9 @@ kept where they stand out; where they do not, give their velocity=.
 
 from functools import partial
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.common import check_velocities, filter_gathers, offsets, time_functions
 from rsfdenoise.methods.cadzow import cadzow_derange
-from rsfdenoise.stream import Files, Parameters, program
-from rsfdenoise.stream.common import check_velocities, filter_gathers, offsets, time_functions
 from rsfdenoise.stream.words import as_floats
 
 

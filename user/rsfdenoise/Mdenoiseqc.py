@@ -10,14 +10,14 @@ shows the one that leaks most; the table, on stderr or in report=, ranks them al
 import math
 import sys
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.auxiliary import entries
+from rsfdenoise.cli.common import WORKING_COPIES, memory_allows
+from rsfdenoise.cli.panels import panel_of
 from rsfdenoise.errors import InputError, require
-from rsfdenoise.methods.quality import leakage, snr
 from rsfdenoise.plot.drawing import rendered
 from rsfdenoise.plot.figures import Style, quality_page
-from rsfdenoise.stream import Files, Parameters, program
-from rsfdenoise.stream.auxiliary import entries
-from rsfdenoise.stream.common import WORKING_COPIES, memory_allows
-from rsfdenoise.stream.panels import panel_of
+from rsfdenoise.qc.quality import leakage, snr
 
 
 @program

@@ -10,11 +10,12 @@ from itertools import repeat
 
 import numpy as np
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.auxiliary import entries, firing_delays
+from rsfdenoise.cli.common import map_gathers
 from rsfdenoise.errors import require, require_at_least
 from rsfdenoise.methods.seislet.tools import blend
-from rsfdenoise.stream import Axis, Files, Parameters, program
-from rsfdenoise.stream.auxiliary import entries, firing_delays
-from rsfdenoise.stream.common import map_gathers
+from rsfdenoise.stream.header import Axis
 
 
 @program

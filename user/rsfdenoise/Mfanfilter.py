@@ -6,9 +6,9 @@ evenly spaced; both axes are padded, so nothing wraps round.
 
 from functools import partial
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.common import check_velocities, filter_gathers, offsets
 from rsfdenoise.methods.fan import fan_filter
-from rsfdenoise.stream import Files, Parameters, program
-from rsfdenoise.stream.common import check_velocities, filter_gathers, offsets
 
 
 @program

@@ -12,10 +12,11 @@ import math
 
 import numpy as np
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.common import memory_allows, with_components
 from rsfdenoise.errors import require
 from rsfdenoise.modeling import gather_model, recipe_for
-from rsfdenoise.stream import Axis, Files, Header, Parameters, program
-from rsfdenoise.stream.common import memory_allows, with_components
+from rsfdenoise.stream.header import Axis, Header
 from rsfdenoise.stream.words import as_floats, as_ints
 
 

@@ -9,14 +9,14 @@ axes, the middle gather is shown unless at= or each=y says otherwise.
 import math
 from dataclasses import replace
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.auxiliary import on_time_axis
+from rsfdenoise.cli.common import memory_allows
+from rsfdenoise.cli.panels import panel_of
 from rsfdenoise.errors import require, require_at_least
-from rsfdenoise.operators.gather import require_positive
+from rsfdenoise.gathers.gather import require_positive
 from rsfdenoise.plot.drawing import rendered
 from rsfdenoise.plot.figures import Style, comparison
-from rsfdenoise.stream import Files, Parameters, program
-from rsfdenoise.stream.auxiliary import on_time_axis
-from rsfdenoise.stream.common import memory_allows
-from rsfdenoise.stream.panels import panel_of
 from rsfdenoise.stream.words import as_floats
 
 

@@ -11,12 +11,13 @@ from typing import Any
 
 import numpy as np
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.auxiliary import firing_delays
+from rsfdenoise.cli.common import check_velocities, map_gathers, offsets
 from rsfdenoise.errors import InputError, require
 from rsfdenoise.methods.seislet.record import check_components
 from rsfdenoise.methods.seislet.tools import multipick, velocity_spectrum
-from rsfdenoise.stream import Axis, Files, Parameters, program
-from rsfdenoise.stream.auxiliary import firing_delays
-from rsfdenoise.stream.common import check_velocities, map_gathers, offsets
+from rsfdenoise.stream.header import Axis
 
 
 @program

@@ -8,9 +8,9 @@ offsets' unit per second.
 
 from functools import partial
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.common import check_velocities, filter_gathers, offsets, time_functions
 from rsfdenoise.methods.ows import ows
-from rsfdenoise.stream import Files, Parameters, program
-from rsfdenoise.stream.common import check_velocities, filter_gathers, offsets, time_functions
 
 
 @program

@@ -7,9 +7,9 @@ separate gathers. A large cube passes through in slabs along its last filtered a
     < cube.rsf sfrankreduce filter=CC noise=noise.rsf > signal.rsf
 """
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.common import filter_in_slabs
 from rsfdenoise.methods.rankreduce import RankReduction, spatial_axes
-from rsfdenoise.stream import Files, Parameters, program
-from rsfdenoise.stream.common import filter_in_slabs
 from rsfdenoise.stream.words import as_ints
 
 

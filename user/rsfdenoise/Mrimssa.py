@@ -8,9 +8,9 @@ Further axes hold further cross-spreads. Velocities are in the offsets' unit per
 
 from functools import partial
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.common import check_velocities, filter_gathers, offsets, time_functions
 from rsfdenoise.methods.rimssa import rimssa
-from rsfdenoise.stream import Files, Parameters, program
-from rsfdenoise.stream.common import check_velocities, filter_gathers, offsets, time_functions
 
 
 @program

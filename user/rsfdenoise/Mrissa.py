@@ -6,10 +6,10 @@ They add up to the input.
 
 from functools import partial
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.common import map_gathers, memory_allows, with_components
 from rsfdenoise.errors import require_at_least
 from rsfdenoise.methods.rimssa.rissa import rissa
-from rsfdenoise.stream import Files, Parameters, program
-from rsfdenoise.stream.common import map_gathers, memory_allows, with_components
 
 
 @program

@@ -14,11 +14,12 @@ import sys
 
 import numpy as np
 
+from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.errors import require
-from rsfdenoise.operators.gather import require_positive
+from rsfdenoise.gathers.gather import require_positive
 from rsfdenoise.segy import sorting, tape
 from rsfdenoise.segy.axes import spatial_axes
-from rsfdenoise.stream import Axis, Files, Header, Parameters, program
+from rsfdenoise.stream.header import Axis, Header
 from rsfdenoise.stream.reader import identity
 
 

@@ -12,10 +12,10 @@ import tempfile
 
 import numpy as np
 
+from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.errors import require
 from rsfdenoise.segy import tape
 from rsfdenoise.segy.sorting import Sorting
-from rsfdenoise.stream import Files, Parameters, program
 from rsfdenoise.stream.reader import identity
 
 

@@ -11,18 +11,18 @@ from typing import Any
 
 import numpy as np
 
-from rsfdenoise.errors import require_choice
-from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
-from rsfdenoise.methods.seislet.record import check_components
-from rsfdenoise.stream import Files, Parameters, program
-from rsfdenoise.stream.auxiliary import entries, firing_delays
-from rsfdenoise.stream.common import (
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.auxiliary import entries, firing_delays
+from rsfdenoise.cli.common import (
     check_velocities,
     filter_gathers,
     offsets,
     time_functions,
     with_components,
 )
+from rsfdenoise.errors import require_choice
+from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
+from rsfdenoise.methods.seislet.record import check_components
 
 
 @program

@@ -8,10 +8,11 @@ offsets come from data=, a gather whose axis 2 they are, or from offset=.
 
 from functools import partial
 
+from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.common import map_gathers, offsets
 from rsfdenoise.errors import InputError
 from rsfdenoise.methods.seislet.tools import velocity_slopes
-from rsfdenoise.stream import Axis, Files, Parameters, program
-from rsfdenoise.stream.common import map_gathers, offsets
+from rsfdenoise.stream.header import Axis
 
 
 @program

@@ -9,7 +9,6 @@ from rsfdenoise.errors import InputError
 from rsfdenoise.methods.cadzow import cadzow_derange
 from rsfdenoise.methods.fan import fan_filter
 from rsfdenoise.methods.ows import ows
-from rsfdenoise.methods.quality import leakage, snr
 from rsfdenoise.methods.rankreduce import rank_reduce
 from rsfdenoise.methods.rimssa import rimssa
 from rsfdenoise.methods.rimssa.aif import average_frequency
@@ -17,8 +16,9 @@ from rsfdenoise.methods.rimssa.rissa import rissa
 from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
 from rsfdenoise.methods.seislet.tools import blend, multipick, velocity_slopes, velocity_spectrum
 from rsfdenoise.modeling import gather_model
-from rsfdenoise.operators.parallel import threads
 from rsfdenoise.operators.seislet import Seislet
+from rsfdenoise.qc.quality import leakage, snr
+from rsfdenoise.runtime.parallel import threads
 from rsfdenoise.stream.arrays import read_rsf, write_rsf
 from rsfdenoise.stream.header import Axis
 

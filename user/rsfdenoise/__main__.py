@@ -3,7 +3,7 @@
 import sys
 from importlib import import_module
 
-from rsfdenoise.stream.manual import program_names
+from rsfdenoise.cli.manual import program_names
 
 if __name__ == "__main__":
     name = sys.argv.pop(1).removeprefix("sf") if len(sys.argv) > 1 else ""

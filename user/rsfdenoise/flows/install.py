@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from rsfdenoise import __version__
-from rsfdenoise.stream.manual import manuals, program_names
+from rsfdenoise.cli.manual import manuals, program_names
 
 DOC_MODULE = "sfrsfdenoise"
 

@@ -16,8 +16,8 @@ from typing import Any
 
 from SCons.Script import Environment, SetOption
 
-from rsfdenoise.operators.parallel import cores
-from rsfdenoise.stream.manual import PACKAGE, program_names
+from rsfdenoise.cli.manual import PACKAGE, program_names
+from rsfdenoise.runtime.parallel import cores
 
 PYTHON = shlex.quote(sys.executable)
 

@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rsfdenoise.gathers.gather import Gather, require_positive
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.fourier import fft
-from rsfdenoise.operators.gather import Gather, require_positive
-from rsfdenoise.operators.geometry import Geometry
 
 
 def fan_filter(

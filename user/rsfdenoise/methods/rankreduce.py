@@ -8,12 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least
-from rsfdenoise.operators import lowrank, parallel, shrinkage
+from rsfdenoise.estimation import shrinkage
+from rsfdenoise.gathers.gather import Gather, real_array, require_positive
+from rsfdenoise.operators import lowrank
 from rsfdenoise.operators.fourier import TimeTransform, power
-from rsfdenoise.operators.gather import Gather, real_array, require_positive
 from rsfdenoise.operators.hankel import Layout
 from rsfdenoise.operators.smoothing import above_floor, local_power
 from rsfdenoise.operators.tiles import Tiling, grid
+from rsfdenoise.runtime import parallel
 
 _TILE_SECONDS = 0.19
 _TILE_TRACES = {1: 32, 2: 32, 3: 12, 4: 8}  # along each axis, by the number of axes

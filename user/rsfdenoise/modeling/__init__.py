@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.gathers.gather import require_positive
 from rsfdenoise.modeling import models
 from rsfdenoise.modeling.models import Model, Setting
 from rsfdenoise.modeling.waves import Canvas, at_level
-from rsfdenoise.operators.gather import require_positive
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rsfdenoise.operators.compiled import kernel
 from rsfdenoise.operators.interpolation import sample
+from rsfdenoise.runtime.compiled import kernel
 
 _SPONGE = 120  # cells
 _MARGIN = 2  # cells that the fourth-order stencil reaches

@@ -1,1 +1,1 @@
-"""What the methods share: tiles, moveout, low rank, the seislet transform."""
+"""Transforms with no opinion on what is signal."""

@@ -6,7 +6,7 @@ systems on the last.
 
 import numpy as np
 
-from rsfdenoise.operators.compiled import kernel
+from rsfdenoise.runtime.compiled import kernel
 
 LANES = 64
 

@@ -10,7 +10,7 @@ from functools import cache, cached_property, reduce
 
 import numpy as np
 
-from rsfdenoise.operators.compiled import kernel
+from rsfdenoise.runtime.compiled import kernel
 
 # Up to this length a Fourier transform is quickest as a matrix product, which also skips padding.
 _LONGEST_DENSE_TRANSFORM = 96

@@ -4,7 +4,7 @@ from functools import cache
 
 import numpy as np
 
-from rsfdenoise.operators.compiled import kernel
+from rsfdenoise.runtime.compiled import kernel
 
 TAPS = 8
 PHASES = 512  # positions are rounded to this fraction of a sample

@@ -7,9 +7,9 @@ from functools import cache
 
 import numpy as np
 
-from rsfdenoise.operators import parallel
-from rsfdenoise.operators.compiled import kernel
 from rsfdenoise.operators.hankel import Layout, Trajectory
+from rsfdenoise.runtime import parallel
+from rsfdenoise.runtime.compiled import kernel
 
 _BATCH_BYTES = 2**20  # slices are taken in batches that stay in the processor's cache
 _SMALLEST_BATCH = 8

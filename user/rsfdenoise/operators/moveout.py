@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rsfdenoise.operators.geometry import Geometry
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.interpolation import sample
 
 

@@ -10,8 +10,8 @@ step, so the inverse is exact whatever the slopes. It is not the adjoint.
 
 import numpy as np
 
-from rsfdenoise.operators.compiled import kernel
 from rsfdenoise.operators.interpolation import TAPS, addresses, sinc_table
+from rsfdenoise.runtime.compiled import kernel
 
 
 class Seislet:

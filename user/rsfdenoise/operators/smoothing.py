@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from rsfdenoise.operators.compiled import kernel
+from rsfdenoise.runtime.compiled import kernel
 
 
 def box(values: np.ndarray, reach: int, axis: int = -1) -> np.ndarray:

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import InputError, require, require_at_least, require_choice
+from rsfdenoise.estimation import joint
+from rsfdenoise.gathers.gather import require_positive
+from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.shot import Shot, check_dip, check_window
 from rsfdenoise.methods.cadzow import adaptive, published
-from rsfdenoise.operators import joint
-from rsfdenoise.operators.gather import require_positive
-from rsfdenoise.operators.geometry import Geometry
-from rsfdenoise.operators.shot import Shot, check_dip, check_window
 
 MOST_GROUPS = 32
 

@@ -9,13 +9,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rsfdenoise.operators import hyperbolas, joint
-from rsfdenoise.operators.coupling import with_own_coupling
-from rsfdenoise.operators.geometry import Geometry
+from rsfdenoise.estimation import hyperbolas, joint
+from rsfdenoise.estimation.coupling import with_own_coupling
+from rsfdenoise.estimation.semblance import clear_reflections
+from rsfdenoise.estimation.wavetrains import Spread
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.moveout import reflection_times
-from rsfdenoise.operators.semblance import clear_reflections
 from rsfdenoise.operators.smoothing import local_power, triangle
-from rsfdenoise.operators.wavetrains import Spread
 
 log = logging.getLogger(__name__)
 

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators import lowrank
 from rsfdenoise.operators.fourier import TimeTransform, energy_band, phasors, power
-from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.hankel import Layout
 from rsfdenoise.operators.tiles import Tiling
 

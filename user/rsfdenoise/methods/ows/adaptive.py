@@ -5,14 +5,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from rsfdenoise.operators import hyperbolas, joint
-from rsfdenoise.operators.coupling import with_own_coupling
+from rsfdenoise.estimation import hyperbolas, joint
+from rsfdenoise.estimation.coupling import with_own_coupling
+from rsfdenoise.estimation.semblance import clear_reflections
+from rsfdenoise.estimation.wavetrains import Spread
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.fourier import mean_frequency
-from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import Flattening
-from rsfdenoise.operators.semblance import clear_reflections
 from rsfdenoise.operators.smoothing import above_floor, box, local_power
-from rsfdenoise.operators.wavetrains import Spread
 
 log = logging.getLogger(__name__)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.operators.compiled import kernel
+from rsfdenoise.runtime.compiled import kernel
 
 _SWEEPS = 12
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from rsfdenoise.estimation import dispersion
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.methods.ows.amplitudes import Stacks
-from rsfdenoise.operators import dispersion
 from rsfdenoise.operators.fourier import TimeTransform, energy_band, phasors, power
-from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import Flattening, hyperbolic_slopes
 from rsfdenoise.operators.tiles import Tiling
 

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.estimation.semblance import stacking_velocity
+from rsfdenoise.gathers.gather import Gather, require_positive, shaped
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.methods.rimssa import adaptive, mute, rissa
-from rsfdenoise.operators import parallel
-from rsfdenoise.operators.gather import Gather, require_positive, shaped
-from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import Flattening
-from rsfdenoise.operators.semblance import stacking_velocity
+from rsfdenoise.runtime import parallel
 
 log = logging.getLogger(__name__)
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
+from rsfdenoise.estimation import hyperbolas
+from rsfdenoise.estimation.coupling import with_own_coupling
+from rsfdenoise.estimation.wavetrains import Spread
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.methods.rankreduce import rank_reduce
-from rsfdenoise.operators import hyperbolas
-from rsfdenoise.operators.coupling import with_own_coupling
 from rsfdenoise.operators.fourier import ShortTimeTransform, mean_frequency, power
-from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import above_floor, box, local_power
-from rsfdenoise.operators.wavetrains import Spread
 
 _PERIODS = 5  # in a tile of time
 _LEAK_REACH = (12, 3, 1)  # receivers, tiles of time and frequencies

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rsfdenoise.gathers.gather import Gather, require_positive
 from rsfdenoise.operators.fourier import fft, power
-from rsfdenoise.operators.gather import Gather, require_positive
 from rsfdenoise.operators.smoothing import box
 
 

@@ -4,9 +4,9 @@ import numpy as np
 
 from rsfdenoise.methods.rimssa.aif import local_frequency
 from rsfdenoise.methods.rimssa.rissa import BATCH, components
-from rsfdenoise.operators import parallel
 from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.smoothing import triangle
+from rsfdenoise.runtime import parallel
 
 _AIF_WINDOW = 0.1  # seconds
 

@@ -6,7 +6,7 @@ recursion needs no traces: it takes power spectra (frequency, series) and gives 
 
 import numpy as np
 
-from rsfdenoise.operators.compiled import kernel
+from rsfdenoise.runtime.compiled import kernel
 
 _SQUARINGS = 11  # the first eigenvector comes from the matrix to the power 2^11
 

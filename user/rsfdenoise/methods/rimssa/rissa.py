@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least
+from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.methods.rimssa.recursion import remainder_gain
-from rsfdenoise.operators import parallel
 from rsfdenoise.operators.fourier import TimeTransform, power
-from rsfdenoise.operators.gather import Gather
+from rsfdenoise.runtime import parallel
 
 BATCH = 64  # series that go through the recursion together, one to a vector lane
 MOST_ITERATIONS = 100

@@ -6,8 +6,8 @@ from numpy.typing import ArrayLike
 from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.methods.seislet import adaptive, published
 from rsfdenoise.methods.seislet.record import Record, check_components
-from rsfdenoise.operators import parallel
 from rsfdenoise.operators.seislet import Seislet
+from rsfdenoise.runtime import parallel
 
 
 def seislet_pocs(

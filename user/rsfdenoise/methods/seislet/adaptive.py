@@ -4,10 +4,10 @@ import logging
 
 import numpy as np
 
+from rsfdenoise.estimation.events import Events
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.methods.seislet import deblend, frames, picking
 from rsfdenoise.methods.seislet.record import Record
-from rsfdenoise.operators.events import Events
-from rsfdenoise.operators.geometry import Geometry
 
 log = logging.getLogger(__name__)
 

@@ -4,8 +4,8 @@ import logging
 
 import numpy as np
 
-from rsfdenoise.operators.events import Events
-from rsfdenoise.operators.geometry import Geometry
+from rsfdenoise.estimation.events import Events
+from rsfdenoise.gathers.geometry import Geometry
 
 log = logging.getLogger(__name__)
 

@@ -4,15 +4,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require
+from rsfdenoise.estimation.events import Pursuit
+from rsfdenoise.estimation.semblance import slowness_trials, stacking_velocity
+from rsfdenoise.gathers.gather import Gather, real_array, shaped
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.methods.seislet import picking
 from rsfdenoise.methods.seislet.deblend import erratic_weights
 from rsfdenoise.operators.blending import Firing
-from rsfdenoise.operators.events import Pursuit
 from rsfdenoise.operators.fourier import mean_frequency
-from rsfdenoise.operators.gather import Gather, real_array, shaped
-from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import slopes_per_trace
-from rsfdenoise.operators.semblance import slowness_trials, stacking_velocity
 
 MOST_COMPONENTS = 12
 MOST_SOURCES = 8

@@ -3,13 +3,13 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rsfdenoise.estimation.semblance import semblance
+from rsfdenoise.gathers.gather import Gather, real_array, require_positive, shaped
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.methods.seislet.record import Record, check_components
-from rsfdenoise.operators import parallel
 from rsfdenoise.operators.blending import Firing
-from rsfdenoise.operators.gather import Gather, real_array, require_positive, shaped
-from rsfdenoise.operators.geometry import Geometry
 from rsfdenoise.operators.moveout import slopes_per_trace
-from rsfdenoise.operators.semblance import semblance
+from rsfdenoise.runtime import parallel
 
 
 def multipick(

@@ -1,0 +1,124 @@
+"""Among the programs of a real Madagascar. These skip where there is none."""
+
+import shutil
+import sys
+from pathlib import Path
+from pipes import CHECKOUT, Shell
+
+import numpy as np
+import pytest
+from samples import COMMANDS, shot, stream
+
+import rsfdenoise as rd
+from rsfdenoise.cli.manual import PACKAGE, program_names
+
+OWS = COMMANDS["ows"]
+SHOTS = stream(np.array([shot(seed).data for seed in range(1, 6)]))
+FLOWS = """
+from rsf.proj import *
+Flow('clean', 'shot', 'ows vmin=350 vmax=1100')
+Flow('threaded', 'shot', 'ows vmin=350 vmax=1100', split=[3, 'omp'])
+Flow('pieces noise', 'shot', 'ows vmin=350 vmax=1100 noise=${TARGETS[1]}', split=[3, 5])
+Flow('sub/clean', 'shot', 'window n1=300 | ows vmin=350 vmax=1100')
+End()
+"""
+
+
+@pytest.fixture(params=["builtin", "madagascar"])
+def stock(request, madagascar):
+    madagascar.environment["RSFDENOISE_STREAMS"] = request.param
+    madagascar.put("shots.rsf", SHOTS)
+    return madagascar
+
+
+@pytest.fixture
+def private(madagascar):
+    """A copy of the Madagascar that a test may install into."""
+    old, new = madagascar.environment["RSFROOT"], madagascar.folder / "root"
+    shutil.copytree(old, new, symlinks=True)
+    environment = {k: v.replace(old, str(new)) for k, v in madagascar.environment.items()}
+    for path in [Path(environment["PYTHONPATH"], "rsf/prog.py"), *new.rglob("etc/config.py")]:
+        path.write_text(path.read_text().replace(old, str(new)))
+    (madagascar.folder / "work").mkdir()
+    return Shell(madagascar.folder / "work", environment | {"PAGER": "cat"})
+
+
+def test_our_files_pass_stock_programs_and_theirs_pass_ours(stock):
+    stock(f"< shots.rsf sfwindow n3=1 | sfdd form=xdr | {OWS} noise=n.rsf > s.rsf")
+    stock("sfadd n.rsf < s.rsf > sum.rsf; < s.rsf sfgrey > s.vpl")
+    assert rd.snr(shot().data, stock.get("sum.rsf")) > 120
+    assert stock("sfin s.rsf n.rsf < /dev/null").count(b"9600 elements 38400 bytes") == 2
+    assert all(name in stock.bytes("s.rsf") for name in (b"sfwindow", b"sfdd", b"sfows"))
+    assert len(stock.bytes("s.vpl")) > 9600
+    stock("sfrm s.rsf n.rsf < /dev/null")
+    assert not [name for name in stock.names() if name.startswith(("s.rsf", "n.rsf", "sfows"))]
+
+
+@pytest.mark.parametrize("driver", ["sfomp", "sfmpi"])
+def test_split_runs_give_the_serial_result(stock, driver):
+    stock("< shots.rsf sfwindow n1=1 squeeze=n | sfmath output='x2+x3' > x.rsf")
+    if driver == "sfomp":
+        stock(f"OMP_NUM_THREADS=2 sfomp split=3 {OWS} _offset=x.rsf < shots.rsf > out.rsf")
+    else:
+        if not shutil.which("mpirun"):
+            pytest.skip("no mpirun")
+        stock.environment.update(
+            OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
+            OMPI_MCA_btl="self,vader",
+            OMPI_MCA_oob_tcp_if_include="lo", OMPI_MCA_rmaps_base_oversubscribe="1",
+        )  # fmt: skip
+        stock("< shots.rsf sfwindow > apart.rsf")  # sfmpi cannot read a packed file
+        stock(f"mpirun -np 3 sfmpi split=3 {OWS} _offset=x.rsf --input=apart.rsf --output=out.rsf")
+    assert (stock.get("out.rsf") == stock.array(f"{OWS} offset=x.rsf < shots.rsf")).all()
+
+
+def test_stock_velocities_slopes_and_offsets_serve_as_they_are(stock):
+    stock("sfgathermodel model=hyperbolas gathers=2 snr=6 signal=truth.rsf > a.rsf")
+    stock("< a.rsf sfvscan half=n semblance=y v0=1500 dv=20 nv=80 | sfpick rect1=30 > v.rsf")
+    stock("< a.rsf sfwindow n1=1 | sfmath output=x1*2 | sfdd type=int > doubled.rsf")
+    stock(
+        "< a.rsf sfsegyheader offset=doubled.rsf | sfdd type=float"
+        " | sfheadermath output=offset/2 > x.rsf"
+    )
+    stock("< truth.rsf sfdip n4=0 rect1=10 rect2=10 rect3=1 > dip.rsf")
+    truth = stock.get("truth.rsf")
+    stacked = stock.array("< a.rsf sfows vmin=300 vmax=600 stages=2 velocity=v.rsf offset=x.rsf")
+    assert rd.snr(truth, stacked) > 13
+    found = stock.array("< a.rsf sfseisletpocs ncomp=1 slope=dip.rsf paper=y niter=5")
+    assert rd.snr(truth, found) > 11
+
+
+def test_madagascars_own_scraper_reads_the_mains(madagascar):
+    script = "import sys, rsf.doc; [rsf.doc.getprog(p, sys.stdout, 'python') for p in sys.argv[1:]]"
+    mains = " ".join(str(PACKAGE / f"M{name}.py") for name in program_names())
+    scraped = madagascar(f'{sys.executable} -c "{script}" {mains}').decode()
+    compile(scraped, "scraped", "exec")
+    assert "sfows.par('tail',rsf.doc.rsfpar('float','0.3','','''seconds that" in scraped
+
+
+def test_scons_install_beside_a_madagascar(private):
+    private(f"scons -Q -C {CHECKOUT} install && scons -Q -C {CHECKOUT} install")
+    assert b"slowest velocity of the ground roll" in private("sfdoc sfows")
+    private.put("shot.rsf", SHOTS)
+    private.put("SConstruct", FLOWS.encode())
+    private("scons -Q -j2")
+    expected = private.array(OWS, SHOTS)
+    for name in ("clean", "threaded", "pieces", "sub/clean"):
+        assert (private.get(f"{name}.rsf") == expected).all(), name
+
+
+def test_the_user_directory_installs_as_in_a_source_tree(private):
+    tree = private.folder
+    shutil.copytree(PACKAGE, tree / "user/rsfdenoise", ignore=shutil.ignore_patterns("__pycache__"))
+    root, site = (private.environment[key] for key in ("RSFROOT", "PYTHONPATH"))
+    top = f"""env, root, bindir, pkgdir = Environment(), {root!r}, '{root}/bin', '{site}/rsf'
+VariantDir('build/user/rsfdenoise', 'user/rsfdenoise')
+SConscript(dirs='build/user/rsfdenoise', name='SConstruct', exports='env root bindir pkgdir')
+Alias('install', root)"""
+    private.put("SConstruct", top.encode())
+    private("scons -Q install")
+    assert (tree / "build/user/rsfdenoise/sfrsfdenoise.py").exists()
+    assert Path(site, "rsfdenoise/methods/ows/adaptive.py").exists()
+    assert private.array(f"{root}/bin/{COMMANDS['fan']}", SHOTS).shape == (5, 32, 300)
+    listing = "import rsf.doc, rsf.sfrsfdenoise; print(*rsf.doc.progs)"
+    assert b"sfrankreduce" in private(f'{sys.executable} -c "{listing}"')

@@ -1,0 +1,193 @@
+"""What programs have in common, with its parameters.
+
+A program's manual lists the parameters of each function here that its main calls, directly or
+through a function above it.
+"""
+
+import itertools
+import math
+import sys
+from collections import deque
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from rsfdenoise.cli import auxiliary
+from rsfdenoise.cli.files import Files, Output
+from rsfdenoise.cli.loop import Loop, Method, Results
+from rsfdenoise.cli.parameters import Parameters
+from rsfdenoise.errors import require, require_at_least
+from rsfdenoise.runtime import parallel
+from rsfdenoise.stream.header import Axis, Header
+from rsfdenoise.stream.reader import Input
+
+if TYPE_CHECKING:
+    from rsfdenoise.methods.rankreduce import RankReduction
+
+WORKING_COPIES = 100  # about the most float32 copies of its gather that a method holds
+
+_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "kft": 304.8}
+_SEISMIC_METRES_PER_SECOND = (20.0, 100_000.0)
+
+
+def filter_in_slabs(par: Parameters, rsf: Files, data: Input, plan: "RankReduction") -> None:
+    """As `filter_gathers`, but a gather that is large need never be in memory whole."""
+    memory_allows(par, plan.tile_bytes, "one tile")
+    axes, size = len(plan.shape), 4 * math.prod(plan.shape)
+    count = data.header.count(axes)
+    if par.bool("verb", False):
+        print(f"{rsf.placement.program}: {plan}", file=sys.stderr)
+    # Slabs start their workers anew for each gather, which only a large one repays.
+    if size <= (2**25 if count > 1 else 2**22) or par.string("scheduler", None):
+        filter_gathers(par, rsf, data, axes, plan)
+        return
+    memory_allows(par, plan.tile_bytes + plan.slab_bytes, "one row of tiles")
+    signal, noise = filter_outputs(rsf)
+    loop = gather_loop(par, rsf, plan.tile_bytes)
+    rsf.stop_if_dry_run()
+    unwritten: deque[np.ndarray] = deque()
+
+    def read(start: int, stop: int) -> np.ndarray:
+        slab = data.read((stop - start, *plan.shape[1:]))
+        unwritten.extend(slab)
+        return slab
+
+    with parallel.threads(min(loop.threads, loop.most_at_once)), parallel.forking():
+        planes = (plane for _ in range(count) for slab in plan.slabs(read) for plane in slab)
+        for plane in loop.progress(planes, count * plan.shape[0], "line"):
+            original = unwritten.popleft()
+            if noise:
+                noise.write(original - plane)
+            signal.write(plane)
+
+
+def filter_gathers(
+    par: Parameters,
+    rsf: Files,
+    data: Input,
+    axes: int,
+    method: Method,
+    also: Sequence[Output | None] = (),
+    **each: Iterator[Any],
+) -> None:
+    """Write each gather's signal on stdout and the rest to `noise=`.
+
+    Where `method` returns more than the signal, the further arrays go to `also`.
+    """
+    signal, noise = filter_outputs(rsf)
+    map_gathers(par, rsf, data, axes, partial(_split, method), [noise, signal, *also], **each)
+
+
+def filter_outputs(rsf: Files) -> tuple[Output, Output | None]:
+    signal = rsf.Output("out")
+    noise = rsf.Output("noise")  # what was removed; signal plus noise is the input
+    return signal, noise
+
+
+def map_gathers(
+    par: Parameters,
+    rsf: Files,
+    data: Input,
+    axes: int,
+    method: Method,
+    outputs: Sequence[Output | None],
+    **each: Iterator[Any],
+) -> None:
+    """Call `method(gather, **arguments)` on gathers of `axes` axes; `each` yields the arguments."""
+    shape, count = data.header.shape(axes), data.header.count(axes)
+    loop = gather_loop(par, rsf, 4 * math.prod(shape) * WORKING_COPIES)
+    rsf.stop_if_dry_run()
+    jobs = (
+        (number, data.read(shape), {key: next(values) for key, values in each.items()})
+        for number in range(1, count + 1)
+    )
+    for results in loop.run(method, jobs, count):
+        for output, result in zip(outputs, results, strict=False):
+            if output:
+                output.write(result)
+
+
+def gather_loop(par: Parameters, rsf: Files, bytes_each: int) -> Loop:
+    """The loop for gathers that need `bytes_each` of memory; no more run at once than fit."""
+    verb = par.bool("verb", False)  # say what was picked
+    threads = par.int("threads", None)  # default: OMP_NUM_THREADS, else every usable core
+    scheduler = par.string("scheduler", None)  # address of a Dask scheduler to send gathers to
+    require_at_least(1, threads=threads)
+    fit = memory_allows(par, bytes_each, "one gather")
+    return Loop(rsf.placement.program, threads or parallel.cores(), fit, verb, scheduler)
+
+
+def memory_allows(par: Parameters, needed: int, what: str) -> int:
+    """How many times `needed` bytes fit in the limit; refuses what does not fit once."""
+    memsize = par.int("memsize", 16384)  # memory limit in MiB; what needs more is refused
+    require(
+        needed <= memsize * 2**20,
+        f"{what} needs about {math.ceil(needed / 2**20)} MiB, past memsize={memsize}; "
+        "make it smaller or raise memsize=",
+    )
+    return memsize * 2**20 // max(needed, 1)
+
+
+def offsets(par: Parameters, rsf: Files, data: Input, axes: int = 2) -> Iterator[np.ndarray]:
+    """Each gather's full offsets; on two spatial axes, the distances from their crossing."""
+    file = rsf.Input("offset")  # offset of each trace, in place of the header's axes
+    half = par.bool("half", False)  # the offsets are half offsets
+    header, scale = data.header, 2.0 if half else 1.0
+    memory_allows(par, 4 * math.prod(header.shape(axes)) * WORKING_COPIES, "one gather")
+    if file:
+        found = auxiliary.entries(file, header.count(axes), header.shape(axes)[:-1])
+        return (scale * entry.astype(float) for entry in found if entry is not None)
+    spatial = [header.axis(number) for number in range(2, axes + 1)]
+    for number, axis in enumerate(spatial, 2):
+        require(
+            axis.d or axis.n == 1,
+            f"d{number}, the trace spacing, is missing or zero; set it, or give offset=",
+        )
+    points = spatial[0].points
+    if axes == 3:
+        # With n3=1 this is a 2-D gather, and o3 is likelier a shot's number than a distance.
+        across = spatial[1].points[:, None] if spatial[1].n > 1 else np.zeros((1, 1))
+        points = np.hypot(points, across)
+    return itertools.repeat(scale * points)
+
+
+def time_functions(
+    file: Input | None, data: Input, axes: int, *shapes: tuple[int, ...]
+) -> Iterator[np.ndarray | None]:
+    """Velocities for each gather, on the data's time axis. `shapes` leave that axis out."""
+    if file is None:
+        return itertools.repeat(None)
+    shapes = tuple((*shape, file.header.sizes[0]) for shape in shapes or [()])
+
+    def checked(entry: np.ndarray) -> np.ndarray:
+        check_velocities(data, velocity=float(entry.min()))
+        return auxiliary.on_time_axis(file, entry, data.header.times)
+
+    found = auxiliary.entries(file, data.header.count(axes), *shapes)
+    return (checked(entry) for entry in found if entry is not None)
+
+
+def with_components(header: Header, count: int) -> Header:
+    """The header with a new axis 3, ahead of those that count gathers."""
+    axes = [header.axis(1), header.axis(2), Axis(count, 0, 1, "Component"), *header.axes[2:]]
+    return header.with_axes(axes)
+
+
+def check_velocities(data: Input, **velocities: float | None) -> None:
+    """Where the header names the offsets' unit, refuse velocities that are in another."""
+    unit = data.header.axis(2).unit.strip().lower()
+    slowest, fastest = _SEISMIC_METRES_PER_SECOND
+    for name, value in velocities.items():
+        if value is not None and value > 0 and unit in _METRES:
+            require(
+                slowest <= value * _METRES[unit] <= fastest,
+                f"{name}={value:g} is no seismic velocity in {unit}/s, the unit that unit2 implies",
+            )
+
+
+def _split(method: Method, gather: np.ndarray, **arguments: Any) -> Results:
+    result = method(gather, **arguments)
+    signal, *others = result if isinstance(result, tuple) else (result,)
+    return gather - signal, signal, *others

@@ -1,0 +1,97 @@
+"""The loop over gathers: reading, computing and writing overlap, and order is kept."""
+
+import logging
+import math
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextvars import ContextVar
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from rsfdenoise.errors import InputError
+from rsfdenoise.runtime import parallel
+
+Results = tuple[np.ndarray, ...]
+Method = Callable[..., np.ndarray | Results]
+Job = tuple[int, np.ndarray, Mapping[str, Any]]
+
+Notes = list[tuple[int, str]]
+Computed = tuple[Results, Notes]
+
+_notes: ContextVar[Notes | None] = ContextVar("notes", default=None)
+
+
+class _NoteTaker(logging.Handler):
+    """Keeps what a method logs with its gather, so that it is printed in order."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        notes = _notes.get()
+        if notes is not None:
+            notes.append((record.levelno, record.getMessage()))
+
+
+_NOTE_TAKER = _NoteTaker()
+
+
+@dataclass(frozen=True)
+class Loop:
+    """How one run spreads its gathers over cores or a cluster, and what it says meanwhile."""
+
+    program: str
+    threads: int
+    most_at_once: int
+    verbose: bool = False
+    scheduler: str | None = None
+
+    def run(self, method: Method, jobs: Iterable[Job], count: int) -> Iterator[Results]:
+        warned = False
+        logging.getLogger("rsfdenoise").addHandler(_NOTE_TAKER)
+        with parallel.threads(self.threads), parallel.forking():
+            done = self.progress(self._computed(method, jobs, count), count)
+            for number, (results, notes) in enumerate(done, 1):
+                for level, note in notes:
+                    if self.verbose or (level >= logging.WARNING and not warned):
+                        print(f"{self.program}: gather {number}: {note}", file=sys.stderr)
+                        warned = True
+                yield results
+
+    def _computed(self, method: Method, jobs: Iterable[Job], count: int) -> Iterator[Computed]:
+        task = partial(_compute, method)
+        if self.scheduler:
+            from rsfdenoise.cli.cluster import ordered_map
+
+            return ordered_map(partial(_on_one_thread, task), jobs, self.scheduler)
+        # Many gathers get a core each; few share the cores out among their tiles.
+        return parallel.spread(task, jobs, min(count, self.most_at_once), math.inf)
+
+    def progress(self, items: Iterable[Any], count: int, unit: str = "gather") -> Iterable[Any]:
+        if count == 1 or not sys.stderr.isatty():
+            return items
+        from tqdm import tqdm
+
+        bar: Iterable[Any] = tqdm(items, self.program, count, leave=False, unit=unit, delay=2)
+        return bar
+
+
+def _on_one_thread(task: Callable[[Job], Computed], job: Job) -> Computed:
+    with parallel.threads(1):
+        return task(job)
+
+
+def _compute(method: Method, job: Job) -> Computed:
+    number, gather, arguments = job
+    log = logging.getLogger("rsfdenoise")
+    log.setLevel(logging.INFO)
+    log.addHandler(_NOTE_TAKER)
+    notes: Notes = []
+    token = _notes.set(notes)
+    try:
+        results = method(gather, **arguments)
+    except InputError as error:
+        raise InputError(f"gather {number}: {error}" if number > 1 else str(error)) from None
+    finally:
+        _notes.reset(token)
+    return results if isinstance(results, tuple) else (results,), notes

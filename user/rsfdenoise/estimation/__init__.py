@@ -1,0 +1,1 @@
+"""What is measured in a record: the place, band and moveout of its waves."""

@@ -1,0 +1,1 @@
+"""A checked gather, its geometry, and its sides and lines."""

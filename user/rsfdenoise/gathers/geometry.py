@@ -1,0 +1,96 @@
+"""Where and when a gather's samples were recorded."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rsfdenoise.errors import require
+from rsfdenoise.gathers.gather import real_array, require_positive, shaped
+
+
+@dataclass(frozen=True)
+class Geometry:
+    """Signed offsets of the traces, and `nt` times from `t0` in steps of `dt` seconds."""
+
+    offset: np.ndarray
+    nt: int
+    dt: float
+    t0: float = 0.0
+
+    @classmethod
+    def of(cls, shape: tuple[int, ...], dt: float, offset: ArrayLike, t0: float) -> "Geometry":
+        require_positive(dt=dt)
+        require(np.isfinite(t0), f"t0={t0} must be finite")
+        checked = shaped("offset", offset, shape[:-1])
+        require(
+            checked.size == 1 or checked.any(),
+            "the offsets are all zero; give true ones with offset=, or o2 and d2",
+        )
+        return cls(checked, shape[-1], dt, t0)
+
+    @property
+    def distance(self) -> np.ndarray:
+        return np.abs(self.offset)
+
+    @property
+    def times(self) -> np.ndarray:
+        return self.t0 + self.dt * np.arange(self.nt)
+
+    @property
+    def duration(self) -> float:
+        return self.nt * self.dt
+
+    def resampled(self, stride: int) -> "Geometry":
+        """With every `stride`th time."""
+        return replace(self, nt=len(range(0, self.nt, stride)), dt=stride * self.dt)
+
+    def select(self, traces: np.ndarray | slice) -> "Geometry":
+        return replace(self, offset=self.offset[traces])
+
+    def sides(self, live: np.ndarray, least: int = 3) -> list[np.ndarray]:
+        """The live traces on each side of the shot, nearest first, if `least` offsets differ."""
+        order = np.argsort(self.distance, kind="stable")
+        order = order[live[order]]
+        left = self.offset[order] < 0
+        if left.sum() >= order.size / 2:
+            left |= self.offset[order] == 0  # a trace at the shot goes with the larger side
+        sides = [order[left], order[~left]]
+        return [side for side in sides if np.unique(self.distance[side]).size >= least]
+
+    def check_velocities(self, vmin: float, vmax: float) -> None:
+        require_positive(vmax=vmax, vmin=vmin)
+        require(vmin <= vmax, f"vmin={vmin:g} is above vmax={vmax:g}; swap them")
+        self._check_unit(vmin, vmax)
+
+    def rms_velocity(self, velocity: ArrayLike) -> np.ndarray:
+        """Checked velocities with time last; one number stands for all times."""
+        values = real_array("velocity", velocity).astype(float)
+        values = np.full(self.nt, values) if values.ndim == 0 else values
+        require(values.shape[-1] == self.nt, f"velocity needs {self.nt} samples, as the data have")
+        require(values.min() > 0, f"velocity={values.min():g} must be positive")
+        self._check_unit(values.min(), values.max())
+        return values
+
+    def velocity_trace(self, velocity: ArrayLike | None) -> np.ndarray | None:
+        """As `rms_velocity`, where there may be one trace or none."""
+        if velocity is None:
+            return None
+        return shaped("velocity", self.rms_velocity(velocity), (self.nt,))
+
+    def sector(self, vmin: float, vmax: float, tail: float) -> np.ndarray:
+        """1 from the arrival at `vmax` to `tail` seconds after that at `vmin`, tapering outside."""
+        distance = self.distance[..., None].astype(np.float32)
+        times = self.times.astype(np.float32)
+        outside = np.maximum(distance / vmax - times, times - distance / vmin - tail)
+        ramp = np.clip(1 - outside / max(tail / 3, self.dt), 0, 1)
+        return (ramp * ramp * (3 - 2 * ramp)).astype(np.float32)
+
+    def _check_unit(self, slowest: float, fastest: float) -> None:
+        far, end = self.distance.max(), abs(self.t0) + self.duration
+        require(
+            not np.ptp(self.offset)
+            or (far / fastest < 30 * max(end, 1) and far / slowest > min(self.dt, end / 300)),
+            f"velocities of {slowest:g} to {fastest:g} cannot fit offsets of up to {far:g} in "
+            f"{end:g} s; give them in the offsets' unit per second",
+        )

@@ -1,0 +1,129 @@
+"""Sharing work among cores, in order."""
+
+import logging
+import os
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from contextvars import ContextVar, copy_context
+from functools import cache
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+R = TypeVar("R")
+
+_allowed: ContextVar[int | None] = ContextVar("threads", default=None)
+_may_fork = ContextVar("may_fork", default=False)
+_WORTH_FORKING = 2**20  # samples
+
+
+def cores() -> int:
+    """The cores that this process may use, or OMP_NUM_THREADS where that is fewer."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
+    return min(usable or 1, int(asked)) if asked.isdecimal() and int(asked) else usable or 1
+
+
+@contextmanager
+def threads(count: int | None) -> Iterator[None]:
+    """Let the methods called inside use `count` threads (None: as before), and BLAS one."""
+    token = _allowed.set(count or _allowed.get())
+    try:
+        with _SERIAL_BLAS:
+            yield
+    finally:
+        _allowed.reset(token)
+
+
+@contextmanager
+def forking() -> Iterator[None]:
+    """Let `spread` use processes. Only for a program's main thread, while it has no other."""
+    token = _may_fork.set(True)
+    try:
+        yield
+    finally:
+        _may_fork.reset(token)
+
+
+def spread(
+    function: Callable[[T], R], items: Iterable[T], count: int | None = None, samples: float = 0
+) -> Iterator[R]:
+    """`map` on the cores that are allowed here. Calls inside `function` share them out.
+
+    Where their `count` is given, items are drawn only as cores come free. `samples` is the size
+    of the whole job, which decides whether processes are worth starting.
+    """
+    if count is None:
+        items = list(items)
+        count = len(items)
+    allowed = _allowed.get() or cores()
+    workers = min(allowed, count)
+    if workers <= 1:
+        return map(function, items)
+
+    def alone(item: T) -> R:
+        _may_fork.set(False)
+        with threads(allowed // workers):
+            return function(item)
+
+    if samples >= _WORTH_FORKING and _may_fork.get():
+        return _in_processes(alone, items, workers)
+    return ordered_map(alone, items, workers)
+
+
+def _in_processes(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
+    from rsfdenoise.runtime.workers import forked
+
+    with forked(function, workers) as delegate:
+        for result, records in ordered_map(delegate, items, workers):
+            for record in records:
+                logging.getLogger(record.name).handle(record)
+            yield result
+
+
+def ordered_map(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
+    """Results in order, with at most two items in flight for each worker."""
+    pool = ThreadPoolExecutor(workers)
+    pending: deque[Future[R]] = deque()
+    try:
+        for item in items:
+            pending.append(pool.submit(copy_context().run, function, item))
+            while len(pending) >= 2 * workers or (pending and pending[0].done()):
+                yield pending.popleft().result()
+        while pending:
+            yield pending.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+@cache
+def _blas() -> Any:
+    from threadpoolctl import ThreadpoolController
+
+    return ThreadpoolController()
+
+
+class _SerialBlas:
+    """BLAS has one setting for the whole process: first thread in sets it, last restores."""
+
+    def __init__(self) -> None:
+        self.lock = threading.Lock()
+        self.users = 0
+        self.limit: Any = None
+
+    def __enter__(self) -> None:
+        with self.lock:
+            if not self.users:
+                self.limit = _blas().limit(limits=1)
+            self.users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self.lock:
+            self.users -= 1
+            if not self.users:
+                self.limit.restore_original_limits()
+
+
+_SERIAL_BLAS = _SerialBlas()
