@@ -1,82 +1,134 @@
-"""How the shot filters tell reflections from noise."""
+"""Noise goes and reflections stay, on gathers that are as rough as records."""
 
 import numpy as np
 import pytest
-from scipy import ndimage
+import records
+from records import CONE, DT, TIMES, amplitude, band, best_low_cut
 
-from rsfdenoise import InputError, cadzow_derange, ows, snr
-from rsfdenoise.estimation import events, hyperbolas
-from rsfdenoise.estimation.wavetrains import Spread
-from rsfdenoise.gathers.geometry import Geometry
+import rsfdenoise as rd
+from rsfdenoise import snr
 from rsfdenoise.modeling.waves import Canvas, at_level
 
-NT, DT, OFFSET = 600, 0.004, 40 + 15.0 * np.arange(72)
-SHOT_FILTERS = pytest.mark.parametrize("method", [ows, cadzow_derange])
+RINGING = {"vmin": 1400, "vmax": 2500}
+SHOT_FILTERS = pytest.mark.parametrize("method", [rd.ows, rd.cadzow_derange])
 
 
-def separated(traces):
-    geometry = Geometry(OFFSET, NT, DT)
-    spread = Spread(traces, geometry, (600, 1500))
-    spread.fit(3)
-    return hyperbolas.separate(spread, geometry, np.zeros(traces.shape, bool), 1000)
+@pytest.mark.parametrize(("seed", "statics"), [(1, 0.001), (2, 0.004), (3, 0.01)])
+def test_ground_roll_goes_better_than_by_any_low_cut(seed, statics):
+    signal, roll, offset = records.land_shot(seed, statics)
+    found = rd.ows(signal + roll, DT, offset, **CONE)
+    assert snr(signal, found) > snr(signal, best_low_cut(signal, signal + roll)) + 1
+    assert amplitude(signal, found) > 0.8
+    assert amplitude(band(signal, 35, 125), found) > 0.83
 
 
-def parts(seed):
-    canvas, order = Canvas(NT, DT, seed), np.arange(8)[:, None]
-    signal = canvas.reflections(OFFSET, np.linspace(1800, 3000, NT), 7, 28, 0.4)
-    train = canvas.arrivals(0.05 + 0.12 * order + OFFSET / 1100, (-0.85) ** order, 28)
-    hiss = canvas.random_noise(OFFSET.shape)
-    return signal, at_level(train, signal, 10), at_level(hiss, signal, -20)
+def test_low_frequencies_are_recovered_from_under_the_ground_roll():
+    signal, roll, offset = records.land_shot(1, 0.001)
+    low = band(signal, 10, 20)
+    assert snr(low, band(signal + roll, 10, 20)) < -10
+    assert snr(low, band(rd.ows(signal + roll, DT, offset, **CONE), 10, 20)) > 2
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_hyperbolas_and_trains_are_parted_and_random_noise_goes_to_neither(seed):
-    signal, train, hiss = parts(seed)
-    rest, clear = separated(signal + train + hiss)
-    assert snr(signal + hiss, rest) > 28
-    assert snr(signal, clear) > 30
+def test_a_raw_record_comes_back_at_its_true_amplitudes():
+    signal, roll, offset = records.land_shot(2)
+    coupling = np.random.default_rng(0).lognormal(0, 0.4, (len(offset), 1))
+    decay = coupling / (0.2 + TIMES) ** 2
+    gained = snr(signal, rd.ows(signal + roll, DT, offset, **CONE))
+    assert snr(signal, rd.ows((signal + roll) * decay, DT, offset, **CONE) / decay) > gained - 1.5
 
 
-def test_noise_alone_yields_no_hyperbola():
-    _, train, hiss = parts(3)
-    assert not separated(hiss)[1].any()
-    assert np.linalg.norm(separated(train + hiss)[1]) < 0.01 * np.linalg.norm(train)
+def test_the_coda_behind_the_sector_goes_and_what_is_ahead_stays_bit_for_bit():
+    signal, roll, offset = records.land_shot(2)
+    data, distance = signal + roll, np.abs(offset)[:, None]
+    found = rd.ows(data, DT, offset, vmin=450, vmax=800, tail=0.1)
+    behind, ahead = distance / 450 + 0.2 < TIMES, distance / 800 - 0.2 > TIMES
+    assert snr(signal[behind], found[behind]) > snr(signal[behind], data[behind]) + 10
+    assert (found == data)[ahead].all()
 
 
-@SHOT_FILTERS
-def test_dip_keeps_the_reflections_of_steep_layers(method):
-    canvas, velocity, dip = Canvas(NT, DT, 4), 3000, np.radians(-20)
-    depths = velocity * np.linspace(0.6, 2.1, 8)[:, None] / 2
-    times = np.hypot(2 * depths * np.cos(dip), OFFSET + 2 * depths * np.sin(dip)) / velocity
-    signal = canvas.arrivals(times, canvas.rng.uniform(0.5, 1, (8, 1)), 28)
-    data = signal + at_level(canvas.surface_wave(OFFSET, 15, 550, 550), signal, 10)
+def test_receiver_lines_are_not_folded_together():
+    signal, roll, distance = records.land_shot(1, 0.002, (-330.0, -60.0, 240.0))
+    data, order = signal + roll, np.argsort(distance)
+    folded = snr(signal[order], rd.ows(data[order], DT, distance[order], **CONE))
+    assert snr(signal, rd.ows(data, DT, distance, **CONE)) > max(folded + 1, 7)
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_a_gather_without_the_noise_comes_back_as_it_was(seed):
+    signal, _, offset = records.land_shot(seed)
+    assert (rd.ows(signal, DT, offset, **CONE) == signal).all()
+    assert (rd.cadzow_derange(signal, DT, offset, **RINGING) == signal).all()
+
+
+@pytest.mark.parametrize(("seed", "statics"), [(1, 0.012), (2, 0.006), (3, 0.02)])
+def test_ringing_goes_however_its_first_arrivals_wander(seed, statics):
+    signal, echoes, offset = records.ringing_shot(seed, statics)
+    late = np.abs(offset)[:, None] / 1900 + 0.4 < TIMES
+    found = rd.cadzow_derange(signal + echoes, DT, offset, **RINGING)
+    assert snr(signal[late], found[late]) > 9
+    assert amplitude(signal[late], found[late]) > 0.87
+    assert snr(signal[late], rd.cadzow_derange(signal, DT, offset, **RINGING)[late]) > 25
+
+
+def test_ringing_on_several_receiver_lines():
+    shots = [records.ringing_shot(seed) for seed in (1, 2)]
+    signal, echoes, offset = (np.concatenate(part) for part in zip(*shots, strict=True))
+    found = rd.cadzow_derange(signal + echoes, DT, np.abs(offset), **RINGING)
+    assert snr(signal, found) > snr(signal, signal + echoes) + 8
+
+
+def test_a_cross_spread_loses_its_cone_and_nothing_else():
+    signal, roll, distance = records.cross_spread()
+    found = rd.rimssa(signal + roll, DT, distance, **CONE)
+    assert snr(signal, found) > snr(signal, best_low_cut(signal, signal + roll)) + 3
+    assert snr(signal, rd.rimssa(signal, DT, distance, **CONE)) > 25
+
+
+@pytest.mark.parametrize("level", [0, -10])
+def test_random_noise_goes_from_curved_reflections_with_statics(level):
+    signal = records.land_shot(2, 0.002)[0]
+    noise = at_level(Canvas(records.NT, DT, 9).random_noise(signal.shape[:1]), signal, level)
+    found = rd.rank_reduce(signal + noise, DT)
+    assert snr(signal, found) > -level + (6 if level == 0 else 2)
+    assert amplitude(signal, found) > 0.8
+
+
+def test_rank_reduction_spares_a_good_shot_and_fills_its_gaps():
+    signal = records.land_shot(2, 0.001)[0]
+    assert snr(signal, rd.rank_reduce(signal, DT)) > 20
+    dead = np.random.default_rng(0).random(len(signal)) < 0.3
+    assert snr(signal[dead], rd.rank_reduce(signal * ~dead[:, None], DT, fill=True)[dead]) > 7
+
+
+def test_random_noise_that_a_gain_has_raised_with_time_goes_too():
+    signal = records.land_shot(2, 0.001)[0]
+    noise = Canvas(records.NT, DT, 9).random_noise(signal.shape[:1]) * (0.2 + TIMES) ** 2
+    found = rd.rank_reduce(signal + at_level(noise, signal, 0), DT)
+    assert snr(signal, found) > 5
+
+
+def test_two_dense_records_are_deblended():
+    (first, _, offset), second = records.land_shot(1, 0.001), records.land_shot(2, 0.001)[0]
+    delay = np.random.default_rng(0).uniform(-0.4, 0.4, (2, offset.size)) * [[0], [1]]
+    record = rd.blend([first, second], DT, delay)
+    assert snr(first, rd.seislet_pocs(record, DT, offset, delay=delay, keep="all")) > 10
+
+
+def test_dip_keeps_the_reflections_of_steep_layers():
+    canvas, offset, dip = Canvas(600, DT, 4), 40 + 15.0 * np.arange(72), np.radians(-50)
+    depths = 3000 * np.linspace(0.6, 2.1, 12)[:, None] / 2
+    times = np.hypot(2 * depths * np.cos(dip), offset + 2 * depths * np.sin(dip)) / 3000
+    signal = canvas.arrivals(times, canvas.rng.uniform(0.5, 1, (12, 1)), 28)
+    data = signal + at_level(records.surface_waves(canvas, offset), signal, 10)
     flat, steep = (
-        snr(signal, method(data, DT, OFFSET, vmin=400, vmax=1500, dip=d)) for d in (0, 25)
+        snr(signal, rd.ows(data, DT, offset, **CONE, velocity=3000, dip=d)) for d in (0, 50)
     )
-    assert steep > max(30, flat + 15)
-
-
-def test_aliased_reflections_are_not_taken_for_slow_trains():
-    canvas, depths = Canvas(NT, DT, 5), np.linspace(900, 3100, 8)[:, None]
-    times = np.hypot(2 * depths, OFFSET - 0.2 * depths) / 3000
-    noise = canvas.surface_wave(OFFSET, 15, 550, 550)
-    traces = noise + at_level(canvas.arrivals(times, np.ones((8, 1)), 28), noise, -10)
-    spread = Spread(traces, Geometry(OFFSET, NT, DT), (400, 1500))
-    spread.fit(6)
-    assert [1 / train.slowness[0] for train in spread.trains] == pytest.approx([550], rel=0.01)
+    assert steep > flat + 1
 
 
 @SHOT_FILTERS
 @pytest.mark.parametrize("dip", [-1, 91, np.nan])
 def test_an_impossible_dip_is_refused(method, dip):
-    with pytest.raises(InputError, match="from 0 to 90 degrees"):
-        method(parts(1)[0], DT, OFFSET, vmin=400, vmax=1500, dip=dip)
-
-
-@pytest.mark.parametrize(("nt", "taps"), [(100, 15), (101, 7), (8, 21)])
-def test_the_scans_filters_are_scipys(nt, taps):
-    rng = np.random.default_rng(nt)
-    traces, wavelet = rng.standard_normal((4, nt)), rng.standard_normal(taps)
-    expected = ndimage.correlate1d(traces, wavelet, mode="constant")
-    assert events._matched(traces, wavelet) == pytest.approx(expected, abs=1e-9)
-    assert (events._highest_nearby(traces) == ndimage.maximum_filter(traces, 5)).all()
+    signal, _, offset = records.land_shot()
+    with pytest.raises(rd.InputError, match="from 0 to 90 degrees"):
+        method(signal, DT, offset, **CONE, dip=dip)

@@ -12,6 +12,8 @@ from rsfdenoise.operators.fourier import ShortTimeTransform, planar
 from rsfdenoise.operators.interpolation import sample
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import box
+from rsfdenoise.operators.solver import conjugate_gradients
+from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.operators.tiles import Tiling, grid
 from rsfdenoise.runtime import parallel
 
@@ -108,8 +110,6 @@ def test_batched_inverses_agree_with_numpy():
         snr(np.einsum("bjk,bkj->b", inverses, matrices).real, (sums * planar(tones)).sum((0, 1)))
         > 70
     )
-    product = covariance.multiply(planar(tones), lags, planar(data))
-    assert snr(planar(np.einsum("bjk,kb->jb", matrices, data)), planar(product)) > 80
 
 
 @pytest.mark.parametrize("spacing", [10, 30])
@@ -158,3 +158,26 @@ def test_slant_power_is_the_literal_stack():
     expected = np.abs((spectra * shifts).sum(1)) ** 2
     found = dispersion.slant_power(spectra, frequencies, distance, trials)
     assert found == pytest.approx(expected, abs=1e-3 * expected.max())
+
+
+@pytest.mark.parametrize("nt", [1, 9, 100, 101])
+def test_the_spectrogram_returns_its_traces(nt):
+    traces, frame = noise(3, nt), Spectrogram.of(nt, 24)
+    assert snr(traces, frame.inverse(frame.forward(traces))) > 110
+
+
+@pytest.mark.parametrize("root", [1, 6, 12])
+def test_the_seislet_transform_is_exact_and_sparse_on_any_dyadic_grid(root):
+    gather = np.sin(0.5 * (np.arange(200) - 0.7 * np.arange(13)[:, None])).astype(np.float32)
+    frame = Seislet(np.full(gather.shape, 0.7), root)
+    coefficients = frame.forward(gather)
+    assert snr(gather, frame.inverse(coefficients)) > 100
+    energy = np.sum(coefficients[:, 30:-30] ** 2, 1)
+    assert energy[root] > 0.999 * energy.sum()
+
+
+def test_conjugate_gradients_solve_each_system_of_a_batch():
+    factors, target = noise(4, 6, 6), noise(6, 4)
+    matrices = factors @ factors.swapaxes(1, 2) + np.eye(6)
+    found = conjugate_gradients(lambda x: np.einsum("bjk,kb->jb", matrices, x), target, (0,), 12)
+    assert snr(np.linalg.solve(matrices, target.T[..., None])[..., 0].T, found) > 70

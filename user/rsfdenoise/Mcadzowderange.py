@@ -1,8 +1,8 @@
 """Remove refraction multiples and other linear noise from shots.
 
-Axis 2 holds one shot's traces; further axes hold further shots. Velocities are in the
-offsets' unit per second. Reflections that are slower, in RMS velocity, than the fastest noise are
-kept where they stand out; where they do not, give their velocity=.
+Axis 2 holds one shot's traces, on one receiver line or several; further axes hold further
+shots. Velocities are in the offsets' unit per second. Reflections that are slower than the noise
+are kept, unless protect=n.
 
     < shot.rsf sfcadzowderange vmin=1500 vmax=3000 noise=multiples.rsf > signal.rsf
 """
@@ -26,7 +26,7 @@ def main(par: Parameters, rsf: Files) -> None:
     tail = par.float("tail", 0.3)  # seconds that the noise lasts after its slowest arrival
     groups = par.int("groups", None)  # most groups to scan for: 6, or exactly 3 as published
     window = par.int("window", None)  # traces in a window: 24, or 21 as published
-    protect = par.bool("protect", True)  # without velocity=, look for slow reflections to keep
+    protect = par.bool("protect", True)  # without velocity=, keep reflections slower than vmax
     paper = par.bool("paper", False)  # run the method as published
     order = par.string("order", None)  # [derange,permute,none] order of traces; implies paper=y
     rank = par.int("rank", None)  # rank of the Cadzow filter, 1 in the paper; implies paper=y

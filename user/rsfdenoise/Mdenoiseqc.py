@@ -1,8 +1,8 @@
 """Check the result of a filter on one page.
 
 The input is the data before filtering. The page, on stdout, shows input, signal and noise at one
-clip, their spectra, and a map of where reflections have leaked into the noise. Of many gathers it
-shows the one that leaks most; the table, on stderr or in report=, ranks them all.
+gain and clip, their spectra, and a map of the reflections that were lost to the noise. Of many
+gathers it shows the one that lost most; the table, on stderr or in report=, ranks them all.
 
     < shot.rsf sfdenoiseqc signal=signal.rsf > qc.png
 """
@@ -15,9 +15,10 @@ from rsfdenoise.cli.auxiliary import entries
 from rsfdenoise.cli.common import WORKING_COPIES, memory_allows
 from rsfdenoise.cli.panels import panel_of
 from rsfdenoise.errors import InputError, require
+from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.plot.drawing import rendered
 from rsfdenoise.plot.figures import Style, quality_page
-from rsfdenoise.qc.quality import leakage, snr
+from rsfdenoise.qc.quality import display_gain, leakage, snr
 
 
 @program
@@ -26,9 +27,10 @@ def main(par: Parameters, rsf: Files) -> None:
     signal = rsf.Input("signal")  # the output of the filter; required
     truth = rsf.Input("truth")  # the true signal, where it is known: adds signal-to-noise ratios
     report = par.string("report", None)  # text file for the table, in place of stderr
-    gather = par.int("gather", None)  # gather to draw, from 1; default the one that leaks most
+    gather = par.int("gather", None)  # gather to draw, from 1; default the one that lost most
     title = par.string("title", "")  # title of the page
     pclip = par.float("pclip", 98)  # percentile of the input at which all panels are clipped
+    gained = par.bool("gain", True)  # level the reflections, by one gain for all panels
     form = par.string("format", "png")  # [png,pdf,svg] kind of picture
     if signal is None:
         raise InputError("signal= is required: the output of the filter that is to be checked")
@@ -45,17 +47,17 @@ def main(par: Parameters, rsf: Files) -> None:
         row = f"{number:6}{found.index:9.3f}{found.removed:12.1f}"
         if known is not None:
             row += f"{snr(known, before):8.1f}{snr(known, after):9.1f}"
-        rows.append((found.index, row))
-        if number == gather or (gather is None and found.index > worst):
-            worst, shown = found.index, (number, before, after, found.similarity)
-    lines = ["gather  leakage  removed dB" + ("  SNR in  SNR out" if truth else "")]
+        rows.append((found.lost, f"{row}{found.lost:7.2f}"))
+        if number == gather or (gather is None and found.lost > worst):
+            worst, shown = found.lost, (number, before, after, found.lost_near)
+    lines = ["gather  leakage  removed dB" + ("  SNR in  SNR out" if truth else "") + "   lost"]
     lines += [row for _, row in sorted(rows, key=lambda pair: -pair[0])]
 
-    number, before, after, similarity = shown
+    number, before, after, lost = shown
+    gain = display_gain(Gather.of(before)) if gained else 1
     style = Style(title=f"{title}  Gather {number} of {count}".strip(), pclip=pclip)
-    page = quality_page(
-        panel_of(header, before), panel_of(header, after), similarity, lines[:11], style
-    )
+    panels = panel_of(header, before * gain), panel_of(header, after * gain)
+    page = quality_page(*panels, lost, lines[:11], style)
     table = "".join(line + "\n" for line in lines)
     if report:
         rsf.draft(report).write(table.encode())

@@ -1,7 +1,7 @@
 """Subtract ground roll by optimum weighted stacking.
 
-Axis 2 holds one shot's traces; further axes hold further shots. Velocities are in the
-offsets' unit per second.
+Axis 2 holds one shot's traces, on one receiver line or several; further axes hold further
+shots. Velocities are in the offsets' unit per second.
 
     < shot.rsf sfows vmin=300 vmax=700 noise=roll.rsf > signal.rsf
 """

@@ -5,17 +5,12 @@ import numpy as np
 from rsfdenoise.estimation.ridge import best_path
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.fourier import mean_frequency
-from rsfdenoise.operators.smoothing import local_power, triangle
+from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime.compiled import kernel
 
 _MOST_TRIALS = 400
 _MOST_TRACES = 200
-_SCANNED_TRACES = 48  # enough to show a clear reflection
-
-
-def scan_step(count: int) -> int:
-    """The step between scanned traces, out of `count`."""
-    return 1 + count // _SCANNED_TRACES
+_FASTEST_LIKELY = 8  # times the slowest velocity that is scanned
 
 
 def scan_stride(period: float) -> int:
@@ -52,9 +47,11 @@ def stacking_velocity(traces: np.ndarray, geometry: Geometry, vmin: float) -> np
     chosen = np.argsort(geometry.distance)[:: 1 + len(traces) // _MOST_TRACES]
     traces, geometry = traces[chosen], geometry.select(chosen)
     period = 1 / mean_frequency(traces, geometry.dt)
-    trials = slowness_trials(geometry, vmin, 12 * vmin, period)
+    trials = slowness_trials(geometry, vmin, 2 * _FASTEST_LIKELY * vmin, period)
     step = max(1, round(period / geometry.dt / 2))
     score = np.ascontiguousarray(semblance(traces, geometry, trials, period).T[::step])
+    # Hum and cross-feed are flat across the traces, and would pass for the fastest reflections.
+    score /= (1 + (trials * vmin * _FASTEST_LIKELY) ** -2).astype(np.float32)
     score /= score.max() + np.float32(1e-30)
     # Crossing the whole range at an even pace costs as much as ten strong reflections gain.
     ridge = best_path(score, 10 * len(score) / len(trials) ** 2)
@@ -62,52 +59,6 @@ def stacking_velocity(traces: np.ndarray, geometry: Geometry, vmin: float) -> np
     reach = len(ridge) / 8
     slowness = triangle(weights * trials[ridge], reach) / triangle(weights, reach)
     return 1 / np.interp(np.arange(geometry.nt), step * np.arange(len(ridge)), slowness)
-
-
-def curvature(geometry: Geometry, times: np.ndarray, velocities: np.ndarray) -> np.ndarray:
-    """How many seconds the middle of each hyperbola lies above its chord across the spread."""
-    distance = np.linspace(geometry.distance.min(), geometry.distance.max(), 3)
-    near, middle, far = np.hypot(times, distance[:, None] / velocities)
-    return (near + far) / 2 - middle
-
-
-def clear_reflections(
-    traces: np.ndarray, geometry: Geometry, vmin: float, vmax: float, least: float
-) -> np.ndarray:
-    """At each zero-offset time, the velocity of a hyperbola that is slower than `vmax`.
-
-    Infinite where none has a semblance of `least`. The traces are live, and in order of distance.
-    """
-    found = np.full(geometry.nt, np.inf)
-    period = 1 / mean_frequency(traces[:: scan_step(len(traces))], geometry.dt)
-    if len(traces) < 12 or geometry.duration < 8 * period:
-        return found
-    stride = scan_stride(period / geometry.dt)
-    traces, geometry = traces[:, ::stride], geometry.resampled(stride)
-    level = local_power(traces, 3 * period / geometry.dt)
-    typical = np.float32(0.1) * np.median(level[:, ::8]) + np.float32(1e-12)
-    balanced = traces / np.sqrt(level + typical)
-
-    def spectrum(chosen: np.ndarray, trials: np.ndarray) -> np.ndarray:
-        chance = 2 / len(chosen)
-        return semblance(balanced[chosen], geometry.select(chosen), trials, period) - chance
-
-    everyone = np.arange(len(traces))
-    # The scan goes on past vmax, so that a faster event's flank is not taken for a peak.
-    trials = slowness_trials(geometry, vmin, 1.5 * vmax, period)
-    scan = spectrum(everyone[:: scan_step(len(traces))], trials)
-    best, velocity = scan.max(0), 1 / trials[scan.argmax(0)]
-    # A straight event stays in phase with a hyperbola for a Fresnel zone, which is worth this much.
-    straight = 0.15 * period / np.maximum(curvature(geometry, geometry.times, velocity), 1e-9)
-    clear = best >= np.maximum(np.roll(best, 1), np.roll(best, -1))
-    clear &= (best > np.maximum(least, 0.1 + straight)) & (geometry.times > 4 * period)
-    picks = np.flatnonzero(clear & (velocity < vmax) & (velocity > vmin * 1.001))
-    # Aliases and dispersed noise follow a hyperbola for part of the spread, and miss its apex.
-    for third in np.array_split(everyone, 3)[:2]:
-        if picks.size:
-            picks = picks[np.diag(spectrum(third, 1 / velocity[picks])[:, picks]) > 0.2]
-    found[stride * picks] = velocity[picks]
-    return found
 
 
 @kernel

@@ -1,4 +1,4 @@
-"""How much of each eigenimage to keep, judged against the noise in its own matrix."""
+"""How much to keep of each eigenimage, and of each wavenumber, in noise of unit power."""
 
 from functools import cache
 
@@ -7,46 +7,44 @@ import numpy as np
 from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.hankel import Layout, Trajectory
 from rsfdenoise.operators.lowrank import Gains, lanczos
-from rsfdenoise.operators.smoothing import box
 
-STEPS = 10
+STEPS = 8
+EXPONENT = 3.0
+_ABOVE_EDGE = 1.1  # the noise passes its usual edge half the time
+_DEVIATIONS = 3.0  # of the noise's smoothed power, which a wavenumber must pass
+_PILOT_LOSS = 0.7  # of the signal's power is left in a pilot that has been shrunk
 
 
-def against_noise(layout: Layout, exponent: float = 2.5) -> Gains:
-    """Gains 1 - (edge / value)^exponent, where `edge` is the singular value that noise reaches.
+def against_noise(layout: Layout, exponent: float = EXPONENT) -> Gains:
+    """Gains 1 - (edge / value)^exponent, where `edge` is the singular value that noise reaches."""
+    edge = _ABOVE_EDGE * _noise_edge(layout.letters, layout.shape)
+    return lambda powers: 1 - (edge / np.maximum(powers, edge)) ** (exponent / 2)
 
-    The noise level is what the eigenimages that stand clear of it leave over.
+
+def wiener(cells: np.ndarray, pilot: np.ndarray) -> np.ndarray:
+    """The cells times P / (P + 1) in wavenumber along the first axis; P is the pilot's power.
+
+    A low rank cannot draw a curve or a static exactly, but it shows where their energy lies.
     """
-    edge = _noise_edge(layout.letters, layout.shape)
-    rows, columns = layout.rows, layout.columns
-
-    def gains(powers: np.ndarray, energy: np.ndarray) -> np.ndarray:
-        ranks = np.arange(len(powers) + 1)[:, None]
-        explained = np.cumsum(np.vstack([0 * powers[:1], powers]), axis=0)
-        left = np.maximum(energy - explained, 0)
-        variances = left / np.maximum((rows - ranks) * (columns - ranks), 1)
-        clear = (powers > 1.3 * edge * variances[1:]) & (ranks[1:] <= min(rows, columns) // 2)
-        variance = np.take_along_axis(variances, (clear * ranks[1:]).max(0)[None], 0)
-        ratio = np.minimum(0.9 * edge * variance / np.maximum(powers, 1e-30), 1)
-        return 1 - ratio ** (exponent / 2)
-
-    return gains
+    padded = fft().next_fast_len(3 * len(cells) // 2)
+    level = power(fft().fft(pilot, padded, 0))
+    spectra = fft().fft(cells, padded, 0) * (level / (level + np.float32(_PILOT_LOSS)))
+    return fft().ifft(spectra, axis=0)[: len(cells)]
 
 
 def coherent_rest(residual: np.ndarray) -> np.ndarray:
-    """What stands above the noise in the wavenumber spectra of (*space, time tile, frequency).
+    """What stands above the noise in the wavenumber spectra of (*space, frequency, tile).
 
     Faults, curvature and weak dips are not of low rank, but they are not flat there as noise is.
     """
-    space = tuple(axis for axis, n in enumerate(residual.shape[:-2]) if n >= 4)
-    if not space:
-        return np.zeros_like(residual)
-    spectra = fft().fftn(residual, axes=space)
-    level = box(power(spectra), 1)
-    for axis in space:
-        level += np.roll(level, 1, axis) + np.roll(level, -1, axis)
-    floor = np.median(level, space, keepdims=True) * (1 + 4.2 / 3 ** ((len(space) + 1) / 2))
-    return fft().ifftn(spectra * np.maximum(1 - floor / (level + 1e-30), 0), axes=space)
+    from scipy.ndimage import uniform_filter
+
+    space = tuple(range(residual.ndim - 2))
+    spectra = fft().fftn(residual, axes=space, norm="ortho")
+    sizes = [min(3, n) for n in residual.shape[:-1]]
+    level = uniform_filter(power(spectra), [*sizes, 1], mode="wrap")
+    chance = np.float32(1 + _DEVIATIONS / np.sqrt(np.prod(sizes)))
+    return fft().ifftn(spectra * (1 - chance / np.maximum(level, chance)), axes=space, norm="ortho")
 
 
 @cache

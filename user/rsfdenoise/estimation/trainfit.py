@@ -8,123 +8,149 @@ with slowness s, a waveform B that changes slowly along the spread, and an ampli
 e of the trace's own.
 """
 
-import weakref
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rsfdenoise.estimation import dispersion
 from rsfdenoise.estimation.coupling import steadied
+from rsfdenoise.estimation.side import Side
 from rsfdenoise.operators.fourier import energy_band, phasors, power
-from rsfdenoise.operators.smoothing import triangle
+from rsfdenoise.operators.smoothing import local_power, triangle
 
-if TYPE_CHECKING:
-    from rsfdenoise.estimation.wavetrains import Spread
+_SPECTRUM_NODES = 30  # a spectrum is smoothed to about this many independent values
+_CAUTION = 1.5  # a stack is kept only where its power is this many times the noise's
+_REFLECTION_WAVENUMBERS = 0.55  # cycles per trace
+_REFINED_FITS = (1, 2)  # after these the dispersion has settled
 
 
+@dataclass(frozen=True)
 class Train:
-    def __init__(self, slowness: np.ndarray, spread: "Spread") -> None:
-        self.spread: Spread = weakref.proxy(spread)  # a cycle would keep whole gathers alive
-        self.slowness = slowness
-        count = len(spread.distance)
-        self.amplitudes = np.ones(count, np.float32)
-        self.delays = np.zeros(count)
-        self.spectra = np.zeros((count, len(slowness)), np.complex64)
-        self.fits = 0
+    """s(f), a(x) and e(x), the `spectra` that they give, and the number of `fits` so far."""
 
-    def __str__(self) -> str:
-        if not self.spread.dispersive:
-            return f"{1 / self.slowness[0]:.4g}"
+    slowness: np.ndarray
+    amplitudes: np.ndarray
+    delays: np.ndarray
+    spectra: np.ndarray
+    fits: int = 0
+
+    @classmethod
+    def unfitted(cls, slowness: np.ndarray, count: int) -> "Train":
+        silence = np.zeros((count, len(slowness)), np.complex64)
+        return cls(slowness, np.ones(count, np.float32), np.zeros(count), silence)
+
+    def described(self, side: Side) -> str:
+        if not side.dispersive:
+            return f"linear noise at {1 / self.slowness[0]:.4g}"
         band = energy_band(power(self.spectra).sum(0), 0.9)
-        return dispersion.described(self.slowness[band], self.spread.frequencies[band])
+        return f"ground roll of {dispersion.described(self.slowness[band], side.frequencies[band])}"
 
-    def refit(self, target: np.ndarray, variances: np.ndarray, rigid: bool) -> None:
-        """`variances` is the mean power of everything else in each trace's spectrum.
 
-        A `rigid` train is straight, and its amplitudes are smooth.
-        """
-        spread, frequencies = self.spread, self.spread.frequencies
-        turns = np.outer(spread.distance, frequencies * self.slowness)
-        advance = phasors(turns + np.outer(self.delays, frequencies))
-        aligned = target * advance
-        rival = self._rival(target, advance, variances)
-        if not self.fits:
-            self._fit_traces(aligned, self._stack(aligned, variances, rival, 1), variances, rigid)
-        waveform = self._stack(aligned, variances, rival, spread.shapes.shape[1])
-        lags = self._fit_traces(aligned, waveform, variances, rigid)
-        self.spectra = waveform * self.amplitudes[:, None] * advance.conj()
-        if lags.any():
-            self.spectra *= phasors(-np.outer(lags, frequencies).astype(np.float32))
-            self.delays += lags
-        if spread.dispersive and 0 < self.fits < 3:
-            weighted = aligned * (self.amplitudes / variances)[:, None]
-            band = energy_band(power(weighted.sum(0)), 0.9995)
-            weighted /= np.abs(weighted).max() + np.float32(1e-30)
-            self.slowness = dispersion.refined(
-                self.slowness, weighted, frequencies, spread.distance, band
-            )
-        self.fits += 1
+def refitted(
+    train: Train, side: Side, target: np.ndarray, variances: np.ndarray, rigid: bool
+) -> Train:
+    """The train, one step nearer to the `target` spectra.
 
-    def _rival(self, target: np.ndarray, advance: np.ndarray, variances: np.ndarray) -> np.ndarray:
-        """The power that other waves have at the train's wavenumber, for each frequency.
-
-        An aliased train crosses the reflections. A little to either side in frequency it has left
-        that wavenumber, and they have not. Ground roll is brief, which is guard enough.
-        """
-        spread, count = self.spread, target.shape[1]
-        cycles = spread.shapes.shape[1] + 2
-        shift = round(
-            cycles / (np.ptp(spread.distance) * self.slowness.mean() * spread.frequencies[1])
+    `variances` is the mean power of everything else in each trace's spectrum. A `rigid` train is
+    straight, and its amplitudes are smooth.
+    """
+    frequencies = side.frequencies
+    turns = np.outer(side.distance, frequencies * train.slowness)
+    advance = phasors(turns + np.outer(train.delays, frequencies))
+    aligned = target * advance
+    crossing = _crossing_power(train, side, target, advance, variances)
+    if not train.fits:
+        mean = _waveform(
+            train, replace(side, shapes=side.shapes[:, :1]), aligned, variances, crossing
         )
-        rival = np.zeros(count, np.float32)
-        if 0 < shift < count // 4 and not spread.dispersive:
-            weights = self.amplitudes / variances
-            weights /= np.sqrt(weights @ self.amplitudes) + np.float32(1e-30)
-            above, below = (
-                triangle(power(_real_product(weights, product)), shift)
-                for product in (
-                    target[:, 2 * shift :] * advance[:, shift:-shift],
-                    target[:, : -2 * shift] * advance[:, shift:-shift],
-                )
-            )
-            rival[shift:-shift] = 1.5 * np.sqrt(np.maximum(above * below, 0))
-        return rival * dispersion.among_reflections(
-            spread.frequencies, self.slowness, spread.distance, 0.55
+        amplitudes, _ = _trace_terms(train, side, aligned, mean, variances, rigid)
+        train = replace(train, amplitudes=amplitudes)
+    waveform = _waveform(train, side, aligned, variances, crossing)
+    amplitudes, lags = _trace_terms(train, side, aligned, waveform, variances, rigid)
+    spectra = waveform * amplitudes[:, None] * advance.conj()
+    spectra *= phasors(-np.outer(lags, frequencies).astype(np.float32))
+    slowness = train.slowness
+    if side.dispersive and train.fits in _REFINED_FITS:
+        weighted = aligned * (amplitudes / variances)[:, None]
+        band = energy_band(power(weighted.sum(0)), 0.9995)
+        weighted /= np.abs(weighted).max() + np.float32(1e-30)
+        slowness = dispersion.refined(slowness, weighted, frequencies, side.distance, band)
+    return Train(slowness, amplitudes, train.delays + lags, spectra, train.fits + 1)
+
+
+def _crossing_power(
+    train: Train, side: Side, target: np.ndarray, advance: np.ndarray, variances: np.ndarray
+) -> np.ndarray:
+    """The power that other waves have at the train's wavenumber, for each frequency.
+
+    An aliased train crosses the reflections. A little to either side in frequency it has left
+    that wavenumber, and they have not. Ground roll is brief, which is guard enough.
+    """
+    count, cycles = target.shape[1], side.shapes.shape[1] + 2
+    shift = round(cycles / (np.ptp(side.distance) * train.slowness.mean() * side.frequencies[1]))
+    crossing = np.zeros(count, np.float32)
+    if 0 < shift < count // 4 and not side.dispersive:
+        weights = train.amplitudes / variances
+        weights /= np.sqrt(weights @ train.amplitudes) + np.float32(1e-30)
+        above, below = (
+            triangle(power(_real_product(weights, moved * advance[:, shift:-shift])), shift)
+            for moved in (target[:, 2 * shift :], target[:, : -2 * shift])
         )
+        crossing[shift:-shift] = _CAUTION * np.sqrt(np.maximum(above * below, 0))
+    return crossing * dispersion.among_reflections(
+        side.frequencies, train.slowness, side.distance, _REFLECTION_WAVENUMBERS
+    )
 
-    def _stack(
-        self, aligned: np.ndarray, variances: np.ndarray, rival: np.ndarray, order: int
-    ) -> np.ndarray:
-        """B, from one weighted stack for each of `order` smooth shapes along the spread."""
-        sigma = np.sqrt(variances)
-        shapes = self.spread.shapes[:, :order]
-        basis, triangular = np.linalg.qr(shapes * (self.amplitudes / sigma)[:, None])
-        stacks = _real_product(basis.T / sigma, aligned)
-        # In these units noise has a mean power of 1; its colour is what the stacks leave.
-        left = np.maximum((1 / variances) @ power(aligned) - power(stacks).sum(0), 0)
-        noise = triangle(left, len(left) / 30) / (len(aligned) - order) + np.float32(1e-20)
-        stacks = self.spread.gated(stacks * self.spread.slow_enough(self.slowness), noise, rival)
-        return _real_product(shapes @ np.linalg.pinv(triangular), stacks)
 
-    def _fit_traces(
-        self, aligned: np.ndarray, waveform: np.ndarray, variances: np.ndarray, rigid: bool
-    ) -> np.ndarray:
-        """Update the amplitudes, and return the changes of delay."""
-        omega = (2 * np.pi * self.spread.frequencies).astype(np.float32)
-        cross, energy = aligned * waveform.conj(), power(waveform)
-        total, stiffness = np.array([energy.sum(1), energy @ omega**2], float) + 1e-20
-        amplitudes = steadied(cross.real.sum(1) / total, 2 * variances / total)
-        size = np.maximum(np.abs(amplitudes), 1e-3 * np.abs(amplitudes).max() + 1e-10)
-        period = 2 * np.pi * np.sqrt(total / stiffness)
-        lags = -np.sign(amplitudes) * (cross.imag @ omega) / (stiffness * size)
-        lags = np.clip(lags, -period / 8, period / 8)
-        lags = steadied(self.delays + lags, 2 * variances / (stiffness * size**2)) - self.delays
-        if rigid:
-            amplitudes = _trend(amplitudes, self.spread.distance, variances, 2)
-            lags = _trend(self.delays + lags, self.spread.distance, variances, 1) - self.delays
-        if amplitudes.any():
-            self.amplitudes = amplitudes.astype(np.float32)
-        return lags
+def _waveform(
+    train: Train, side: Side, aligned: np.ndarray, variances: np.ndarray, crossing: np.ndarray
+) -> np.ndarray:
+    """B, from one weighted stack for each of the side's smooth shapes."""
+    sigma = np.sqrt(variances)
+    basis, triangular = np.linalg.qr(side.shapes * (train.amplitudes / sigma)[:, None])
+    stacks = _real_product(basis.T / sigma, aligned)
+    # In these units noise has a mean power of 1; its colour is what the stacks leave.
+    left = np.maximum((1 / variances) @ power(aligned) - power(stacks).sum(0), 0)
+    noise = triangle(left, len(left) / _SPECTRUM_NODES) / (len(aligned) - len(stacks))
+    noise = np.maximum(noise + np.float32(1e-20), crossing)
+    stacks = _above_noise(side, stacks * side.slow_enough(train.slowness), noise)
+    return _real_product(side.shapes @ np.linalg.pinv(triangular), stacks)
+
+
+def _above_noise(side: Side, stacks: np.ndarray, noise: np.ndarray) -> np.ndarray:
+    """Stacks without the frequencies and times at which they hold only that `noise` spectrum."""
+    level = triangle(power(stacks), len(noise) / _SPECTRUM_NODES) + np.float32(1e-30)
+    gain = 1 - np.minimum(_CAUTION * noise / level, 1) ** 2
+    waves = side.periodic.inverse(stacks * gain)
+    passed = 2 * (gain**2 * noise).sum(1, keepdims=True) / side.transform.length**2
+    level = local_power(waves, 2 * side.period) + np.float32(1e-30)
+    waves *= side.lifetime * (1 - np.minimum(2 * passed / level, 1) ** 2)
+    return side.periodic.forward(waves)[:, : len(noise)]
+
+
+def _trace_terms(
+    train: Train,
+    side: Side,
+    aligned: np.ndarray,
+    waveform: np.ndarray,
+    variances: np.ndarray,
+    rigid: bool,
+) -> tuple[np.ndarray, np.ndarray]:
+    """The amplitudes, and the changes of delay: one Gauss-Newton step for each trace."""
+    omega = (2 * np.pi * side.frequencies).astype(np.float32)
+    cross, energy = aligned * waveform.conj(), power(waveform)
+    total, stiffness = np.array([energy.sum(1), energy @ omega**2], float) + 1e-20
+    amplitudes = steadied(cross.real.sum(1) / total, 2 * variances / total)
+    size = np.maximum(np.abs(amplitudes), 1e-3 * np.abs(amplitudes).max() + 1e-10)
+    period = 2 * np.pi * np.sqrt(total / stiffness)
+    lags = -np.sign(amplitudes) * (cross.imag @ omega) / (stiffness * size)
+    delays = train.delays + np.clip(lags, -period / 8, period / 8)
+    delays = steadied(delays, 2 * variances / (stiffness * size**2))
+    if rigid:
+        amplitudes = _trend(amplitudes, side.distance, variances, 2)
+        delays = _trend(delays, side.distance, variances, 1)
+    amplitudes = amplitudes.astype(np.float32) if amplitudes.any() else train.amplitudes
+    return amplitudes, delays - train.delays
 
 
 def _trend(

@@ -16,6 +16,7 @@ class Gather:
 
     samples: np.ndarray
     scale: float
+    original: np.ndarray
 
     @classmethod
     def of(cls, data: ArrayLike, *axes: int) -> "Gather":
@@ -29,7 +30,7 @@ class Gather:
         scale = float(np.abs(array).max())
         if not 1e-30 < scale < 1e30:
             array = array.astype(float)
-        return cls(np.ascontiguousarray(array / (scale or 1), np.float32), scale)
+        return cls(np.ascontiguousarray(array / (scale or 1), np.float32), scale, array)
 
     @property
     def live(self) -> np.ndarray:
@@ -52,9 +53,18 @@ class Gather:
     def restored(self, result: np.ndarray) -> np.ndarray:
         """A result at the input's scale, zero where the input is muted or dead."""
         with np.errstate(over="ignore"):
-            restored = np.where(self.muted, 0, result * self.scale).astype(np.float32)
-        require(np.isfinite(restored).all(), "the result overflows float32; scale the data down")
-        return restored
+            return _single(np.where(self.muted, 0, result * self.scale))
+
+    def less(self, noise: np.ndarray) -> np.ndarray:
+        """The input without noise at unit scale: bit for bit the input where that is zero."""
+        with np.errstate(over="ignore"):
+            return _single(self.original - np.where(self.muted, 0, noise * self.scale))
+
+
+def _single(result: np.ndarray) -> np.ndarray:
+    single = result.astype(np.float32)
+    require(np.isfinite(single).all(), "the result overflows float32; scale the data down")
+    return single
 
 
 def real_array(name: str, values: ArrayLike) -> np.ndarray:

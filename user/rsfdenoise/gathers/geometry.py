@@ -1,12 +1,21 @@
 """Where and when a gather's samples were recorded."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require
 from rsfdenoise.gathers.gather import real_array, require_positive, shaped
+
+
+class Sector(NamedTuple):
+    """Where noise lies: from the arrival at `vmax` to `tail` seconds after that at `vmin`."""
+
+    vmin: float
+    vmax: float
+    tail: float
 
 
 @dataclass(frozen=True)
@@ -47,16 +56,6 @@ class Geometry:
 
     def select(self, traces: np.ndarray | slice) -> "Geometry":
         return replace(self, offset=self.offset[traces])
-
-    def sides(self, live: np.ndarray, least: int = 3) -> list[np.ndarray]:
-        """The live traces on each side of the shot, nearest first, if `least` offsets differ."""
-        order = np.argsort(self.distance, kind="stable")
-        order = order[live[order]]
-        left = self.offset[order] < 0
-        if left.sum() >= order.size / 2:
-            left |= self.offset[order] == 0  # a trace at the shot goes with the larger side
-        sides = [order[left], order[~left]]
-        return [side for side in sides if np.unique(self.distance[side]).size >= least]
 
     def check_velocities(self, vmin: float, vmax: float) -> None:
         require_positive(vmax=vmax, vmin=vmin)

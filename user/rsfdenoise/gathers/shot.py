@@ -1,4 +1,4 @@
-"""A 2-D shot with its arguments checked, filtered one side at a time."""
+"""A shot, of one receiver line or several, with its arguments checked."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,12 +9,11 @@ from numpy.typing import ArrayLike
 from rsfdenoise.errors import require, require_at_least
 from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.lines import receiver_lines
+from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.runtime import parallel
 
 MOST_WINDOW = 128
-
-# From one side's live traces, nearest first, their geometry and their mutes, to their signal.
-SideFilter = Callable[[np.ndarray, Geometry, np.ndarray], np.ndarray]
 
 
 def check_window(window: int | None) -> None:
@@ -36,16 +35,20 @@ class Shot:
         gather = Gather.of(data, 2)
         return cls(gather, Geometry.of(gather.samples.shape, dt, offset, t0))
 
-    def filtered(self, side_filter: SideFilter) -> np.ndarray:
-        """The signal in the input's order and scale. Sides too small to filter pass unchanged."""
-        samples, muted = self.gather.samples, self.gather.muted
+    def less(self, noise_of: Callable[[Spread], np.ndarray]) -> np.ndarray:
+        """The input without the noise that a function finds in its spread."""
+        lines = receiver_lines(self.geometry.offset, self.gather.live)
+        noise = np.zeros_like(self.gather.samples)
+        if lines:
+            spread, order = Spread.along(
+                lines, self.gather.samples, self.gather.muted, self.geometry
+            )
+            with parallel.threads(None):
+                noise[order] = noise_of(spread)
+        return self.gather.less(noise)
 
-        def filter_side(side: np.ndarray) -> np.ndarray:
-            return side_filter(samples[side], self.geometry.select(side), muted[side])
-
-        signal, sides = samples.copy(), self.geometry.sides(self.gather.live)
-        with parallel.threads(None):
-            results = parallel.spread(filter_side, sides, samples=signal.size)
-            for side, result in zip(sides, results, strict=True):
-                signal[side] = result
-        return self.gather.restored(signal)
+    def filtered(self, side_filter: Callable[[np.ndarray, Geometry], np.ndarray]) -> np.ndarray:
+        """The input with each side filtered alone. Sides too small to filter pass unchanged."""
+        return self.less(
+            lambda spread: spread.by_side(lambda traces, place: traces - side_filter(traces, place))
+        )

@@ -26,25 +26,6 @@ def whiten(
     return solved, diagonal, sums
 
 
-def multiply(correlation: np.ndarray, lags: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    """The matrices of `correlation`, as in `whiten`, times `vectors`; as complex numbers."""
-    product = np.zeros_like(vectors)
-    _subtract_products(correlation, lags, vectors, product)
-    return -product[0] - np.complex64(1j) * product[1]
-
-
-@kernel
-def _subtract_products(
-    correlation: np.ndarray, lags: np.ndarray, vectors: np.ndarray, product: np.ndarray
-) -> None:
-    for j in range(len(lags)):
-        for k in range(len(lags)):
-            real, imag = correlation[0, lags[j, k]], correlation[1, lags[j, k]]
-            _subtract_product(
-                real, imag, np.float32(1 if j >= k else -1), vectors, k, product, j, 0
-            )
-
-
 @kernel
 def _whiten(
     correlation: np.ndarray,

@@ -50,11 +50,6 @@ class Trajectory:
         spectra = _transform(self.slices, layout.levels, layout.levels, -1)
         self.spectra = spectra.reshape(-1, *layout.blocks, self.batch) / math.prod(layout.levels)
 
-    def energy(self) -> np.ndarray:
-        """The squared Frobenius norms."""
-        power = np.abs(self.slices) ** 2 * self.layout.counts
-        return power.reshape(-1, self.batch).sum(0)
-
     def times(self, vectors: np.ndarray) -> np.ndarray:
         layout = self.layout
         return self._correlate(self.spectra, vectors, layout.column_levels, layout.row_levels)

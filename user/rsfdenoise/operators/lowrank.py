@@ -14,9 +14,8 @@ from rsfdenoise.runtime.compiled import kernel
 _BATCH_BYTES = 2**20  # slices are taken in batches that stay in the processor's cache
 _SMALLEST_BATCH = 8
 
-# From squared singular values (value, batch), largest first, and the matrices' energies, to the
-# share of each eigenimage that is kept.
-Gains = Callable[[np.ndarray, np.ndarray], np.ndarray]
+# From squared singular values (value, batch), largest first, to the share of each that is kept.
+Gains = Callable[[np.ndarray], np.ndarray]
 
 
 @dataclass(frozen=True)
@@ -38,7 +37,7 @@ class RankReducer:
         scale = np.abs(slices).reshape(-1, slices.shape[-1]).max(0) + np.float32(1e-30)
         matrices = Trajectory(self.layout, np.ascontiguousarray(slices / scale, np.complex64))
         powers, mixtures, images, basis = lanczos(matrices, self.steps)
-        gains = self.gains(powers, matrices.energy()).astype(np.float32)
+        gains = self.gains(powers * scale.astype(float) ** 2).astype(np.float32)
         rank = max(1, int(np.flatnonzero(gains.any(1)).max(initial=0)) + 1)
         left = _combine(mixtures[:rank] * gains[:rank, None], images)
         return matrices.average(left, _combine(mixtures[:rank], basis)) * scale
@@ -51,10 +50,10 @@ def batch_size(layout: Layout) -> int:
 def truncation(rank: int, damp: float | None = None) -> Gains:
     """Keep `rank` eigenimages; with `damp` = K, each times 1 - (first dropped value / own)^K."""
 
-    def gains(powers: np.ndarray, _energy: np.ndarray) -> np.ndarray:
+    def gains(powers: np.ndarray) -> np.ndarray:
         if damp is None or rank >= len(powers):
             return np.ones_like(powers[:rank])
-        return 1 - (powers[rank] / np.maximum(powers[:rank], 1e-30)) ** (damp / 2)
+        return 1 - (powers[rank] / np.maximum(powers[:rank], 1e-300)) ** (damp / 2)
 
     return gains
 

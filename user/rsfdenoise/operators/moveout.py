@@ -14,8 +14,8 @@ def reflection_times(geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
 class Flattening:
     """NMO with its stretch capped instead of muted, so that `undo` returns every sample.
 
-    Above each trace's `capped_until` the cap binds and events are left partly curved. Early samples
-    move to before the first time: corrected traces begin `lead` samples early.
+    Where the cap binds, events are left partly curved. Early samples move to before the first
+    time: corrected traces begin `lead` samples early.
     """
 
     def __init__(self, geometry: Geometry, velocity: np.ndarray, stretch: float = 1.6) -> None:
@@ -23,9 +23,7 @@ class Flattening:
         source = (reflection_times(geometry, velocity) - geometry.t0) / geometry.dt
         source = np.minimum(source.reshape(-1, nt), 2 * nt)
         ramp = np.arange(nt) / stretch
-        exact = source
         source = np.minimum.accumulate((source - ramp)[:, ::-1], axis=1)[:, ::-1] + ramp
-        self.capped_until = np.where(exact - source > 1, geometry.times, -np.inf).max(1)
         self.lead = int(np.ceil(source[:, 0].max(initial=0))) + 4
         before = source[:, :1] + np.arange(-self.lead, 0)
         after = source[:, -1:] + np.arange(1, 5)

@@ -18,9 +18,10 @@ class Seislet:
     """For `slopes` (trace, time) in samples per trace, positive where events get later.
 
     Coefficients stay in their traces' places; `levels` tells each trace's scale, 0 the finest.
+    The coarsest stays at the trace `root`.
     """
 
-    def __init__(self, slopes: np.ndarray) -> None:
+    def __init__(self, slopes: np.ndarray, root: int = 0) -> None:
         count, nt = slopes.shape
         slopes = np.ascontiguousarray(slopes, np.float32)
         # For the samples of a trace, their times on the next (onward) and the one before (back).
@@ -30,20 +31,21 @@ class Seislet:
         maps: list[np.ndarray] = []
         traces = np.arange(count)
         while len(traces) > 1:
-            last = len(traces) - 1
-            for first in (1, 0):  # predict the odd traces, then update the even
+            last, kept = len(traces) - 1, root % 2
+            for first in (1 - kept, kept):  # predict every other trace, then update the rest
                 for i in range(first, last + 1, 2):
-                    weight = 0.25 if first == 0 else -1.0 if i == last else -0.5
+                    weight = 0.25 if first == kept else -1.0 if i in (0, last) else -0.5
                     if i > 0:
                         steps.append((traces[i], traces[i - 1], weight))
                         maps.append(back[i - 1])
                     if i < last:
                         steps.append((traces[i], traces[i + 1], weight))
                         maps.append(onward[i])
-            traces, pairs = traces[::2], 2 * (last // 2)
+            traces, root = traces[kept::2], root // 2
             self.levels[traces] += 1
-            onward = _compose(onward[0:pairs:2], onward[1:pairs:2])
-            back = _compose(back[1:pairs:2], back[0:pairs:2])
+            end = kept + 2 * (len(traces) - 1)
+            onward = _compose(onward[kept:end:2], onward[kept + 1 : end : 2])
+            back = _compose(back[kept + 1 : end : 2], back[kept:end:2])
         table = np.array(steps).reshape(-1, 3)
         self._pairs = table[:, :2].astype(np.intp)
         self._weights = table[:, 2].astype(np.float32)

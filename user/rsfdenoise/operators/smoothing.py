@@ -26,11 +26,36 @@ def triangle(values: np.ndarray, reach: float, axis: int = -1) -> np.ndarray:
     return box(box(values, half, axis), half, axis)
 
 
+def blurred(values: np.ndarray, *spreads: float) -> np.ndarray:
+    """A Gaussian mean with these standard deviations, in points, along the leading axes.
+
+    Unlike a running sum it keeps faint values exact beside very loud ones.
+    """
+    from scipy.ndimage import gaussian_filter
+
+    return gaussian_filter(values, spreads, mode="reflect", truncate=3, axes=range(len(spreads)))
+
+
+def running_median(values: np.ndarray, reach: int) -> np.ndarray:
+    """Along the first axis, of the points within `reach` of each."""
+    from scipy.ndimage import median_filter
+
+    return median_filter(values, 2 * reach + 1, mode="mirror", axes=[0])
+
+
 def local_power(traces: np.ndarray, reach: float) -> np.ndarray:
     return np.maximum(triangle(traces * traces, reach), 0)
 
 
-def above_floor(signal: np.ndarray, level: np.ndarray, floor: np.ndarray) -> np.ndarray:
+def levelled(traces: np.ndarray, reach: float) -> np.ndarray:
+    """Automatic gain control that raises nothing by more than 20 dB against the mean."""
+    level = local_power(traces, reach)
+    return traces / np.sqrt(level + np.float32(1e-2) * level.mean() + np.float32(1e-30))
+
+
+def above_floor(
+    signal: np.ndarray, level: np.ndarray, floor: np.ndarray | np.floating
+) -> np.ndarray:
     """The signal, faded out where its local power `level` sinks to the noise's `floor`."""
     return signal / (1 + np.minimum(floor / (level + np.float32(1e-20)), np.float32(1e3)) ** 2)
 

@@ -79,9 +79,9 @@ def comparison(panels: Sequence[Panel], style: Style) -> Any:
 
 
 def quality_page(
-    data: Panel, signal: Panel, similarity: np.ndarray, lines: Sequence[str], style: Style
+    data: Panel, signal: Panel, lost: np.ndarray, lines: Sequence[str], style: Style
 ) -> Any:
-    """Input, signal and noise with their spectra, the similarity map, and `lines` of figures."""
+    """Input, signal and noise with their spectra, the `lost` map, and `lines` of figures."""
     noise = replace(data, values=data.values - signal.values, title="Noise")
     panels = [replace(data, title="Input"), replace(signal, title="Signal"), noise]
     figure = drawing.new_figure(15, 10.6, style.title)
@@ -90,8 +90,8 @@ def quality_page(
     for column, panel in enumerate(panels):
         drawing.image(figure.add_subplot(grid[0, column]), panel, colours)
     axes, heat = figure.add_subplot(grid[0, 3]), Colours(0, 1, "inferno")
-    drawing.image(axes, replace(data, values=similarity, title="Signal in the noise"), heat)
-    drawing.colour_bar(figure, [axes], heat, "Local similarity")
+    drawing.image(axes, replace(data, values=lost, title="Reflections in the noise"), heat)
+    drawing.colour_bar(figure, [axes], heat, "Share of amplitude lost")
     drawing.fk_images(figure, [figure.add_subplot(grid[1:, i]) for i in range(3)], panels)
     drawing.spectra(figure.add_subplot(grid[1, 3]), panels)
     axes = figure.add_subplot(grid[2, 3])

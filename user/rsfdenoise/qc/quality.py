@@ -1,13 +1,19 @@
 """Figures of merit for a filter's result."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rsfdenoise.estimation.excess import Levels
 from rsfdenoise.gathers.gather import Gather, shaped
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.smoothing import triangle
+from rsfdenoise.qc.loss import lost_amplitude
+
+_TRACES, _PERIODS = 10, 3.0  # over which similarity is measured
+_HARMLESS = 1e-3  # of the signal's power; so faint a noise does no harm, however like the signal
+_SILENCE = 0.03  # of a trace's RMS amplitude
 
 
 def snr(truth: ArrayLike, estimate: ArrayLike) -> float:
@@ -22,31 +28,52 @@ def decibels(energy: float, reference: float) -> float:
 
 @dataclass(frozen=True)
 class Leakage:
-    """`similarity` is the local correlation of signal and noise, from -1 to 1.
+    """What a filter took from the reflections, measured after `display_gain`.
 
-    `index` is its positive part averaged over the signal's energy: 0 where the two are unrelated,
-    1 where the noise is a copy of the signal. `removed` is the input's energy over the signal's.
+    `lost` is the share of the reflections' amplitude that is in the noise, and `lost_near` is that
+    share around each sample. `similarity` is the local correlation of signal and noise, from -1
+    to 1, and `index` is its positive part averaged over the signal's energy. `removed` is the
+    input's energy over the signal's, in decibels and without the gain.
     """
 
     similarity: np.ndarray
     index: float
     removed: float
+    lost: float = 0.0
+    lost_near: np.ndarray = field(default_factory=lambda: np.zeros(0))
 
 
 def leakage(data: ArrayLike, signal: ArrayLike) -> Leakage:
-    """Look for reflections in what a filter removed from a gather (trace, time).
-
-    It sees an event that was split between signal and noise, not one that was removed whole.
-    """
+    """Look for reflections in what a filter removed from a gather (trace, time)."""
     gather = Gather.of(data, 2)
     kept = (shaped("signal", signal, gather.samples.shape) / (gather.scale or 1)).astype("f4")
-    noise = gather.samples - kept
-    reach = 3 / mean_frequency(kept, 1.0)
+    removed = decibels(np.sum(gather.samples**2), np.sum(kept**2))
+    gain = display_gain(gather)
+    # Filled traces were never recorded, so nothing was lost from them.
+    kept, noise = kept * gain, (gather.samples - kept) * gain * gather.live[:, None]
+    reach = _PERIODS / mean_frequency(kept, 1.0)
     cross, strong, loud = (
-        triangle(triangle(product, reach), 10, 0) for product in (kept * noise, kept**2, noise**2)
+        triangle(triangle(product, reach), _TRACES, 0)
+        for product in (kept * noise, kept**2, noise**2)
     )
-    # Noise that is 30 dB below the signal does no harm, however like it.
-    level = np.maximum(strong, 0) + np.float32(1e-3 * strong.mean() + 1e-18)
-    similarity = cross / np.sqrt(level * (np.maximum(loud, 0) + np.float32(1e-3) * level))
+    level = np.maximum(strong, 0) + np.float32(_HARMLESS * strong.mean() + 1e-18)
+    similarity = cross / np.sqrt(level * (np.maximum(loud, 0) + np.float32(_HARMLESS) * level))
     index = float(np.sum(np.maximum(similarity, 0) * strong) / (strong.sum() + 1e-30))
-    return Leakage(similarity, index, decibels(np.sum(gather.samples**2), np.sum(kept**2)))
+    lost_near, lost = lost_amplitude(kept, noise)
+    return Leakage(similarity, index, removed, lost, lost_near)
+
+
+def display_gain(gather: Gather) -> np.ndarray:
+    """A smooth factor that levels a raw gather's reflections, and leaves its noise loud.
+
+    It depends on the input alone, so the results of different filters can be compared.
+    """
+    gain, live = np.ones_like(gather.samples), gather.live
+    if live.any():
+        traces = gather.samples[live]
+        levelling = Levels.of(traces, ~gather.muted[live]).gain()
+        # A model is silent between its events, and silence is not to be raised for ever.
+        least = np.float32(_SILENCE) * np.sqrt(np.mean(traces**2, 1, keepdims=True))
+        gain[live] = 1 / np.hypot(1 / levelling, least)
+        gain /= np.median(gain[live])
+    return gain

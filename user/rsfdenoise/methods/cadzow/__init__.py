@@ -1,14 +1,16 @@
 """Refraction multiples and other linear noise, by deranged Cadzow filtering (Hu et al. 2021)."""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import InputError, require, require_at_least, require_choice
-from rsfdenoise.estimation import joint
+from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.wavetrains import VELOCITY_TOLERANCE
 from rsfdenoise.gathers.gather import require_positive
-from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
 from rsfdenoise.methods.cadzow import adaptive, published
 
@@ -33,20 +35,21 @@ def cadzow_derange(
     t0: float = 0.0,
     paper: bool = False,
     protect: bool = True,
-    dip: float = joint.DIP,
+    dip: float = Reflectors.dip,
 ) -> np.ndarray:
     """Remove groups of parallel linear events from a shot, and return the signal.
 
     Args:
         data: The shot, (trace, time).
         dt: Sample interval in seconds.
-        offset: Signed offset of each trace, in any order and any unit.
+        offset: Signed offset of each trace, in any order and any unit; or the distances of a 3-D
+            shot in channel order.
         vel: The groups' apparent velocities, in the offsets' unit per second.
         vmin: The slowest velocity to scan, by default `vmax` / 8. Beside `vel`, it only widens
             the sector.
         vmax: The fastest.
         velocity: The reflections' RMS velocity at each time. Without it they are taken to be at
-            least as fast as the fastest noise, unless slower ones are seen.
+            least 0.35 times as fast as the fastest noise.
         tail: Seconds after the slowest arrival in which less coherent noise is removed too.
         groups: The most groups to scan for; 6, or exactly 3 as published.
         window: Traces in a window; 24, or 21 as published.
@@ -55,7 +58,7 @@ def cadzow_derange(
         seed: Of the published form's random orders.
         t0: Time of the first sample in seconds.
         paper: Run the method as published.
-        protect: Without `velocity`, look for reflections slower than the noise, and keep them.
+        protect: Without `velocity`, keep reflections that are slower than the noise.
             False removes them from the noise's sector, as a fan in f-k does.
         dip: The steepest dip of the reflectors that are to be kept, in degrees.
     """
@@ -72,19 +75,18 @@ def cadzow_derange(
     require(max(groups or 0, len(known)) <= MOST_GROUPS, f"at most {MOST_GROUPS} groups can be had")
     rms = shot.geometry.velocity_trace(velocity)
 
-    def filter_side(traces: np.ndarray, place: Geometry, muted: np.ndarray) -> np.ndarray:
-        if paper or order or rank:
-            spans = [(v, v) for v in known] or [span] * (groups or 3)
-            rng = np.random.default_rng(seed)
-            return published.filter_side(
-                traces, place, spans, window or 21, rank or 1, order or "derange", rng
-            )
-        return adaptive.filter_side(
-            traces, place, muted, span, known, groups or 6, tail, window or joint.WINDOW,
-            rms, protect, dip,
-        )  # fmt: skip
+    def filter_as_published(traces: np.ndarray, place: Geometry) -> np.ndarray:
+        spans = [(v, v) for v in known] or [span] * (groups or 3)
+        rng = np.random.default_rng(seed)
+        return published.filter_side(
+            traces, place, spans, window or 21, rank or 1, order or "derange", rng
+        )
 
-    return shot.filtered(filter_side)
+    if paper or order or rank:
+        return shot.filtered(filter_as_published)
+    search = adaptive.Search(Sector(*span, tail), known, groups or 6, protect)
+    reflectors = Reflectors(rms, dip, window or Reflectors.window)
+    return shot.less(partial(adaptive.linear_noise, search=search, reflectors=reflectors))
 
 
 def _velocity_span(
@@ -92,7 +94,8 @@ def _velocity_span(
 ) -> tuple[float, float]:
     if known:
         require_positive(vel=float(np.min(known)))
-        return min(min(known) / 1.03, vmin or np.inf), max(max(known) * 1.03, vmax or 0)
+        slowest, fastest = min(known) / VELOCITY_TOLERANCE, max(known) * VELOCITY_TOLERANCE
+        return min(slowest, vmin or np.inf), max(fastest, vmax or 0)
     if vmax is None:
         raise InputError("give the noise's apparent velocities, as vel= or as vmin= and vmax=")
     return vmax / 8 if vmin is None else vmin, vmax

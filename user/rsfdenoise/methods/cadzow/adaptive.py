@@ -1,95 +1,93 @@
-"""The default: the mean of all derangements takes the groups, and a joint estimate the rest.
+"""The default: rank 1 on flattened groups, over a whole side at once.
 
 Averaged over every order of the traces, the rank-1 filter tends to a flat stack. That limit has
-no luck in it, can weight its samples, and can span the whole side.
+no luck in it and can weight its samples. It takes groups that are straight. Ringing whose first
+arrivals wander has rank 1 too, with each trace's own signature in place of a flat event.
 """
 
 import logging
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation import hyperbolas, joint
-from rsfdenoise.estimation.coupling import with_own_coupling
-from rsfdenoise.estimation.semblance import clear_reflections
-from rsfdenoise.estimation.wavetrains import Spread
-from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.operators.moveout import reflection_times
-from rsfdenoise.operators.smoothing import local_power, triangle
+from rsfdenoise.estimation import wavetrains
+from rsfdenoise.estimation.echoes import FIRST_ARRIVALS, echoes
+from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.groundroll import scattered_roll
+from rsfdenoise.estimation.onset import first_arrivals
+from rsfdenoise.estimation.side import Side
+from rsfdenoise.gathers.geometry import Geometry, Sector
+from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.methods.fan import fan_filter
+from rsfdenoise.operators.fourier import mean_frequency
 
 log = logging.getLogger(__name__)
 
-_SLOWEST = 0.35  # of vmax: the slowest reflection that is looked for
-_MARGIN = 0.9  # reflections may be this much slower than they are seen or said to be
+_FAINTEST_ECHOES = 0.15  # of a usual trace's energy behind its first arrivals
+_SLOWEST_REFLECTION = 0.35  # of vmax, where no velocity is given
+_MARGIN = 0.9  # reflections may be this much slower than they are said to be
 
 
-def filter_side(
-    traces: np.ndarray,
-    geometry: Geometry,
-    muted: np.ndarray,
-    velocities: tuple[float, float],
-    known: Sequence[float],
-    groups: int,
-    tail: float,
-    window: int,
-    velocity: np.ndarray | None,
-    protect: bool,
-    dip: float,
+@dataclass(frozen=True)
+class Search:
+    """Up to `groups` groups in the `sector`, or one at each `named` velocity.
+
+    `protect` says that reflections may be slower than the noise.
+    """
+
+    sector: Sector
+    named: Sequence[float]
+    groups: int
+    protect: bool
+
+
+def linear_noise(spread: Spread, search: Search, reflectors: Reflectors) -> np.ndarray:
+    """The groups on each side, and then what is left that is slower than any reflection."""
+    velocity, sector = reflectors.velocity, search.sector
+    slow = search.protect if velocity is None else velocity.min() < sector.vmax
+    noise = spread.by_side(lambda traces, geometry: _groups(traces, geometry, search, slow))
+    rest = spread.holding(spread.traces - noise)
+    if velocity is None and not search.protect:
+        return noise + rest.by_side(lambda traces, geometry: _fanned(traces, geometry, sector))
+    slowest = _SLOWEST_REFLECTION * sector.vmax if velocity is None else _MARGIN * velocity.min()
+    if slowest > sector.vmin:
+        noise += scattered_roll(rest, sector._replace(vmax=min(slowest, sector.vmax)), reflectors)
+    return noise
+
+
+def _groups(
+    traces: np.ndarray, geometry: Geometry, search: Search, slow_reflections: bool
 ) -> np.ndarray:
-    vmax = velocities[1]
-    slowest = _SLOWEST * vmax if protect else vmax
-    if velocity is not None:
-        slowest = _MARGIN * velocity.min()
-    spread = Spread(traces, geometry, velocities)
-    spread.fit(groups, known)
-    first = 0
-    if velocity is None and protect:
-        velocity, first = _slow_velocity((traces - spread.noise) * ~muted, geometry, slowest, vmax)
-    if velocity is not None and velocity.min() < vmax:
-        spread.drop_tangents()
-    rest, clear = hyperbolas.separate(spread, geometry, muted, slowest)
-    zone = np.maximum(geometry.sector(*velocities, tail), _ringing(spread, rest))
+    """Straight trains or echoes of the first arrivals, whichever explain more of one side."""
+    if len(traces) < wavetrains.LEAST_TRACES or geometry.nt < wavetrains.LEAST_SAMPLES:
+        return np.zeros_like(traces)
+    velocities = search.sector.vmin, search.sector.vmax
+    side = Side.of(traces, geometry, velocities)
+    trains = wavetrains.find_trains(side, search.groups, search.named)
+    if slow_reflections and trains:
+        trains = wavetrains.reaching_the_shot(side, trains)
+    straight = wavetrains.drawn(side, trains)
 
-    def estimate(rms: np.ndarray, share: np.ndarray) -> np.ndarray:
-        bounds = joint.hyperbolic_bounds(geometry, rms, dip)
-        return share * joint.reflections(
-            rest - clear, geometry, bounds, share * zone > 0, muted, window
-        )
-
-    signal, below = clear, np.zeros_like(rest)
-    if velocity is not None:
-        below = _from_onset(geometry, velocity, first, spread.period * geometry.dt)
-        signal = signal + estimate(_MARGIN * velocity, below)
-    signal = signal + estimate(np.full(geometry.nt, vmax), 1 - below)
-    signal = with_own_coupling(signal, rest, (zone > 0) & ~muted, spread.period)
-    return rest + zone * (signal - rest)
+    period = 1 / mean_frequency(traces, 1.0)
+    onset = first_arrivals(traces, geometry, velocities, period)
+    ringing = echoes(traces, geometry, onset, period)
+    behind = geometry.times > onset.times(geometry)[:, None] + FIRST_ARRIVALS * period * geometry.dt
+    share = _explained(traces, ringing, behind)
+    if share > max(_FAINTEST_ECHOES, _explained(traces, straight, behind)):
+        log.info("echoes of first arrivals at %.4g hold %.0f%%", onset.velocity, 100 * share)
+        return ringing
+    log.info("%s", ", ".join(train.described(side) for train in trains) or "no linear noise")
+    return straight
 
 
-def _ringing(spread: Spread, rest: np.ndarray) -> np.ndarray:
-    """1 where the groups were strong: multiples ring on below the sector, and leave a trace."""
-    if not spread.trains:
-        return np.zeros_like(rest)
-    ringing, other = (
-        triangle(local_power(part, 6 * spread.period), 4, 0) for part in (spread.noise, rest)
-    )
-    return np.clip(4 * ringing / (other + np.float32(1e-20)) - 0.5, 0, 1)
+def _explained(traces: np.ndarray, noise: np.ndarray, zone: np.ndarray) -> float:
+    """The share of the zone's energy that subtracting the noise removes from a usual trace."""
+    before, after = (np.sum(x**2 * zone, 1) + 1e-30 for x in (traces, traces - noise))
+    return float(1 - np.median(after / before))
 
 
-def _slow_velocity(
-    rest: np.ndarray, geometry: Geometry, slowest: float, vmax: float
-) -> tuple[np.ndarray | None, int]:
-    """A velocity trace through the reflections that are slower than the noise, and their first."""
-    seen = clear_reflections(rest, geometry, slowest, vmax, 0.25)
-    picks = np.flatnonzero(seen < _MARGIN * vmax)
-    if not picks.size:
-        return None, 0
-    log.info(
-        "reflections as slow as %.4g are kept, from %.3g s", seen.min(), geometry.times[picks[0]]
-    )
-    return np.interp(np.arange(geometry.nt), picks, seen[picks]), int(picks[0])
-
-
-def _from_onset(geometry: Geometry, velocity: np.ndarray, first: int, period: float) -> np.ndarray:
-    """1 from just before the earliest arrival of any reflection from sample `first` on."""
-    onset = reflection_times(geometry, velocity)[:, first:].min(1, keepdims=True)
-    return np.clip((geometry.times - onset) / period + 2.5, 0, 1).astype(np.float32)
+def _fanned(traces: np.ndarray, geometry: Geometry, sector: Sector) -> np.ndarray:
+    """Everything in the sector that is slower than its fastest velocity."""
+    fast = fan_filter(traces, geometry.dt, geometry.distance, vmax=sector.vmax)
+    return (traces - fast) * geometry.sector(*sector)

@@ -1,12 +1,14 @@
 """Ground-roll subtraction by optimum weighted stacking (Tiapkina, Landro and Tyapkin)."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_choice
-from rsfdenoise.estimation import joint
+from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.gathers.gather import require_positive
-from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
 from rsfdenoise.methods.ows import adaptive, published
 
@@ -25,21 +27,22 @@ def ows(
     window: int | None = None,
     t0: float = 0.0,
     paper: bool = False,
-    dip: float = joint.DIP,
+    dip: float = Reflectors.dip,
 ) -> np.ndarray:
     """Subtract the ground roll from a shot, and return the signal.
 
     Args:
         data: The shot, (trace, time).
         dt: Sample interval in seconds.
-        offset: Signed offset of each trace, in any order and any unit.
+        offset: Signed offset of each trace, in any order and any unit; or the distances of a 3-D
+            shot in channel order.
         vmin: The ground roll's slowest velocity, in the offsets' unit per second.
         vmax: Its fastest.
         tail: How many seconds it lasts after its slowest arrival.
-        stages: 1 changes only the sector between those arrivals; 2 also stacks the reflections,
+        stages: 1 subtracts only the ground roll and its coda; 2 also stacks the reflections,
             which removes random noise everywhere.
-        velocity: The reflections' RMS velocity at each time. Two stages need it. Without it they
-            are taken to be at least 1.6 times `vmax`.
+        velocity: The reflections' RMS velocity at each time. Two stages need it. Without it one
+            is picked.
         method: "ows", or "svd" for the filter that the paper compares with.
         window: Traces in the sliding window; 24, or 11 as published.
         t0: Time of the first sample in seconds.
@@ -56,14 +59,13 @@ def ows(
     check_dip(dip)
     rms = shot.geometry.velocity_trace(velocity)
 
-    def filter_side(traces: np.ndarray, place: Geometry, muted: np.ndarray) -> np.ndarray:
-        if paper or method == "svd":
-            stacked = rms if stages == 2 else None
-            return published.filter_side(
-                traces, place, (vmin, vmax), tail, window or 11, method, stacked
+    if paper or method == "svd":
+        return shot.filtered(
+            partial(
+                published.filter_side, velocities=(vmin, vmax), tail=tail, window=window or 11,
+                method=method, velocity=rms if stages == 2 else None,
             )
-        return adaptive.filter_side(
-            traces, place, muted, (vmin, vmax), tail, window or joint.WINDOW, stages, rms, dip
-        )
-
-    return shot.filtered(filter_side)
+        )  # fmt: skip
+    noise_of = adaptive.ground_roll if stages == 1 else adaptive.all_noise
+    reflectors = Reflectors(rms, dip, window or Reflectors.window)
+    return shot.less(partial(noise_of, sector=Sector(vmin, vmax, tail), reflectors=reflectors))

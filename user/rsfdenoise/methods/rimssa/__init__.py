@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.estimation.semblance import stacking_velocity
 from rsfdenoise.gathers.gather import Gather, require_positive, shaped
-from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.methods.rimssa import adaptive, mute, rissa
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.runtime import parallel
@@ -16,6 +16,7 @@ from rsfdenoise.runtime import parallel
 log = logging.getLogger(__name__)
 
 MOST_OPERATOR = 15
+_SLOWEST_REFLECTION = 1.2  # of vmax
 
 
 def rimssa(
@@ -77,37 +78,26 @@ def rimssa(
     if not live.any() or geometry.nt < 8:
         return gather.restored(gather.samples)
 
+    sector, muted = Sector(vmin, vmax, tail), gather.muted.reshape(cube.shape)
     with parallel.threads(None):
-        clear, graded = np.zeros_like(cube), None
-        if not paper:
-            cube, mutes = cube.copy(), gather.muted.reshape(cube.shape)[live]
-            cube[live], clear[live] = adaptive.radial_parts(
-                cube[live], geometry.select(live), mutes, (vmin, vmax), tail, stage != "coherence"
-            )
-        muted = cube
-        if stage != "coherence":
-            cone = geometry.sector(vmin, vmax, tail)
-            if fcut is None:
-                # From the input: what the radial stack leaves is too local to show in a spectrum.
-                fcut = mute.cut_off(gather.samples.reshape(cube.shape)[live], cone[live], dt)
-                log.info("fcut=%.3g", fcut)
-            if paper:
-                muted = cube.copy()
-                muted[live] -= mute.slow_part(
-                    cube[live], cone[live], dt, fcut, (ncomp, nrec, niter)
-                )
-            elif fcut:
-                graded = adaptive.GradedMute(cube, cone, dt, fcut)
-                muted = clear + graded(cube - clear)
+        noise = np.zeros_like(cube)
+        if stage != "coherence" and paper:
+            cone = geometry.sector(*sector)[live]
+            fcut = mute.cut_off(cube[live], cone, dt) if fcut is None else fcut
+            log.info("fcut=%.3g", fcut)
+            noise[live] = mute.slow_part(cube[live], cone, dt, fcut, (ncomp, nrec, niter))
+        elif stage != "coherence":
+            noise = adaptive.ground_roll(cube, muted, geometry, sector, rms)
+            noise = noise if fcut is None else adaptive.below(noise, dt, fcut) * ~muted
         if stage == "mute" or live.sum() < 3:
-            return gather.restored(muted.reshape(shape))
+            return gather.less(noise.reshape(shape))
 
+        rest = cube - noise
         if rms is None:
-            rms = stacking_velocity(muted[live], geometry.select(live), 1.2 * vmax)
+            rms = stacking_velocity(rest[live], geometry.select(live), _SLOWEST_REFLECTION * vmax)
             log.info("velocity from %.4g to %.4g", rms[0], rms[-1])
-        nmo = Flattening(geometry, rms)
         if paper:
-            signal = nmo.undo(rissa.coherent_part(nmo.apply(muted), operator, mrec, miter))
-        else:
-            signal = adaptive.coherent_part(cube, muted, clear, live, nmo, dt, graded)
-    return gather.restored(signal.reshape(shape))
+            nmo = Flattening(geometry, rms)
+            signal = nmo.undo(rissa.coherent_part(nmo.apply(rest), operator, mrec, miter))
+            return gather.restored(signal.reshape(shape))
+        return gather.less((noise + adaptive.random_noise(rest, geometry, rms)).reshape(shape))

@@ -25,7 +25,7 @@ def separate(
     niter: int,
     sum_only: bool,
 ) -> np.ndarray:
-    """The first source's components. What is of no multiple stays with the primaries."""
+    """The first source's components."""
     geometry, period = record.geometry, record.period * record.geometry.dt
     pursuit = record.pursued(span)
     events = pursuit.events(0)
@@ -42,31 +42,30 @@ def separate(
     if unexplained < _NEGLIGIBLE:
         parts[0] += record.firings[0].comb(rest) / (len(record.firings) + record.erratic)
         return parts
-    rest = _deblended(record, rest, parts.sum(0), unexplained)
-    if ncomp > 1 and not sum_only:
-        fields = record.slopes_of(velocity) if slopes is None else slopes[0]
-        allowed = np.ones(parts.shape, bool)
-        allowed[1:] = _from_first(events, labels > 0, geometry, 3 * period)
-        # Nothing is called a multiple where its slopes cannot be told from the primaries'.
-        allowed[1:] &= np.abs(fields[1:] - fields[0]).sum(1, keepdims=True) > record.period / 2
-        multiples = frames.decompose(rest, fields, parts, allowed, record.period, niter)[1:]
-        parts[1:] += multiples
-        rest = rest - multiples.sum(0)
-    parts[0] += rest
-    return parts
+    if record.erratic:  # other sources are no fault of the events
+        rest = _deblended(record, rest)
+        unexplained = np.sum(rest**2) / (np.sum((rest + parts.sum(0)) ** 2) + 1e-30)
+    if unexplained > _ROUGH:  # the errors of such events are harder to part than the record is
+        log.info("the events leave %.0f%% of the energy, and are not used", 100 * unexplained)
+        rest = _deblended(record, record.samples)
+        parts, labels = np.zeros_like(parts), np.zeros_like(labels)
+    elif not record.erratic:
+        rest = _deblended(record, rest)
+    if ncomp == 1 or sum_only:
+        parts[0] += rest
+        return parts
+    fields = record.slopes_of(velocity) if slopes is None else slopes[0]
+    allowed = np.ones(parts.shape, bool)
+    allowed[1:] = _from_first(events, labels > 0, geometry, 3 * period)
+    # Nothing is called a multiple where its slopes cannot be told from the primaries'.
+    allowed[1:] &= np.abs(fields[1:] - fields[0]).sum(1, keepdims=True) > record.period / 2
+    return parts + frames.decompose(rest, fields, parts, allowed, record.period, niter)
 
 
-def _deblended(
-    record: Record, rest: np.ndarray, events: np.ndarray, unexplained: float
-) -> np.ndarray:
-    """What the first source has beside its events."""
+def _deblended(record: Record, traces: np.ndarray) -> np.ndarray:
     if record.erratic:
-        return deblend.without_delays(rest, record.recorded, record.period)
-    if unexplained < _ROUGH:
-        return deblend.with_delays(rest, record.firings, record.recorded, record.period)
-    # The errors of events that fit only roughly are harder to deblend than the record itself.
-    whole = deblend.with_delays(record.samples, record.firings, record.recorded, record.period)
-    return whole - events
+        return deblend.without_delays(traces, record.recorded, record.period)
+    return deblend.with_delays(traces, record.firings, record.recorded, record.period)
 
 
 def _from_first(events: Events, chosen: np.ndarray, geometry: Geometry, lead: float) -> np.ndarray:

@@ -6,12 +6,16 @@ import numpy as np
 
 from rsfdenoise.operators.blending import Firing
 from rsfdenoise.operators.fourier import ShortTimeTransform, fft, power
-from rsfdenoise.operators.smoothing import box, local_power
+from rsfdenoise.operators.smoothing import blurred, box, local_power
 from rsfdenoise.operators.tiles import Tiling
 
 # Traces and periods. Changing the tiles at every step averages their edges away.
-_TILES = ((32, 8.0), (20, 6.0), (40, 4.0))
-_STEPS = 21
+_TILES = ((16, 11.0), (24, 16.0), (10, 8.0), (36, 7.0))
+_STEPS = 32
+_CAUTION = (8.0, 1.0)  # at the first step and the last: the threshold, over the misfit's power
+_ERRATIC_CAUTION = 3.0
+_MISFIT_BLUR = (1.5, 0.0, 1.5, 2.0)  # windows, wavenumbers, tiles of time and frequencies
+_POWER_BLUR = (0.0, 0.0, 0.5, 0.6)
 
 
 class LocalFk:
@@ -37,8 +41,10 @@ class LocalFk:
         """Their sum, less what the misfit's level could explain: blending is flat in wavenumber."""
         change = self.forward(misfit)
         total = self.forward(estimate) + change
-        noise = np.float32(caution) * box(power(change).mean(1, keepdims=True), 2)
-        total *= 1 - np.minimum(noise / (box(power(total), 1) + np.float32(1e-20)), 1)
+        noise = np.float32(caution) * blurred(power(change).mean(1, keepdims=True), *_MISFIT_BLUR)
+        total *= 1 - noise / np.maximum(
+            blurred(power(total), *_POWER_BLUR), noise + np.float32(1e-20)
+        )
         return self.inverse(total)
 
 
@@ -51,7 +57,7 @@ def with_delays(
     frames = _frames(record.shape, period)
     sources = [np.zeros_like(record) for _ in firings]
     residual, recent = record.copy(), np.zeros_like(record)
-    for step, caution in enumerate(np.geomspace(6, 1.5, _STEPS)):
+    for step, caution in enumerate(np.geomspace(*_CAUTION, _STEPS)):
         for source, firing in zip(sources, firings, strict=True):
             misfit = firing.comb(residual * recorded)
             change = frames[step % len(frames)].shrunk(source, misfit, caution) - source
@@ -71,10 +77,10 @@ def without_delays(record: np.ndarray, recorded: np.ndarray, period: float) -> n
     """The coherent part of a record in which other sources are erratic noise."""
     frames = _frames(record.shape, period)
     source = np.zeros_like(record)
-    for step in range(_STEPS // 2):
+    for step in range(_STEPS // 3):
         misfit = (record - source) * recorded
         misfit *= erratic_weights(misfit, period)
-        source = frames[step % len(frames)].shrunk(source, misfit, 3.0)
+        source = frames[step % len(frames)].shrunk(source, misfit, _ERRATIC_CAUTION)
     return source
 
 

@@ -4,7 +4,13 @@ import numpy as np
 
 from rsfdenoise.operators.interpolation import sample
 from rsfdenoise.operators.seislet import Seislet
-from rsfdenoise.operators.smoothing import triangle
+from rsfdenoise.operators.smoothing import box, local_power, triangle
+from rsfdenoise.runtime import parallel
+
+_ROOTS = (0.3, 0.55, 0.8)  # of the spread; the mean over dyadic grids has no blocks
+_LAST_THRESHOLD = 0.3  # of the gather's RMS amplitude
+_LEVEL_PERIODS = 1.5  # over which a coefficient's power is measured
+_SHARING_REACH = (5, 1.5)  # traces and periods
 
 
 def decompose(
@@ -15,28 +21,53 @@ def decompose(
     period: float,
     niter: int,
 ) -> np.ndarray:
-    """POCS with a falling garrote threshold, which leaves large coefficients unbiased.
+    """Components that sum to the gather.
 
     All but `gather` are (component, trace, time). `known` holds what has been found of each
     component already; it helps to refine the slopes. `allowed` is where each may lie.
     """
-    frames = [Seislet(field) for field in slopes]
+
+    def on_one_grid(share: float) -> np.ndarray:
+        root = int(share * (len(gather) - 1))
+        return _pocs(gather, slopes, known, allowed, period, niter, root)
+
+    parts = np.mean(list(parallel.spread(on_one_grid, _ROOTS)), axis=0)
+    # What follows no slope exactly goes to the components by their local power.
+    traces, periods = _SHARING_REACH
+    levels = box(local_power(parts + known, periods * period), traces, 1) * allowed
+    levels[0] += np.float32(1e-3) * levels.mean() + np.float32(1e-30)
+    return parts + (gather - parts.sum(0)) * levels / levels.sum(0)
+
+
+def _pocs(
+    gather: np.ndarray,
+    slopes: np.ndarray,
+    known: np.ndarray,
+    allowed: np.ndarray,
+    period: float,
+    niter: int,
+    root: int,
+) -> np.ndarray:
+    """POCS with a falling threshold T, and the gain P / (P + T^2) for a local power P.
+
+    Dense reflections are not sparse in time, and this gain shares them out where a cut would not.
+    """
+    frames = [Seislet(field, root) for field in slopes]
     parts, misfit = np.zeros_like(known), gather.copy()
     top = max(float(np.abs(frame.forward(gather)).max()) for frame in frames)
-    bottom = max(0.15 * float(np.sqrt(np.mean(gather**2))), 1e-3 * top, 1e-12)
+    bottom = max(_LAST_THRESHOLD * float(np.sqrt(np.mean(gather**2))), 1e-3 * top, 1e-12)
     for step, threshold in enumerate(np.geomspace(max(top / 2, bottom), bottom, niter)):
         if step in (niter // 2, 3 * niter // 4):
             slopes = np.array(
                 [refined(*pair, period) for pair in zip(slopes, known + parts, strict=True)]
             )
-            frames = [Seislet(field) for field in slopes]
+            frames = [Seislet(field, root) for field in slopes]
         for part, frame, place in zip(parts, frames, allowed, strict=True):
             coefficients = frame.forward(part + misfit)
-            level = triangle(coefficients**2, period / 2)
+            level = local_power(coefficients, _LEVEL_PERIODS * period)
             # Any frame can draw anything with its fine scales, so those must pay more.
             price = (threshold**2 * 2.0 ** (frame.levels.max() - frame.levels)).astype(np.float32)
-            coefficients *= 1 - price[:, None] / np.maximum(level, price[:, None])
-            updated = frame.inverse(coefficients) * place
+            updated = frame.inverse(coefficients * level / (level + price[:, None])) * place
             misfit -= updated - part
             part[:] = updated
     return parts

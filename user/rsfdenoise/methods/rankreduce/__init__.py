@@ -8,18 +8,24 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least
-from rsfdenoise.estimation import shrinkage
+from rsfdenoise.estimation.noiselevel import NoiseLevel
 from rsfdenoise.gathers.gather import Gather, real_array, require_positive
+from rsfdenoise.methods.rankreduce import adaptive, published
+from rsfdenoise.methods.rankreduce.settings import Settings
 from rsfdenoise.operators import lowrank
-from rsfdenoise.operators.fourier import TimeTransform, power
 from rsfdenoise.operators.hankel import Layout
-from rsfdenoise.operators.smoothing import above_floor, local_power
 from rsfdenoise.operators.tiles import Tiling, grid
 from rsfdenoise.runtime import parallel
 
-_TILE_SECONDS = 0.19
-_TILE_TRACES = {1: 32, 2: 32, 3: 12, 4: 8}  # along each axis, by the number of axes
-_REWEIGHTINGS = 6
+# A tile's length in seconds, and its traces along each axis by the number of axes. A chosen rank
+# needs a short tile, in which curved events are nearly straight.
+_TILE_AT_A_GIVEN_RANK = 0.19, {1: 32, 2: 32, 3: 12, 4: 8}
+_TILE_AT_A_CHOSEN_RANK = 0.25, {1: 16, 2: 32, 3: 12, 4: 8}
+_RUN = 2**22  # samples; the noise of a larger gather is measured anew in each run of this size
+_MEASURED = 2**19  # samples of a run are enough to measure it
+
+# A tile (*space, time), its taper, and the gather's noise where the rank is to be chosen.
+_Tile = tuple[np.ndarray, np.ndarray, NoiseLevel | None]
 
 
 def rank_reduce(
@@ -102,17 +108,14 @@ class RankReduction:
             not (paper and (damp or robust or fill)),
             "damp=, robust= and fill= are not in the paper; drop them or paper=y",
         )
-        self.shape, self.dt, self.band = shape, dt, (flo, fhi or np.inf)
-        self.rank, self.damp, self.robust, self.fill, self.paper = rank, damp, robust, fill, paper
-        self.sizes = _tile_sizes(shape, dt, tile)
+        self.shape, self.fill = shape, fill
+        self.sizes = _tile_sizes(shape, dt, tile, rank)
         self.layout = Layout(filter.upper()[::-1], self.sizes[:-1])
-        # The paper's truncation is carried to convergence; the weak values need many more steps.
-        self.steps = shrinkage.STEPS if rank is None else 2 * rank + 30 if paper else rank + 9
-        # Tapered tiles of time gain from a third overlap; space costs too much for one.
-        self.time_overlap = 0.5 if paper else 0.66
+        band = (flo, fhi or np.inf)
+        self.settings = Settings(self.layout, self.sizes[-1], dt, band, rank, damp, robust, paper)
 
     def __str__(self) -> str:
-        rank = self.rank or f"up to {self.steps}, by the noise in each"
+        rank = self.settings.rank or f"up to {self.settings.steps}, by the noise"
         matrix = f"{self.layout.rows} x {self.layout.columns}"
         return f"tile={','.join(map(str, self.sizes[::-1]))}; matrices of {matrix}; rank {rank}"
 
@@ -120,13 +123,14 @@ class RankReduction:
     def tile_bytes(self) -> int:
         """The working memory of one thread: a tile through all time, and its Lanczos vectors."""
         layout, traces = self.layout, math.prod(self.sizes[:-1])
-        steps = min(self.steps, layout.rows + 1, layout.columns)
+        steps = min(self.settings.steps, layout.rows + 1, layout.columns)
         for_slice = 8 * (2 * steps * (layout.rows + layout.columns) + 8 * traces + 4 * steps**2)
         return 128 * traces * self.shape[-1] + for_slice * lowrank.batch_size(layout)
 
     @property
     def slab_bytes(self) -> int:
-        return 24 * self.sizes[0] * math.prod(self.shape[1:])
+        ahead = 0 if self.settings.rank else min(_RUN, math.prod(self.shape))
+        return 24 * self.sizes[0] * math.prod(self.shape[1:]) + 12 * ahead
 
     def __call__(self, data: np.ndarray) -> np.ndarray:
         out = np.empty(self.shape, np.float32)
@@ -140,92 +144,68 @@ class RankReduction:
         """The result in pieces along the first axis; `read(start, stop)` is called in order."""
         outer, *inner = map(Tiling.of, self.shape[:-1], self.sizes[:-1])
         places = list(grid(inner))
-
-        def tiles() -> Iterator[np.ndarray]:
-            slab, stop = np.empty((0, *self.shape[1:]), np.float32), 0
-            for rows, _ in outer:
-                slab = np.concatenate(
-                    [slab[len(slab) - (stop - rows.start) :], read(stop, rows.stop)]
-                )
-                stop = rows.stop
-                yield from (slab[(slice(None), *place)] for place, _ in places)
-
         with parallel.threads(None):
+            tiles = self._tiles(read, outer, places)
             filtered = parallel.spread(
-                self._filter_tile, tiles(), len(outer) * len(places), math.prod(self.shape)
+                self._filter_tile, tiles, len(outer) * len(places), math.prod(self.shape)
             )
             total = np.zeros((outer.size, *self.shape[1:]), np.float32)
-            finished = np.diff(outer.starts, append=outer.length)
-            for row_taper, count in zip(outer.tapers, finished, strict=True):
-                for place, taper in places:
-                    weights = np.multiply.outer(row_taper, taper)[..., None]
-                    total[(slice(None), *place)] += next(filtered) * weights
+            for count in np.diff(outer.starts, append=outer.length):
+                for place, _ in places:
+                    total[(slice(None), *place)] += next(filtered)
                 yield total[:count]
                 total = np.concatenate([total[count:], np.zeros_like(total[:count])])
 
-    def _filter_tile(self, data: np.ndarray) -> np.ndarray:
+    def _tiles(
+        self,
+        read: Callable[[int, int], np.ndarray],
+        outer: Tiling,
+        places: list[tuple[tuple[slice, ...], np.ndarray]],
+    ) -> Iterator[_Tile]:
+        """In order. The data are read a run of slabs at a time, and their noise is measured."""
+        runs = len(outer) if self.settings.rank else math.ceil(math.prod(self.shape) / _RUN)
+        held, stop = np.empty((0, *self.shape[1:]), np.float32), 0
+        for slabs in np.array_split(np.arange(len(outer)), min(runs, len(outer))):
+            start, end = outer.starts[slabs[0]], outer.starts[slabs[-1]] + outer.size
+            overlap, fresh = held[len(held) - (stop - start) :], read(stop, end)
+            held, stop = np.concatenate([overlap, fresh]) if len(overlap) else fresh, end
+            tiles = [
+                held[(slice(row, row + outer.size), *place)]
+                for row in outer.starts[slabs] - start
+                for place, _ in places
+            ]
+            noise = None
+            if not self.settings.rank:
+                step = math.ceil(len(tiles) * tiles[0].size / _MEASURED)
+                noise = adaptive.measured_noise(
+                    tiles[min(step, len(tiles)) // 2 :: step], self.settings
+                )
+            tapers = (
+                np.multiply.outer(outer.tapers[slab], taper)[..., None]
+                for slab in slabs
+                for _, taper in places
+            )
+            yield from ((tile, taper, noise) for tile, taper in zip(tiles, tapers, strict=True))
+
+    def _filter_tile(self, tile: _Tile) -> np.ndarray:
+        """The tile's tapered share of the signal."""
+        data, taper, noise = tile
         gather = Gather.of(data)
         if not gather.scale or min(self.layout.rows, self.layout.columns) == 1:
-            return data.astype(np.float32)
-        time = Tiling.of(self.shape[-1], self.sizes[-1], self.time_overlap)
-        before = np.float32(1) if self.paper else np.sqrt(time.tapers)
-        # Padding averages the damping's noise over more frequencies.
-        padding = time.size * self.dt * 0.55 if self.damp else 0
-        transform = (
-            TimeTransform.padded(time.size, self.dt, padding)
-            if padding
-            else TimeTransform(time.size, self.dt, time.size)
-        )
-        spectra = transform.forward(time.cut(gather.samples) * before)
-        frequencies = transform.frequencies
-        inside = np.flatnonzero((frequencies >= self.band[0]) & (frequencies <= self.band[1]))
-        if inside.size:
-            band = slice(inside[0], inside[-1] + 1)
-            spectra[..., band] = self._estimate(spectra[..., band], gather.live)
-        signal = time.add(transform.inverse(spectra) * (time.tapers / before))
-        if self.rank is None and inside.size == frequencies.size:
-            signal = _quietened(signal, gather, time.size)
+            return data.astype(np.float32) * taper
+        if noise:
+            signal = adaptive.shrunk(gather, taper, noise, self.settings)
+        else:
+            signal = published.truncated(gather, self.settings.rank or 1, self.settings)
         restored = gather.restored(signal)
         if self.fill:
             restored[~gather.live] = signal[~gather.live] * gather.scale
-        return restored
-
-    def _estimate(self, spectra: np.ndarray, live: np.ndarray) -> np.ndarray:
-        """The signal in spectra of shape (*space, time tile, frequency)."""
-        if self.rank is None:
-            gains = shrinkage.against_noise(self.layout, self.damp or 2.5)
-        else:
-            gains = lowrank.truncation(self.rank, self.damp)
-        reducer = lowrank.RankReducer(self.layout, self.steps, gains)
-        weighted = self.robust or not (self.paper or live.all())
-        signal, trusted = np.zeros_like(spectra), spectra
-        for turn in range(_REWEIGHTINGS if weighted else 1):
-            if weighted:
-                misfit = spectra - signal
-                weights = self._trace_weights(misfit, live)
-                # Stretching the first steps by the share of traces that count saves iterations.
-                share = weights.mean(tuple(range(live.ndim)), keepdims=True)
-                trusted = signal + weights * misfit / np.maximum(share, 0.5) ** (turn < 3)
-            signal = reducer(trusted.reshape(*live.shape, -1)).reshape(spectra.shape)
-        return signal if self.rank else signal + shrinkage.coherent_rest(trusted - signal)
-
-    def _trace_weights(self, misfit: np.ndarray, live: np.ndarray) -> np.ndarray:
-        weights = live[..., None, None].astype(np.float32)
-        if self.robust:
-            energy = power(misfit).sum(-1, keepdims=True)
-            usual = np.median(energy[live], axis=0)
-            weights = weights * np.minimum(1, (2 * usual + 1e-12) / (energy + 1e-12))
-        return weights
+        return restored * taper
 
 
-def _quietened(signal: np.ndarray, gather: Gather, samples: int) -> np.ndarray:
-    """Events are shorter than a tile, and between them stands only noise that has got through."""
-    removed = np.median(local_power((gather.samples - signal)[gather.live], samples), axis=0)
-    level = local_power(signal, samples / 20)
-    return above_floor(signal, level, removed * np.float32(0.6 / math.sqrt(gather.live.sum())))
-
-
-def _tile_sizes(shape: tuple[int, ...], dt: float, tile: Sequence[int] | None) -> tuple[int, ...]:
+def _tile_sizes(
+    shape: tuple[int, ...], dt: float, tile: Sequence[int] | None, rank: int | None
+) -> tuple[int, ...]:
     """In NumPy's order."""
     axes = len(shape) - 1
     given = [] if tile is None else list(tile)
@@ -234,8 +214,9 @@ def _tile_sizes(shape: tuple[int, ...], dt: float, tile: Sequence[int] | None) -
     if len(given) > 1:
         sizes = given + given[-1:] * (axes + 1 - len(given))
     else:
-        usual = _TILE_TRACES[max(1, sum(n > 1 for n in shape[:-1]))]
-        samples = 8 * int(np.clip(round(_TILE_SECONDS / dt / 8), 4, 16))
+        seconds, traces = _TILE_AT_A_GIVEN_RANK if rank else _TILE_AT_A_CHOSEN_RANK
+        usual = traces[max(1, sum(n > 1 for n in shape[:-1]))]
+        samples = 8 * int(np.clip(round(seconds / dt / 8), 4, 16))
         # An axis that is only a little longer than a tile is not worth two.
         sizes = [*(given or [samples]), *(n if n <= 1.25 * usual else usual for n in shape[-2::-1])]
     return tuple(min(size, n) for size, n in zip(sizes[::-1], shape, strict=True))

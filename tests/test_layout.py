@@ -1,0 +1,28 @@
+"""Imports point down the list of layers."""
+
+import ast
+from pathlib import Path
+
+import rsfdenoise
+
+LAYERS = [
+    "flows", "cli", "segy", "stream", "plot", "qc", "methods", "modeling",
+    "estimation", "operators", "gathers", "runtime", "errors",
+]  # fmt: skip
+ROOT = Path(rsfdenoise.__file__).parent
+
+
+def imported_layers(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.ImportFrom) and node.module.startswith("rsfdenoise."):
+            yield node.module.split(".")[1]
+
+
+def test_no_layer_imports_one_above_it():
+    upward = {
+        f"{path.relative_to(ROOT)} imports {layer}"
+        for path in ROOT.glob("*/**/*.py")
+        for layer in imported_layers(path)
+        if LAYERS.index(layer) < LAYERS.index(path.relative_to(ROOT).parts[0])
+    }
+    assert not upward

@@ -1,0 +1,70 @@
+"""Reflections on a cross-spread, as a weighted stack over both of its axes.
+
+After NMO, at one frequency and in one tile of time, the reflections are
+
+    K (K + V)^-1 z,
+
+where K is the covariance of nearly flat events and V is each trace's noise. Ground roll that is
+flat along one line, at its apex, is steep across it, so it cannot pass for a reflection here.
+"""
+
+import numpy as np
+
+from rsfdenoise.estimation.reflections import Separation
+from rsfdenoise.operators.fourier import fft, power
+from rsfdenoise.operators.smoothing import blurred
+from rsfdenoise.operators.solver import conjugate_gradients
+
+_LIKELY_SLOPE = 0.06  # of the steepest
+_APERTURES = 0.15  # cycles across the spread; a finer wavenumber cannot be told from zero
+_VARIANCE_BLUR = (3.0, 1.5, 0.3, 0.25)  # shots, receivers, frequencies and tiles
+_LEAST_VARIANCE = 0.05  # of the background
+_COHERENCE = 12.0  # neighbouring traces share their ground roll, so it stacks out this much less
+_LOUD = 6.0  # times the background; the band is where a tenth of the cells reach it
+_STEPS = 8  # of conjugate gradients
+_SPACE = (0, 1)
+
+
+def separate(cells: np.ndarray, live: np.ndarray, turns: np.ndarray) -> Separation:
+    """Take the reflections out of (trace, frequency, tile), given in units of the background.
+
+    The traces are the `live` ones of a grid. `turns` is the steepest reflection's wavenumber at
+    each frequency, in cycles per trace.
+    """
+    data = np.zeros((*live.shape, *cells.shape[1:]), np.complex64)
+    data[live] = cells
+    mask = live[..., None, None].astype(np.float32)
+    spectrum = _flat_spectrum(live.shape, turns)
+    cover = blurred(mask, *_VARIANCE_BLUR[:2]) + np.float32(1e-3)
+
+    def variance_of(residual: np.ndarray) -> np.ndarray:
+        return blurred(power(residual), *_VARIANCE_BLUR) / cover
+
+    # Outside the noise's band all traces count alike, which needs no iteration.
+    residual = (data - _filtered(data, spectrum / (spectrum + 1))) * mask
+    loudness = np.quantile(power(cells), 0.9, axis=(0, 2))
+    peak = int(loudness.argmax())
+    band = np.s_[:, :, : peak + int(np.argmax(np.r_[loudness[peak:], 0] < _LOUD)) + 1]
+    noise = _COHERENCE * np.maximum(variance_of(residual[band]), np.float32(_LEAST_VARIANCE))
+    scale = mask / np.sqrt(noise + 1)  # a diagonal preconditioner
+    weights = scale * conjugate_gradients(
+        lambda x: scale * (_filtered(scale * x, spectrum[band]) + noise * scale * x),
+        scale * data[band],
+        _SPACE,
+        _STEPS,
+    )
+    residual[band] = (data[band] - _filtered(weights, spectrum[band])) * mask
+    return Separation(residual[live], np.maximum(variance_of(residual)[live], np.float32(1e-3)))
+
+
+def _flat_spectrum(shape: tuple[int, ...], turns: np.ndarray) -> np.ndarray:
+    """K's power at (wavenumber, wavenumber, frequency, 1), on a padded grid; its mean is 1."""
+    across, along = (np.fft.fftfreq(fft().next_fast_len(4 * n // 3)) for n in shape)
+    width = _LIKELY_SLOPE * turns[:, None] + _APERTURES / max(shape)
+    spectrum = (1 + (np.hypot(across[:, None], along)[..., None, None] / width) ** 2) ** -2
+    return (spectrum / spectrum.mean(_SPACE)).astype(np.float32)
+
+
+def _filtered(cells: np.ndarray, gains: np.ndarray) -> np.ndarray:
+    spectra = fft().fft2(cells, gains.shape[:2], _SPACE)
+    return fft().ifft2(gains * spectra, axes=_SPACE)[: cells.shape[0], : cells.shape[1]]

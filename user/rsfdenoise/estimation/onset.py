@@ -1,0 +1,47 @@
+"""The straight line along which a side's first arrivals begin."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.operators.smoothing import box, local_power
+
+_PERIODS = 4.0  # before and after a sample, whose levels are compared
+_SILENCE = 1e-3  # of a trace's mean power; anything fainter counts as this
+_MOST_TRIALS = 200
+_MOST_TRACES = 48
+
+
+@dataclass(frozen=True)
+class Onset:
+    """The arrivals begin at `intercept` + distance / `velocity`, in seconds."""
+
+    intercept: float
+    velocity: float
+
+    def times(self, geometry: Geometry) -> np.ndarray:
+        return self.intercept + geometry.distance / self.velocity
+
+
+def first_arrivals(
+    traces: np.ndarray, geometry: Geometry, velocities: tuple[float, float], period: float
+) -> Onset:
+    """The line across which the log of the power rises most. `period` is in samples."""
+    chosen = slice(None, None, 1 + len(traces) // _MOST_TRACES)
+    traces, distance = traces[chosen], geometry.distance[chosen]
+    silence = _SILENCE * np.mean(traces**2, 1, keepdims=True) + np.float32(1e-30)
+    reach = max(1, round(_PERIODS * period / 2))
+    level = np.pad(local_power(traces, period / 2) / silence, ((0, 0), (2 * reach, 2 * reach)))
+    level = box(np.log1p(level), reach)
+    rise = np.pad(level[:, 3 * reach : -reach] - level[:, reach : -3 * reach], ((0, 0), (1, 1)))
+
+    slowest, fastest = velocities
+    periods = (1 / slowest - 1 / fastest) * distance.max() / (period * geometry.dt)
+    slowness = np.linspace(1 / fastest, 1 / slowest, int(np.clip(2 * periods, 2, _MOST_TRIALS)))
+    intercepts = np.arange(-2 * _PERIODS, 4 * _PERIODS, 0.25) * period * geometry.dt
+    times = intercepts[:, None, None] + slowness[:, None] * distance
+    samples = np.rint((times - geometry.t0) / geometry.dt).astype(int) + 1
+    scores = rise[np.arange(len(rise)), np.clip(samples, 0, geometry.nt + 1)].sum(-1)
+    row, column = np.unravel_index(scores.argmax(), scores.shape)
+    return Onset(float(intercepts[row]), float(1 / slowness[column]))

@@ -1,0 +1,69 @@
+"""The live traces of a gather, laid out line by line."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.lines import Line, sides
+from rsfdenoise.runtime import parallel
+
+_LEAST_TRACES, _LEAST_SAMPLES = 5, 32
+
+
+@dataclass(frozen=True)
+class Spread:
+    """`traces` is (trace, time), neighbours side by side, and `recorded` is False in mutes.
+
+    Where the lines are the rows of a cross-spread, `grid` marks its live places.
+    """
+
+    traces: np.ndarray
+    recorded: np.ndarray
+    geometry: Geometry
+    lines: tuple[Line, ...]
+    grid: np.ndarray | None = None
+
+    @classmethod
+    def along(
+        cls, lines: list[Line], traces: np.ndarray, muted: np.ndarray, geometry: Geometry
+    ) -> tuple["Spread", np.ndarray]:
+        """The spread of these lines, and the index of each of its traces in `traces`."""
+        order = np.concatenate([line.traces for line in lines])
+        places = np.split(np.arange(order.size), np.cumsum([ln.traces.size for ln in lines])[:-1])
+        renumbered = tuple(Line(p, line.position) for p, line in zip(places, lines, strict=True))
+        return cls(traces[order], ~muted[order], geometry.select(order), renumbered), order
+
+    @property
+    def is_filterable(self) -> bool:
+        """Whether there are enough traces and samples to tell one wave from another."""
+        return len(self.traces) >= _LEAST_TRACES and self.geometry.nt >= _LEAST_SAMPLES
+
+    @property
+    def sides(self) -> list[np.ndarray]:
+        return sides(self.geometry.offset, self.lines)
+
+    def by_side(self, noise_of: Callable[[np.ndarray, Geometry], np.ndarray]) -> np.ndarray:
+        """The noise that a function finds in each side's traces, given nearest first."""
+
+        def one(side: np.ndarray) -> np.ndarray:
+            return noise_of(self.traces[side], self.geometry.select(side))
+
+        noise, sides = np.zeros_like(self.traces), self.sides
+        for side, found in zip(sides, parallel.spread(one, sides, samples=noise.size), strict=True):
+            noise[side] = found
+        return noise * self.recorded
+
+    @property
+    def interval(self) -> float:
+        """The usual distance between neighbouring receivers."""
+        steps = np.concatenate([np.diff(line.position) for line in self.lines])
+        return float(np.median(steps))
+
+    def on_grid(self, live: np.ndarray) -> "Spread":
+        return replace(self, grid=live)
+
+    def holding(self, traces: np.ndarray) -> "Spread":
+        """The same layout, with other samples."""
+        return replace(self, traces=traces * self.recorded)

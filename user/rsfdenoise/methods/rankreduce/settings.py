@@ -1,0 +1,27 @@
+"""What is done to each tile."""
+
+from dataclasses import dataclass
+
+from rsfdenoise.estimation import shrinkage
+from rsfdenoise.operators.hankel import Layout
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments of `rank_reduce`, with the matrices' `layout` and the `samples` in a tile."""
+
+    layout: Layout
+    samples: int
+    dt: float
+    band: tuple[float, float]
+    rank: int | None
+    damp: float | None
+    robust: bool
+    paper: bool
+
+    @property
+    def steps(self) -> int:
+        """Of Lanczos iteration. The paper's truncation is carried to convergence."""
+        if self.rank is None:
+            return shrinkage.STEPS
+        return 2 * self.rank + 30 if self.paper else self.rank + 9
