@@ -4,12 +4,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import peers, scaling
+from benchmarks import peers, reading, scaling
 from rsfdenoise import threads
 
 GROUPS = [
     peers.seislet, peers.rimssa, peers.fourier, peers.deblending, peers.pydrr3d, peers.pydrr5d,
     scaling.startup, scaling.cores, scaling.memory, scaling.growth, scaling.costs,
+    reading.reading,
 ]  # fmt: skip
 
 if __name__ == "__main__":

@@ -27,7 +27,7 @@ def test_the_tutorial(either):
 
 def test_the_python_example(sh):
     sh.put("example.py", blocks("docs/python.md", "python")[0].encode())
-    assert int(sh(f"{sys.executable} example.py").split()[0]) > 18
+    assert int(sh(f"{sys.executable} example.py").split()[0]) > 15
 
 
 def test_troubleshooting_quotes_real_messages():

@@ -60,3 +60,16 @@ def test_an_unreachable_scheduler_is_named(sh):
         closed.bind(("127.0.0.1", 0))
         line = sh.refusal(f"{OWS} scheduler=tcp://127.0.0.1:{closed.getsockname()[1]}", stream())
     assert "no Dask scheduler answers" in line
+
+
+def test_the_loss_of_the_last_worker_is_named(sh, cluster):
+    address, workers = cluster
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    data = stream(np.tile(shot().data, (4, 1, 1)))
+    with sh.start(f"{COMMANDS['fan']} scheduler={address}", **pipes) as run:
+        run.stdin.write(data[:-1000])
+        run.stdin.flush()
+        for worker in workers:
+            worker.kill()
+        said = run.communicate(data[-1000:], timeout=120)[1]
+    assert (run.returncode, said.count(b"\n"), b"has no workers" in said) == (1, 1, True)

@@ -3,7 +3,7 @@
 import shutil
 import sys
 from pathlib import Path
-from pipes import CHECKOUT, Shell
+from pipes import CHECKOUT, Shell, packed
 
 import numpy as np
 import pytest
@@ -122,3 +122,28 @@ Alias('install', root)"""
     assert private.array(f"{root}/bin/{COMMANDS['fan']}", SHOTS).shape == (5, 32, 300)
     listing = "import rsf.doc, rsf.sfrsfdenoise; print(*rsf.doc.progs)"
     assert b"sfrankreduce" in private(f'{sys.executable} -c "{listing}"')
+
+
+def test_a_copied_folder_has_binaries_of_its_own(stock):
+    stock(f"mkdir a; cd a; DATAPATH=./ {COMMANDS['fan']} < ../shots.rsf > s.rsf")
+    stock("cp -r a b; cd b; sfrm s.rsf < /dev/null")
+    assert stock.array(f"{COMMANDS['fan']} < a/s.rsf").shape == (5, 32, 300)
+
+
+def test_staggered_midpoints_are_picked_at_their_true_velocity(stock):
+    from rsfdenoise.modeling.waves import Canvas
+
+    x, canvas = 100.0 * np.arange(1, 25), Canvas(500, 0.004, 0)
+    traces = canvas.arrivals(np.hypot([[0.6], [1.1]], x / 1500), np.ones((2, 1)), 15)
+    stock.put("line.rsf", packed(np.tile(traces, (30, 1, 1)), "d1=0.004 o2=50 d2=50 o3=0 d3=100"))
+    stock("< line.rsf sfshot2cmp half=y | sfwindow f3=24 n3=2 > cmp.rsf")
+    picks = stock.array("< cmp.rsf sfmultipick half=y ncomp=1 vmin=1200 vmax=2500")
+    assert picks[..., 150].ravel() == pytest.approx([1500, 1500], rel=0.01)
+
+
+def test_a_pick_of_slowness_is_turned_into_velocity(stock):
+    stock("sfgathermodel model=hyperbolas snr=6 signal=truth.rsf > a.rsf")
+    scan = "sfvscan half=n semblance=y slowness=y v0=0.0003 dv=0.000005 nv=80"
+    stock(f"< a.rsf {scan} | sfpick rect1=30 vel0=0.00058 > s.rsf")
+    stacked = stock.array("< a.rsf sfows vmin=300 vmax=600 stages=2 velocity=s.rsf")
+    assert rd.snr(stock.get("truth.rsf"), stacked) > 11

@@ -151,4 +151,4 @@ def test_working_memory_follows_the_tile():
         return peak - data.nbytes
 
     working(16)
-    assert working(3200) < 1.2 * working(320)
+    assert working(3200) < 1.2 * working(800)

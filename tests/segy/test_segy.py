@@ -34,7 +34,7 @@ def test_unsorted_traces_of_unequal_fold_keep_their_order_and_headers(either):
     gathers = either.get("a.rsf")
     assert (gathers[2] == DATA[[0, 2, 4]]).all()
     assert not gathers[1, 1:].any()
-    assert either.get("x.rsf").tolist() == [[20, 60, 60], [40, 40, 40], [10, 35, 90]]
+    assert either.get("x.rsf")[:, 0].tolist() == [[20, 60, 60], [40, 40, 40], [10, 35, 90]]
     assert "d2" not in keys_of(either.bytes("a.rsf"))
     either("sfsegyout template=a.sgy tape=b.sgy", packed(2 * gathers, 'segy_key="cdp"'))
     assert either.bytes("b.sgy") == tape(2 * DATA, **words)

@@ -40,6 +40,11 @@ def main(par: Parameters, rsf: Files) -> None:
         delays = repeat(times.astype(np.float32))
     if drawn:
         drawn.header = header.with_axes([traces, Axis(nsource, 1, 1, "Source"), *header.axes[2:]])
+    if drawn and not delay and not rsf.dry_run:  # whole at once, for the next program in a pipe
+        for _ in range(header.count(2)):
+            drawn.write(times)
+        drawn.finish_early()
+        drawn = None
     others = entries(other, header.count(2), (nsource - 1, *header.shape(2)))
     map_gathers(
         par,

@@ -1,51 +1,52 @@
-"""Put filtered samples back under the original SEG-Y or SU headers.
+"""Write RSF as SEG-Y, or put filtered samples back under the original headers.
 
-The output, on stdout or in tape=, is the template with only its samples changed: same headers,
-same order, same format. The input must have the shape that sfsegyin gave it.
+With template=, the output is that SEG-Y or SU file with only its samples changed: same headers,
+same order, same format. The input must have the shape that sfsegyin gave it. Without a template,
+or with one in SEG-2, the output is new SEG-Y that holds whatever geometry is known.
 
     < signal.rsf sfsegyout template=shots.sgy > filtered.sgy
 """
 
-import math
-import shutil
-import tempfile
-
 import numpy as np
 
 from rsfdenoise.cli import Files, Parameters, program
+from rsfdenoise.cli.geometry import known_positions
 from rsfdenoise.errors import require
-from rsfdenoise.segy import tape
-from rsfdenoise.segy.sorting import Sorting
-from rsfdenoise.stream.reader import identity
+from rsfdenoise.segy import fresh, tape
+from rsfdenoise.segy.rewriting import rewrite
+from rsfdenoise.segy.survey import Survey
+from rsfdenoise.stream.reader import Input, identity
+from rsfdenoise.stream.writer import Draft
 
 
 @program
 def main(par: Parameters, rsf: Files) -> None:
     data = rsf.Input("in")
-    template = par.string("template")  # the file that sfsegyin read; it is never changed
-    path = par.string("tape", None)  # the file to write, in place of stdout
+    template = par.string("template", None)  # what sfsegyin read as tape=; it is never changed
+    path = par.string("tape", None)  # the file to write, or one for each template; default stdout
     clip = par.bool("clip", False)  # clip samples that do not fit an integer format
 
-    keys = data.header.keys
-    with tape.opened(template, keys.get("segy_partial") == "y") as source:
-        rsf.protect(identity(template))
-        order = Sorting.chosen(
-            source, keys.get("segy_key"), keys.get("segy_key2"), keys.get("segy_key3")
-        )
-        table = order.table(source)
-        sizes = [source.nt, *table.shape[::-1]]
-        require(
-            [n for n in data.header.sizes if n > 1] == [n for n in sizes if n > 1],
-            f"the input is {' x '.join(map(str, data.header.sizes))}, but the template sorted by "
-            f"{order} is {' x '.join(map(str, sizes))}",
-        )
-        output = rsf.draft(path)
-        # segyio writes in place, which stdout does not allow: then a scratch file stands between.
-        with tempfile.NamedTemporaryFile() as scratch:
-            copy = str(output.temporary or scratch.name)
-            shutil.copyfile(source.path, copy)
-            with tape.opened(copy, mode="r+") as target:
-                for part in np.array_split(table.ravel(), math.ceil(table.size / tape.BATCH)):
-                    target.write(part, data.read((part.size, source.nt)), clip)
-            while block := scratch.read(2**20):
-                output.write(block)
+    if template is None:
+        _write_new(data, rsf.draft(path))
+        return
+    keys, names = data.header.keys, tape.file_names(template)
+    paths = path.split(":") if path and len(names) > 1 else [path]
+    require(len(paths) in (1, len(names)), f"tape= must name 1 file or {len(names)}")
+    with tape.opened(names, keys.get("segy_partial") == "y", keys.get("segy_format", "")) as source:
+        rsf.protect(*map(identity, names))
+        survey = Survey.matching(source, data.header)
+        rewrite(survey, data, [rsf.draft(name) for name in paths], clip)
+
+
+def _write_new(data: Input, output: Draft) -> None:
+    header = data.header
+    count, nt = header.shape(2)
+    output.write(fresh.file_header(nt, header.dt, header.axis(2).unit))
+    channels = 1 + np.arange(count)
+    for record, found in zip(range(header.count(2)), known_positions(header), strict=False):
+        samples = data.read((count, nt))
+        words: dict[str, np.ndarray | int] = {
+            "tracl": record * count + channels, "fldr": record + 1, "tracf": channels,
+            "trid": np.where(samples.any(1), 1, 2), "offset": found.offset,
+        }  # fmt: skip
+        output.write(fresh.traces(samples, header.dt, header.t0, words, found.coordinates))

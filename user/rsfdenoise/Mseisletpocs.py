@@ -14,6 +14,7 @@ import numpy as np
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import entries, firing_delays
 from rsfdenoise.cli.common import (
+    WORKING_COPIES,
     check_velocities,
     filter_gathers,
     offsets,
@@ -23,6 +24,8 @@ from rsfdenoise.cli.common import (
 from rsfdenoise.errors import require_choice
 from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
 from rsfdenoise.methods.seislet.record import check_components
+
+_COPIES_FOR_A_FRAME = 35  # of the gather: slopes, lifting steps and parts, on three grids
 
 
 @program
@@ -55,6 +58,7 @@ def main(par: Parameters, rsf: Files) -> None:
     shape = (ncomp, *header.shape(2))
     filter_gathers(
         par, rsf, gathers, 2, separate, [components],
+        WORKING_COPIES + _COPIES_FOR_A_FRAME * ncomp * nsource,
         offset=offsets(par, rsf, gathers),
         delay=delays,
         velocity=time_functions(velocity, gathers, 2, (nsource, ncomp), (ncomp,)),

@@ -1,10 +1,18 @@
-"""The one exception that bad input raises."""
+"""The exceptions that end a run with one line."""
 
 from collections.abc import Sequence
 
 
 class InputError(ValueError):
     """Input that cannot be used. The message is one line: the cause, and the remedy."""
+
+
+class WorkersLost(RuntimeError):
+    """Worker processes ended unasked; `status` is the last one's, negative for a signal."""
+
+    def __init__(self, status: int) -> None:
+        super().__init__(status)
+        self.status = status
 
 
 def require(condition: object, message: str) -> None:

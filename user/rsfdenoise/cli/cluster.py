@@ -4,12 +4,15 @@ import logging
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from typing import Any, TypeVar
 
 from rsfdenoise.errors import InputError
 
 CONNECT_SECONDS = 4
 WORKER_SECONDS = 30
+POLL_SECONDS = 2
+RESTART_SECONDS = 10  # for a lost worker to come back
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -36,10 +39,18 @@ def ordered_map(function: Callable[[T], R], items: Iterable[T], address: str) ->
             for item in items:
                 pending.append(client.submit(function, item, pure=False))
                 while len(pending) > 2 * max(1, sum(client.nthreads().values())):
-                    yield pending.popleft().result()
+                    yield _result(client, pending.popleft())
             while pending:
-                yield pending.popleft().result()
+                yield _result(client, pending.popleft())
         except TimeoutError:
             raise InputError(f"scheduler={address} has no workers; start a dask worker") from None
         except (CancelledError, OSError, distributed.KilledWorker):
             raise InputError(f"the cluster at scheduler={address} was lost midway") from None
+
+
+def _result(client: Any, future: Any) -> Any:
+    """Dask itself would wait for ever once the last worker is gone."""
+    while True:
+        with suppress(TimeoutError):
+            return future.result(timeout=POLL_SECONDS)
+        client.wait_for_workers(1, timeout=RESTART_SECONDS)

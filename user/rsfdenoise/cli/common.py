@@ -5,6 +5,7 @@ through a function above it.
 """
 
 import itertools
+import logging
 import math
 import sys
 from collections import deque
@@ -16,15 +17,19 @@ import numpy as np
 
 from rsfdenoise.cli import auxiliary
 from rsfdenoise.cli.files import Files, Output
-from rsfdenoise.cli.loop import Loop, Method, Results
+from rsfdenoise.cli.geometry import header_offsets
+from rsfdenoise.cli.loop import Job, Loop, Method, Results
 from rsfdenoise.cli.parameters import Parameters
-from rsfdenoise.errors import require, require_at_least
+from rsfdenoise.errors import InputError, require, require_at_least, require_choice
 from rsfdenoise.runtime import parallel
+from rsfdenoise.runtime.limits import memory_quota
 from rsfdenoise.stream.header import Axis, Header
 from rsfdenoise.stream.reader import Input
 
 if TYPE_CHECKING:
     from rsfdenoise.methods.rankreduce import RankReduction
+
+log = logging.getLogger(__name__)
 
 WORKING_COPIES = 100  # about the most float32 copies of its gather that a method holds
 
@@ -40,7 +45,8 @@ def filter_in_slabs(par: Parameters, rsf: Files, data: Input, plan: "RankReducti
     if par.bool("verb", False):
         print(f"{rsf.placement.program}: {plan}", file=sys.stderr)
     # Slabs start their workers anew for each gather, which only a large one repays.
-    if size <= (2**25 if count > 1 else 2**22) or par.string("scheduler", None):
+    whole = par.string("scheduler", None) or par.string("bad", "stop") != "stop"
+    if whole or size <= (2**25 if count > 1 else 2**22):
         filter_gathers(par, rsf, data, axes, plan)
         return
     memory_allows(par, plan.tile_bytes + plan.slab_bytes, "one row of tiles")
@@ -70,6 +76,7 @@ def filter_gathers(
     axes: int,
     method: Method,
     also: Sequence[Output | None] = (),
+    copies: int = WORKING_COPIES,
     **each: Iterator[Any],
 ) -> None:
     """Write each gather's signal on stdout and the rest to `noise=`.
@@ -77,7 +84,15 @@ def filter_gathers(
     Where `method` returns more than the signal, the further arrays go to `also`.
     """
     signal, noise = filter_outputs(rsf)
-    map_gathers(par, rsf, data, axes, partial(_split, method), [noise, signal, *also], **each)
+    bad = par.string("bad", "stop")  # [stop,pass] pass names a gather that fails, and copies it
+    require_choice("bad", bad, ["stop", "pass"])
+    split: Method = partial(_split, method)
+    if bad == "pass":
+        count = data.header.count(axes)
+        sizes = [math.prod(output.header.sizes) // count if output else 0 for output in also]
+        split = partial(_or_unchanged, split, sizes)
+    outputs = [noise, signal, *also]
+    map_gathers(par, rsf, data, axes, split, outputs, copies, bad == "stop", **each)
 
 
 def filter_outputs(rsf: Files) -> tuple[Output, Output | None]:
@@ -93,20 +108,33 @@ def map_gathers(
     axes: int,
     method: Method,
     outputs: Sequence[Output | None],
+    copies: int = WORKING_COPIES,
+    finite: bool = True,
     **each: Iterator[Any],
 ) -> None:
-    """Call `method(gather, **arguments)` on gathers of `axes` axes; `each` yields the arguments."""
+    """Call `method(gather, **arguments)` on gathers of `axes` axes; `each` yields the arguments.
+
+    The method holds that many `copies` of its gather, which is `finite` unless that is False.
+    """
+    resume = par.bool("resume", False)  # keep the finished gathers of even a short run that fails
     shape, count = data.header.shape(axes), data.header.count(axes)
-    loop = gather_loop(par, rsf, 4 * math.prod(shape) * WORKING_COPIES)
+    loop = gather_loop(par, rsf, 4 * math.prod(shape) * copies)
     rsf.stop_if_dry_run()
-    jobs = (
-        (number, data.read(shape), {key: next(values) for key, values in each.items()})
+    jobs: Iterator[Job] = (
+        (number, data.read(shape, finite), {key: next(values) for key, values in each.items()})
         for number in range(1, count + 1)
     )
-    for results in loop.run(method, jobs, count):
-        for output, result in zip(outputs, results, strict=False):
-            if output:
-                output.write(result)
+    wanted = [output for output in outputs if output]
+    journal = rsf.start_journal(wanted, resume) if count > 1 else None
+    if journal:
+        jobs = journal.remaining(jobs)
+        rsf.say(f"going on after gather {journal.finished}" if journal.finished else None)
+    for results in loop.run(method, jobs, count, journal.finished if journal else 0):
+        written = [result for output, result in zip(outputs, results, strict=False) if output]
+        for output, result in zip(wanted, written, strict=True):
+            output.write(result)
+        if journal:
+            journal.record(written)
 
 
 def gather_loop(par: Parameters, rsf: Files, bytes_each: int) -> Loop:
@@ -123,11 +151,16 @@ def memory_allows(par: Parameters, needed: int, what: str) -> int:
     """How many times `needed` bytes fit in the limit; refuses what does not fit once."""
     memsize = par.int("memsize", 16384)  # memory limit in MiB; what needs more is refused
     require(
+        needed <= memory_quota(),
+        f"{what} needs about {math.ceil(needed / 2**20)} MiB, past this container's quota of "
+        f"{memory_quota() / 2**20:.0f}; make it smaller",
+    )
+    require(
         needed <= memsize * 2**20,
         f"{what} needs about {math.ceil(needed / 2**20)} MiB, past memsize={memsize}; "
         "make it smaller or raise memsize=",
     )
-    return memsize * 2**20 // max(needed, 1)
+    return int(min(memsize * 2**20, memory_quota())) // max(needed, 1)
 
 
 def offsets(par: Parameters, rsf: Files, data: Input, axes: int = 2) -> Iterator[np.ndarray]:
@@ -139,18 +172,7 @@ def offsets(par: Parameters, rsf: Files, data: Input, axes: int = 2) -> Iterator
     if file:
         found = auxiliary.entries(file, header.count(axes), header.shape(axes)[:-1])
         return (scale * entry.astype(float) for entry in found if entry is not None)
-    spatial = [header.axis(number) for number in range(2, axes + 1)]
-    for number, axis in enumerate(spatial, 2):
-        require(
-            axis.d or axis.n == 1,
-            f"d{number}, the trace spacing, is missing or zero; set it, or give offset=",
-        )
-    points = spatial[0].points
-    if axes == 3:
-        # With n3=1 this is a 2-D gather, and o3 is likelier a shot's number than a distance.
-        across = spatial[1].points[:, None] if spatial[1].n > 1 else np.zeros((1, 1))
-        points = np.hypot(points, across)
-    return itertools.repeat(scale * points)
+    return (scale * entry for entry in header_offsets(header, axes))
 
 
 def time_functions(
@@ -162,6 +184,9 @@ def time_functions(
     shapes = tuple((*shape, file.header.sizes[0]) for shape in shapes or [()])
 
     def checked(entry: np.ndarray) -> np.ndarray:
+        if file.header.keys.get("label", "").lower().startswith("slowness"):  # as sfpick writes
+            require(entry.min() > 0, f"{file.name} is labelled slowness, which must be positive")
+            entry = 1 / entry
         check_velocities(data, velocity=float(entry.min()))
         return auxiliary.on_time_axis(file, entry, data.header.times)
 
@@ -191,3 +216,14 @@ def _split(method: Method, gather: np.ndarray, **arguments: Any) -> Results:
     result = method(gather, **arguments)
     signal, *others = result if isinstance(result, tuple) else (result,)
     return gather - signal, signal, *others
+
+
+def _or_unchanged(split: Method, sizes: Sequence[int], gather: np.ndarray, **arguments: Any) -> Any:
+    """A gather that fails is all signal, and further outputs of these `sizes` get zeros."""
+    try:
+        finite = np.isfinite(gather).all(-1).ravel()
+        require(finite.all(), f"NaN or infinity in trace {finite.argmin() + 1}")
+        return split(gather, **arguments)
+    except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
+        log.error("passed unchanged: %s", error)
+        return np.zeros_like(gather), gather, *(np.zeros(size) for size in sizes)

@@ -1,11 +1,17 @@
 """The files of one run: opened by tag, and finished or discarded together."""
 
 import io
+import math
 import os
+import sys
+import time
+from collections.abc import Sequence
 from typing import Literal, overload
 
 import numpy as np
 
+from rsfdenoise import __version__
+from rsfdenoise.cli.journal import Journal
 from rsfdenoise.cli.parameters import Parameters
 from rsfdenoise.errors import InputError, require
 from rsfdenoise.stream import madagascar, reader
@@ -13,6 +19,9 @@ from rsfdenoise.stream.header import Header
 from rsfdenoise.stream.placement import Placement
 from rsfdenoise.stream.reader import identity
 from rsfdenoise.stream.writer import BuiltinSink, Draft, Sink
+
+_WORTH_KEEPING = 60.0  # seconds of work
+_NO_EFFECT_ON_SAMPLES = {"threads", "verb", "scheduler", "memsize", "resume", "bad"}
 
 
 class DryRun(Exception):
@@ -31,10 +40,10 @@ class Output:
         for name in filter(None, (path, self.binary)):
             files.claim(name)
 
-    def open(self) -> Sink:
+    def open(self, builtin: bool = False) -> Sink:
         if self.sink is None:
             placement = self.files.placement
-            if madagascar.carries_output(self.header, self.path, self.binary, os.getcwd()):
+            if not builtin and madagascar.carries_output(self.header, self.path, self.binary):
                 self.sink = madagascar.ApiSink(self.path, self.header, placement)
             else:
                 self.sink = BuiltinSink(self.path, self.binary, self.header, placement.program)
@@ -43,6 +52,11 @@ class Output:
     def write(self, samples: np.ndarray) -> None:
         self.files.stop_if_dry_run()
         self.open().write(np.ascontiguousarray(samples, np.float32).reshape(-1))
+
+    def finish_early(self) -> None:
+        """Make the file whole now, for a program further down the pipe."""
+        self.open().finish()
+        self.sink = None
 
 
 _Output = Output  # inside Files, the method hides the class
@@ -62,6 +76,8 @@ class Files:
         self.claimed: set[str] = set()
         self.protected: set[tuple[int, int]] = set()
         self.inherited = Header()
+        self.journal: Journal | None = None
+        self.keep_after = math.inf  # the time from which finished gathers outlast a failure
 
     @overload
     def Input(self, tag: Literal["in"]) -> reader.Input: ...
@@ -133,6 +149,11 @@ class Files:
                 f"writing {path} would destroy an input; give the output another name",
             )
 
+    def say(self, note: str | None) -> None:
+        """One line on stderr, if there is a note."""
+        if note:
+            print(f"{self.placement.program}: {note}", file=sys.stderr)
+
     def stop_if_dry_run(self) -> None:
         if self.dry_run:
             for output in self.outputs:
@@ -144,10 +165,37 @@ class Files:
         # Stdout last: once it is whole, everything is.
         for sink in self._sinks():
             sink.finish()
+        if self.journal:
+            self.journal.file.discard()
 
-    def discard(self) -> None:
-        for sink in self._sinks():
+    def discard(self) -> int:
+        """Remove what was begun; or keep a long run's finished gathers, and return their number."""
+        journal = self.journal
+        if journal and journal.finished and time.monotonic() >= self.keep_after:
+            for sink in self._sinks():
+                (sink.head if isinstance(sink, BuiltinSink) else sink).discard()
+            return journal.finished
+        for sink in [*self._sinks(), *([journal.file] if journal else [])]:
             sink.discard()
+        return 0
+
+    def start_journal(self, outputs: Sequence[_Output], always_keep: bool) -> Journal | None:
+        """None unless every output has a binary file of its own."""
+        if not outputs or not all(output.binary for output in outputs):
+            return None
+        # Madagascar's writer empties a binary that exists.
+        sinks = [output.open(builtin=True) for output in outputs]
+        binaries = [sink.body for sink in sinks if isinstance(sink, BuiltinSink)]
+        if len(binaries) < len(sinks) or not all(binary.unfinished for binary in binaries):
+            return None
+        words = sorted(
+            item for item in self.par.values.items() if item[0] not in _NO_EFFECT_ON_SAMPLES
+        )
+        axes = [data.header.axes for data in self.inputs]
+        self.journal = Journal(binaries, repr((self.placement.program, __version__, words, axes)))
+        resumed = self.journal.file.start > 0
+        self.keep_after = time.monotonic() + (0 if always_keep or resumed else _WORTH_KEEPING)
+        return self.journal
 
     def close(self) -> None:
         for data in self.inputs:

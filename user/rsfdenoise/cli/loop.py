@@ -46,17 +46,26 @@ class Loop:
     verbose: bool = False
     scheduler: str | None = None
 
-    def run(self, method: Method, jobs: Iterable[Job], count: int) -> Iterator[Results]:
-        warned = False
+    def run(
+        self, method: Method, jobs: Iterable[Job], count: int, skipped: int = 0
+    ) -> Iterator[Results]:
+        """The results of the jobs that are left of `count`, after those that were `skipped`."""
+        warned, count = False, count - skipped
+        reasons: set[str] = set()
         logging.getLogger("rsfdenoise").addHandler(_NOTE_TAKER)
         with parallel.threads(self.threads), parallel.forking():
             done = self.progress(self._computed(method, jobs, count), count)
-            for number, (results, notes) in enumerate(done, 1):
+            for number, (results, notes) in enumerate(done, 1 + skipped):
                 for level, note in notes:
-                    if self.verbose or (level >= logging.WARNING and not warned):
+                    if self.verbose or level >= (logging.ERROR if warned else logging.WARNING):
                         print(f"{self.program}: gather {number}: {note}", file=sys.stderr)
                         warned = True
+                failures = [note for level, note in notes if level >= logging.ERROR]
+                reasons.add(failures[0] if failures and "NaN" not in failures[0] else "")
                 yield results
+        # One fault in every gather is a fault of the parameters, which bad=pass must not hide.
+        if count > 1 and len(reasons) == 1 and "" not in reasons:
+            raise InputError(f"every gather was {reasons.pop()}")
 
     def _computed(self, method: Method, jobs: Iterable[Job], count: int) -> Iterator[Computed]:
         task = partial(_compute, method)
@@ -68,10 +77,11 @@ class Loop:
         return parallel.spread(task, jobs, min(count, self.most_at_once), math.inf)
 
     def progress(self, items: Iterable[Any], count: int, unit: str = "gather") -> Iterable[Any]:
-        if count == 1 or not sys.stderr.isatty():
+        if count <= 1 or not sys.stderr.isatty():
             return items
         from tqdm import tqdm
 
+        tqdm.monitor_interval = 0  # its thread would be running when the workers fork
         bar: Iterable[Any] = tqdm(items, self.program, count, leave=False, unit=unit, delay=2)
         return bar
 

@@ -8,13 +8,16 @@ import stat
 import sys
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 from types import FrameType
 
+from rsfdenoise import __version__
+from rsfdenoise.cli import causes
 from rsfdenoise.cli.files import DryRun, Files
 from rsfdenoise.cli.manual import Manual
 from rsfdenoise.cli.parameters import Parameters
-from rsfdenoise.errors import InputError
+from rsfdenoise.runtime import compiled
 
 Main = Callable[[Parameters, Files], None]
 
@@ -25,30 +28,39 @@ def program(main: Main) -> Callable[[], None]:
     def run() -> None:
         manual = Manual.of(Path(main.__code__.co_filename))
         arguments = sys.argv[1:]
+        if arguments == ["--version"]:
+            print(f"{manual.name} {__version__}")
+            return
         if arguments in (["-h"], ["--help"]) or not (arguments or _has_input(manual)):
             sys.stdout.write(manual.page())
             return
-        for number in (signal.SIGTERM, signal.SIGHUP):
+        for number in (signal.SIGTERM, signal.SIGHUP, signal.SIGXCPU):
             if signal.getsignal(number) == signal.SIG_DFL:
                 signal.signal(number, _interrupt)
         _tune_process()
+        if sys.stderr.isatty():
+            note = f"{manual.name}: compiling its inner loops, which only the first run does\n"
+            compiled.on_compiling = cache(lambda: sys.stderr.writelines([note]))
         try:
             _execute(main, manual, arguments)
         except BrokenPipeError:
             _leave(128 + signal.SIGPIPE)
         except KeyboardInterrupt as interrupt:
             number = interrupt.args[0] if interrupt.args else signal.SIGINT
-            _leave(128 + number, f"{manual.name}: interrupted")
-        except InputError as error:
-            _leave(1, f"{manual.name}: {error}")
-        except MemoryError:
-            _leave(1, f"{manual.name}: out of memory; use smaller gathers or fewer threads=")
-        except OSError as error:
-            cause = error.strerror or str(error)
-            _leave(1, f"{manual.name}: {error.filename or 'cannot write'}: {cause}")
+            why = causes.out_of_time() if number == signal.SIGXCPU else "interrupted"
+            _leave(128 + number, f"{manual.name}: {why}{_notes(interrupt)}")
+        except Exception as error:
+            cause = causes.cause_of(error)
+            if cause is None:
+                raise
+            _leave(1, f"{manual.name}: {cause}{_notes(error)}")
         _leave(0)
 
     return run
+
+
+def _notes(error: BaseException) -> str:
+    return "".join(f"; {note}" for note in getattr(error, "__notes__", []))
 
 
 def _execute(main: Main, manual: Manual, arguments: list[str]) -> None:
@@ -58,9 +70,10 @@ def _execute(main: Main, manual: Manual, arguments: list[str]) -> None:
         with suppress(DryRun):
             main(par, files)
         files.finish()
-    except BaseException:
+    except BaseException as error:
         signal.signal(signal.SIGINT, signal.SIG_IGN)
-        files.discard()
+        if kept := files.discard():
+            error.add_note(f"the same command will go on after gather {kept}")
         raise
     finally:
         files.close()
@@ -68,6 +81,7 @@ def _execute(main: Main, manual: Manual, arguments: list[str]) -> None:
 
 def _tune_process() -> None:
     """Settings that suit a process of our own, and that a library has no right to."""
+    causes.warn_before_the_cpu_limit()
     # Libraries that are loaded later would each start a pool of threads.
     os.environ["OPENBLAS_NUM_THREADS"] = "1"
     # Importing Numba makes objects by the hundred thousand, and no garbage.

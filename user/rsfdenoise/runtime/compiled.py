@@ -2,12 +2,42 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 _OPTIONS: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy"}
 _lock = threading.Lock()
+
+
+# Called before a kernel is compiled anew. A program sets it, to say why it is slow.
+on_compiling: Callable[[], None] | None = None
+
+
+class _ForgivingCache:
+    """Numba's cache, except that a damaged or full one costs only the time to compile."""
+
+    def __init__(self, cache: Any) -> None:
+        self.cache = cache
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self.cache, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            found = self.cache.load_overload(*arguments)
+        except Exception:  # unpickling damaged bytes can raise anything
+            found = None
+            with suppress(OSError):
+                self.cache.flush()
+        if found is None and on_compiling:
+            on_compiling()
+        return found
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            self.cache.save_overload(*arguments)
 
 
 class _Deferred:
@@ -29,10 +59,10 @@ class _Deferred:
         if self.compiled is None:
             from numba import njit
 
-            try:
-                self.compiled = njit(cache=True, **_OPTIONS)(self.function)
-            except RuntimeError:  # nowhere to write the cache
-                self.compiled = njit(**_OPTIONS)(self.function)
+            self.compiled = dispatcher = njit(**_OPTIONS)(self.function)
+            with suppress(RuntimeError):  # nowhere to write the cache
+                dispatcher.enable_caching()
+            dispatcher._cache = _ForgivingCache(dispatcher._cache)
         return self.compiled
 
 

@@ -1,6 +1,7 @@
 """Sharing work among cores, in order."""
 
 import logging
+import math
 import os
 import threading
 from collections import deque
@@ -8,8 +9,10 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
+
+from rsfdenoise.runtime.limits import core_quota
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -20,10 +23,11 @@ _WORTH_FORKING = 2**20  # samples
 
 
 def cores() -> int:
-    """The cores that this process may use, or OMP_NUM_THREADS where that is fewer."""
+    """The cores that this process may use, within its quota and OMP_NUM_THREADS."""
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    usable = math.ceil(min(usable or 1, core_quota()))
     asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
-    return min(usable or 1, int(asked)) if asked.isdecimal() and int(asked) else usable or 1
+    return min(usable, int(asked)) if asked.isdecimal() and int(asked) else usable
 
 
 @contextmanager
@@ -63,20 +67,25 @@ def spread(
     if workers <= 1:
         return map(function, items)
 
-    def alone(item: T) -> R:
-        _may_fork.set(False)
-        with threads(allowed // workers):
-            return function(item)
-
+    alone = partial(_on_its_share, function, allowed // workers)
     if samples >= _WORTH_FORKING and _may_fork.get():
-        return _in_processes(alone, items, workers)
+        from rsfdenoise.runtime.workers import can_run
+
+        if can_run(alone):
+            return _in_processes(alone, items, workers)
     return ordered_map(alone, items, workers)
 
 
-def _in_processes(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
-    from rsfdenoise.runtime.workers import forked
+def _on_its_share(function: Callable[[T], R], share: int, item: T) -> R:
+    _may_fork.set(False)
+    with threads(share):
+        return function(item)
 
-    with forked(function, workers) as delegate:
+
+def _in_processes(function: Callable[[T], R], items: Iterable[T], workers: int) -> Iterator[R]:
+    from rsfdenoise.runtime.workers import started
+
+    with started(function, workers) as delegate:
         for result, records in ordered_map(delegate, items, workers):
             for record in records:
                 logging.getLogger(record.name).handle(record)

@@ -1,1 +1,1 @@
-"""SEG-Y and SU files, read and written through segyio."""
+"""Field files: SEG-Y, SU and what can be turned into them."""

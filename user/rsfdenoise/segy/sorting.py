@@ -1,5 +1,10 @@
-"""Traces into gathers, by their header words."""
+"""Traces into gathers, by their header words.
 
+`sfsegyin` records its sorting in the RSF header, and `sfsegyout` finds the same slots from that.
+Version 1 gave every trace a slot, and had no runs. Version 2 leaves auxiliary traces out.
+"""
+
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,16 +12,23 @@ import numpy as np
 from rsfdenoise.errors import require
 from rsfdenoise.segy.tape import Tape
 
+VERSION = 2
 _MOST_PADDING = 50  # slots for each trace
+_SOURCE = "sx:sy"
 
 
 @dataclass(frozen=True)
 class Sorting:
-    """`key` (words joined by colons, or "none") names gathers; `key2` and `key3` place traces."""
+    """`key` (words joined by colons, or "none") names gathers; `key2` and `key3` place traces.
+
+    With `runs`, a gather ends wherever the key changes, or for the key tracf, begins again.
+    """
 
     key: str
     key2: str = ""
     key3: str = ""
+    runs: bool = False
+    version: int = VERSION
 
     @classmethod
     def chosen(cls, tape: Tape, key: str | None, key2: str | None, key3: str | None) -> "Sorting":
@@ -24,28 +36,40 @@ class Sorting:
         require(key2 or not key3, "key3= needs key2=")
         if key or key2:
             return cls(key or "none", key2 or "", key3 or "")
-        count = tape.encoding.traces
-        if not tape.encoding.su:
-            lines = _ranks(tape, "iline"), _ranks(tape, "xline"), _ranks(tape, "iline:xline")
-            if lines[0].any() and lines[1].any() and lines[2].max() == count - 1:
-                return cls("iline", "xline")
-        runs = {
-            word: 1 + np.count_nonzero(np.diff(tape.word(word))) for word in ("fldr", "ep", "cdp")
-        }
-        usable = [word for word in runs if 1 < runs[word] <= count / 2]
-        if not usable or (
-            runs["fldr"] == 1 and tape.word("fldr")[0] and tape.word("tracf").max() >= count
-        ):
-            return cls("none")
-        return cls(min(usable, key=runs.__getitem__))
+        traces = np.flatnonzero(~tape.auxiliary)
+        if _is_cube(tape, traces):
+            return cls("iline", "xline")
+        key = _gather_key(tape, traces)
+        repeats = key != "none" and _runs(tape, traces, key)[-1] != _ranks(tape, traces, key).max()
+        return cls(key, runs=bool(repeats) or key == "tracf" or len(tape.reels) > 1)
+
+    @classmethod
+    def recorded(cls, keys: Mapping[str, str]) -> "Sorting":
+        """From an RSF header that has `segy_key`."""
+        version = keys.get("segy_version", "1")
+        require(version in ("1", "2"), f"segy_version={version} needs a newer rsfdenoise")
+        words = (keys.get(f"segy_{name}", "") for name in ("key", "key2", "key3"))
+        return cls(
+            next(words), next(words), next(words), keys.get("segy_runs") == "y", int(version)
+        )
+
+    @property
+    def keys(self) -> dict[str, str | float]:
+        """For the RSF header."""
+        return {
+            "segy_key": self.key, "segy_key2": self.key2, "segy_key3": self.key3,
+            "segy_runs": "y" if self.runs else "n", "segy_version": self.version,
+        }  # fmt: skip
 
     def table(self, tape: Tape) -> np.ndarray:
         """The trace number in each slot of (gather, [key3,] key2), or -1 where it is empty."""
-        gather = _ranks(tape, self.key)
+        traces = np.flatnonzero(~tape.auxiliary | (self.version == 1))
+        gather = (_runs if self.runs else _ranks)(tape, traces, self.key)
         if self.key2:
-            places = [_slots(gather, _ranks(tape, key)) for key in (self.key3, self.key2) if key]
+            keys = filter(None, (self.key3, self.key2))
+            places = [_slots(gather, _ranks(tape, traces, key)) for key in keys]
         else:
-            places = [_within(gather, np.arange(gather.size))]
+            places = [_in_file_order(gather)]
         shape = tuple(int(index.max()) + 1 for index in (gather, *places))
         require(
             np.prod(shape, dtype=float) <= _MOST_PADDING * gather.size,
@@ -53,7 +77,7 @@ class Sorting:
             "slots; choose others",
         )
         table = np.full(shape, -1)
-        table[(gather, *places)] = np.arange(gather.size)
+        table[(gather, *places)] = traces
         require(
             np.count_nonzero(table >= 0) == gather.size,
             f"some traces agree in all of {self}; choose keys that tell them apart",
@@ -61,37 +85,86 @@ class Sorting:
         return table
 
     def __str__(self) -> str:
-        return " ".join(f"{name}={word}" for name, word in vars(self).items() if word)
+        words = {"key": self.key, "key2": self.key2, "key3": self.key3}
+        named = " ".join(f"{name}={word}" for name, word in words.items() if word)
+        return named + " in runs" * self.runs
 
 
-def offsets(tape: Tape, table: np.ndarray) -> np.ndarray:
-    """Each slot's offset: the header's, or where those are all zero, from the coordinates."""
-    values = tape.word("offset").astype(float)
-    if not values.any() and (tape.word("counit") <= 1).all():  # 2 and above are angles
-        x, y = (tape.coordinates(f"g{c}") - tape.coordinates(f"s{c}") for c in "xy")
-        located = tape.word("gx").any() or tape.word("gy").any()
-        values = np.copysign(np.hypot(x, y), x if np.ptp(x) >= np.ptp(y) else y) * located
-    rows = table.reshape(len(table), -1)
-    slots = np.arange(rows.shape[1])
-    filled = [np.interp(slots, slots[row >= 0], values[row[row >= 0]]) for row in rows]
-    return np.reshape(filled, table.shape)
+def _is_cube(tape: Tape, traces: np.ndarray) -> bool:
+    """One trace in each bin, and one offset: a prestack shot may fill its bins once, too."""
+    if not tape.reels[0].encoding.binary or not all(
+        np.ptp(tape.word(key)[traces]) for key in ("iline", "xline")
+    ):
+        return False
+    sx, sy, gx, gy = (tape.coordinates(key, traces) for key in ("sx", "sy", "gx", "gy"))
+    located = (sx.any() or sy.any()) and (gx.any() or gy.any())
+    if np.ptp(tape.word("offset")[traces]) or (located and np.ptp(np.hypot(gx - sx, gy - sy)) > 2):
+        return False
+    return bool(_ranks(tape, traces, "iline:xline").max() == len(traces) - 1)
 
 
-def _ranks(tape: Tape, key: str) -> np.ndarray:
-    ranks = np.zeros(tape.encoding.traces, np.int64)
+def _gather_key(tape: Tape, traces: np.ndarray) -> str:
+    """The word with the longest runs. Shots end where their source moves or their file ends."""
+    words = ("fldr", "ep", _SOURCE, "cdp", "file")
+    runs = {word: int(_runs(tape, traces, word)[-1]) + 1 for word in words}
+    usable = [word for word in words if 1 < runs[word] <= len(traces) / 2]
+    channels, first = tape.word("tracf")[traces], traces[0]
+    is_one_record = runs["fldr"] == 1 and tape.word("fldr")[first] and channels.max() >= len(traces)
+    has_one_source = runs[_SOURCE] == 1 and (tape.word("sx")[first] or tape.word("sy")[first])
+    if is_one_record or has_one_source:
+        usable = [word for word in usable if word != "cdp"]
+    numbered = [word for word in usable if word not in (_SOURCE, "file")]
+    if not usable:
+        restarts = _runs(tape, traces, "tracf")[-1] + 1
+        return (
+            "tracf" if not tape.word("fldr")[first] and 1 < restarts <= len(traces) / 4 else "none"
+        )
+    key = min(numbered or usable, key=runs.__getitem__)
+    if key == "cdp" and not (_SOURCE in usable and runs[_SOURCE] < runs[key]):
+        return key
+    key = _SOURCE if key == "cdp" else key
+    for word in filter(usable.__contains__, (_SOURCE, "file")):
+        if _runs(tape, traces, f"{key}:{word}")[-1] > _runs(tape, traces, key)[-1]:
+            key += f":{word}"
+    return key
+
+
+def _runs(tape: Tape, traces: np.ndarray, key: str) -> np.ndarray:
+    """The number of each trace's run, from 0."""
+    ends = np.zeros(len(traces), bool)
     for word in [] if key == "none" else key.split(":"):
-        own = np.unique(tape.word(word), return_inverse=True)[1]
-        ranks = np.unique(ranks * (own.max() + 1) + own, return_inverse=True)[1]
+        values = tape.word(word)[traces]
+        changed = values[1:] != values[:-1]
+        ends[1:] |= changed & (values[1:] == values[0]) if word == "tracf" else changed
+    return np.cumsum(ends)
+
+
+def _ranks(tape: Tape, traces: np.ndarray, key: str) -> np.ndarray:
+    """The place of each trace's key among all the keys, in rising order."""
+    ranks = np.zeros(len(traces), np.int64)
+    for word in [] if key == "none" else key.split(":"):
+        own = _dense(tape.word(word)[traces])
+        ranks = _dense(ranks * (own.max() + 1) + own) if ranks.any() else own
     return ranks
+
+
+def _dense(values: np.ndarray) -> np.ndarray:
+    """Each value's rank. Sorted values, the usual case, need neither time nor memory to sort."""
+    if (values[1:] >= values[:-1]).all():
+        return np.cumsum(np.r_[False, values[1:] != values[:-1]])
+    return np.unique(values, return_inverse=True)[1]
 
 
 def _slots(gather: np.ndarray, ranks: np.ndarray) -> np.ndarray:
     """Where gathers share their values, a missing one leaves a gap; else each counts its own."""
-    own = _within(gather, ranks)
+    span = ranks.max() + 1
+    pairs, index = np.unique(gather * span + ranks, return_inverse=True)
+    own = index - np.searchsorted(pairs, gather * span)
     return ranks if ranks.max() < 1.5 * (own.max() + 1) else own
 
 
-def _within(gather: np.ndarray, ranks: np.ndarray) -> np.ndarray:
-    span = ranks.max() + 1
-    pairs, index = np.unique(gather * span + ranks, return_inverse=True)
-    return index - np.searchsorted(pairs, gather * span)
+def _in_file_order(gather: np.ndarray) -> np.ndarray:
+    folds, places = np.bincount(gather), np.empty_like(gather)
+    within = np.arange(gather.size) - np.repeat(np.cumsum(folds) - folds, folds)
+    places[np.argsort(gather, kind="stable")] = within
+    return places

@@ -1,124 +1,119 @@
-"""An open SEG-Y or SU file."""
+"""One or more field files, as one run of numbered traces."""
 
 import os
-import shutil
-import tempfile
-import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from typing import Any, BinaryIO
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from rsfdenoise.errors import InputError, require
-from rsfdenoise.segy.encoding import Encoding, detect
+from rsfdenoise.errors import require
+from rsfdenoise.segy import samples
+from rsfdenoise.segy.opening import open_reel
+from rsfdenoise.segy.reel import EXACT, Reel
+from rsfdenoise.segy.words import scaled
 
-BATCH = 512  # traces that are read or written at a time
+FORMATS = {"ibm": samples.IBM, "ieee": samples.IEEE}
+# Read in one pass over the headers. Any other word takes a pass of its own.
+_USUAL_WORDS = (
+    "fldr", "tracf", "ep", "cdp", "trid", "offset", "scalco", "sx", "sy", "gx", "gy", "counit",
+    "delrt", "dt", "iline", "xline", "215", *EXACT,
+)  # fmt: skip
+_AUXILIARY = [*range(4, 11), *range(18, 23)]  # time break, uphole, sweep and their kin
+_DEAD = [2, 3]
 
 
 class Tape:
-    def __init__(self, file: Any, encoding: Encoding, path: str) -> None:
-        self.file, self.encoding, self.path = file, encoding, path
-        self.nt = len(file.samples)
+    def __init__(self, reels: Sequence[Reel]) -> None:
+        self.reels = reels
+        self.firsts = np.cumsum([0, *(reel.encoding.traces for reel in reels)])
+        self.count = int(self.firsts[-1])
+        self._words: dict[str, np.ndarray] = {}
 
     def word(self, key: str) -> np.ndarray:
-        """One header word of every trace, by its Seismic Unix name or first byte."""
-        from segyio import TraceField
-        from segyio.su import words
+        """One header word of every trace; "file" is the number of the trace's file."""
+        if key == "file":
+            return self.of_files(range(len(self.reels)))
+        if key not in self._words:
+            keys = {key, *_USUAL_WORDS} - set(self._words)
+            found = [reel.words(keys) for reel in self.reels]
+            self._words |= {k: _joined([words[k] for words in found]) for k in keys}
+        return self._words[key]
 
-        byte = int(key) if key.isdecimal() else getattr(words, key, None)
-        require(
-            byte in [int(field) for field in TraceField.enums()],
-            f"{key} is no trace header word; use a name such as fldr or cdp, or a first byte",
+    def of_files(self, values: Sequence[float]) -> np.ndarray:
+        """From a value for each file to one for each trace."""
+        pairs = zip(np.array(values), np.diff(self.firsts), strict=True)
+        return _joined([np.broadcast_to(value, count) for value, count in pairs])
+
+    @cached_property
+    def auxiliary(self) -> np.ndarray:
+        """Which traces recorded no receiver. Some writers give them a channel below 1 instead."""
+        kind = self.word("trid")
+        marked = np.isin(kind, _AUXILIARY) | ((kind <= 0) & (self.word("tracf") < 0))
+        return marked & ~marked.all()
+
+    @cached_property
+    def dead(self) -> np.ndarray:
+        return np.isin(self.word("trid"), _DEAD)
+
+    @cached_property
+    def lengths(self) -> np.ndarray:
+        """In samples."""
+        found = [reel.encoding for reel in self.reels]
+        return _joined(
+            [np.broadcast_to(e.nt, e.traces) if e.lengths is None else e.lengths for e in found]
         )
-        return self.file.attributes(byte)[:].astype(np.int64)
-
-    @property
-    def dt(self) -> float | None:
-        """In seconds. The word is unsigned, though segyio reads it as signed."""
-        microseconds = self.file.header[0][117] or self._binary(3217)
-        return (microseconds & 0xFFFF) * 1e-6 or None
-
-    @property
-    def t0(self) -> float:
-        return self.file.header[0][109] * 1e-3
 
     @property
     def length_unit(self) -> str:
-        return {1: "m", 2: "ft"}.get(self._binary(3255), "")
+        return {1: "m", 2: "ft"}.get(self.reels[0].encoding.stated(3255, "h"), "")
 
-    def coordinates(self, key: str) -> np.ndarray:
-        scalar = self.word("scalco")
-        return self.word(key) * np.where(
-            scalar < 0, 1 / np.maximum(-scalar, 1), np.maximum(scalar, 1)
-        )
+    def coordinates(self, key: str, traces: np.ndarray) -> np.ndarray:
+        """Of sx, sy, gx or gy for these traces; zero where they are angles."""
+        exact = self.word(f"exact_{key}")[traces]
+        values = np.where(exact, exact, scaled(self.word(key)[traces], self.word("scalco")[traces]))
+        return values * ~np.isin(self.word("counit")[traces], (2, 3, 4))
 
-    def read(self, traces: np.ndarray) -> np.ndarray:
-        """The traces of those numbers, as float32; zeros for -1."""
-        gather = np.zeros((traces.size, self.nt), np.float32)
-        with np.errstate(over="ignore", invalid="ignore"):
-            for row, number in zip(gather, traces.ravel().tolist(), strict=True):
-                if number >= 0:
-                    row[:] = self.file.trace[number]
-        return gather.reshape(*traces.shape, self.nt)
+    def named(self, trace: int) -> str:
+        """As a user would look for it."""
+        file = int(np.searchsorted(self.firsts, trace, "right")) - 1
+        where = "the file" if len(self.reels) == 1 else self.reels[file].name
+        return f"trace {trace - self.firsts[file] + 1} of {where}"
 
-    def write(self, traces: np.ndarray, gather: np.ndarray, clip: bool) -> None:
-        """Traces that have not changed are left alone, so their bytes survive any format."""
-        changed = (traces >= 0) & (gather != self.read(traces)).any(-1)
-        values = gather[changed].astype(float)
-        if self.file.dtype.kind in "iu":
-            limits, values = np.iinfo(self.file.dtype), np.rint(values)
-            require(
-                clip or ((values >= limits.min) & (values <= limits.max)).all(),
-                f"the samples do not fit the template's {limits.bits}-bit integers; "
-                "scale them down, or give clip=y",
-            )
-            values = np.clip(values, limits.min, np.nextafter(limits.max + 1.0, 0))
-        for number, trace in zip(traces[changed].tolist(), values, strict=True):
-            self.file.trace[number] = trace.astype(self.file.dtype)
+    def read(self, traces: np.ndarray, nt: int) -> np.ndarray:
+        """The traces of those numbers, cut or padded to `nt` samples; zeros for -1."""
+        gather = np.zeros((len(traces), nt), np.float32)
+        files = np.searchsorted(self.firsts, traces, "right") - 1
+        for file in np.unique(files[files >= 0]):
+            reel, rows = self.reels[file], np.flatnonzero(files == file)
+            for run, raw in reel.blocks(traces[rows] - self.firsts[file]):
+                values = reel.encoding.format.decode(raw[:, reel.encoding.header_bytes :])[:, :nt]
+                gather[rows[run], : values.shape[1]] = values
+        return gather
 
-    def _binary(self, byte: int) -> int:
-        return 0 if self.encoding.su else self.file.bin[byte]
+
+def file_names(text: str) -> list[str]:
+    """Colons part the names, unless the whole is the name of a file."""
+    return [text] if os.path.exists(text) else text.split(":")
 
 
 @contextmanager
-def opened(path: str, partial: bool = False, mode: str = "r") -> Iterator[Tape]:
-    """segyio needs a whole file that can seek, so a pipe or a cut file is first copied."""
-    import segyio
-
+def opened(paths: Sequence[str], partial: bool = False, floats: str = "") -> Iterator[Tape]:
+    """`partial` keeps the whole traces of a cut file; `floats` overrides IBM or IEEE."""
+    require(floats in ("", *FORMATS), f"format={floats} is not one of {', '.join(FORMATS)}")
     with ExitStack() as stack:
-        try:
-            file: BinaryIO = stack.enter_context(open(path, "rb"))
-        except OSError as error:
-            raise InputError(f"cannot read {path}: {error.strerror}") from None
-        name = path
-        if not file.seekable():
-            file, name = _copy(stack, file)
-        try:
-            encoding = detect(file)
-        except InputError as error:
-            raise InputError(f"{path}: {error}") from None
-        if encoding.whole_bytes != encoding.size:
-            require(
-                partial,
-                f"{path} is cut short inside trace {encoding.traces + 1}: expected "
-                f"{encoding.whole_bytes + encoding.trace_bytes} bytes, found {encoding.size}; "
-                f"partial=y keeps the {encoding.traces} whole traces",
-            )
-            file.seek(0)
-            file, name = _copy(stack, file)
-            os.truncate(name, encoding.whole_bytes)
-        try:
-            with warnings.catch_warnings(action="ignore"):
-                reader = segyio.su.open if encoding.su else segyio.open
-                handle = reader(name, mode, ignore_geometry=True, endian=encoding.endian)
-        except (RuntimeError, ValueError, IndexError, OSError) as error:
-            raise InputError(f"{path}, read as {encoding}: {error}") from None
-        yield Tape(stack.enter_context(handle), encoding, name)
+        reels = [open_reel(path, stack, partial) for path in paths]
+        yield Tape([_relabelled(reel, FORMATS[floats]) for reel in reels] if floats else reels)
 
 
-def _copy(stack: ExitStack, file: BinaryIO) -> tuple[Any, str]:
-    copy = stack.enter_context(tempfile.NamedTemporaryFile())  # noqa: SIM115
-    shutil.copyfileobj(file, copy)
-    copy.flush()
-    return copy, copy.name
+def _relabelled(reel: Reel, code: int) -> Reel:
+    form = reel.encoding.format
+    require(
+        form.width == 4, f"format= cannot apply to the {form.width}-byte samples of {reel.name}"
+    )
+    return replace(reel, encoding=replace(reel.encoding, format=replace(form, code=code)))
+
+
+def _joined(parts: Sequence[np.ndarray]) -> np.ndarray:
+    return parts[0] if len(parts) == 1 else np.concatenate(parts)

@@ -142,7 +142,7 @@ class ApiSink:
         # The C library reopens stdout on the binary, so this is the only way back to the header.
         self.stdout, self.start = os.dup(1), os.fstat(1).st_size
         self.history = _open_stub(header.updated({}, history(placement.program)).text, os.devnull)
-        arguments = [f"datapath={os.path.join(os.getcwd(), placement.prefix())}"]
+        arguments = [f"datapath={placement.prefix()}"]
         arguments += [f"header={path}"] if path else []
         arguments += [f"--out={placement.out}"] if placement.out else []
         with _trapped(*arguments):

@@ -57,10 +57,7 @@ class Input:
         require(binary, "the header has no in= to say where the samples are")
         require("\0" not in binary, "the header's in= is not a file name")
         if binary != "stdin":
-            # Madagascar looks from the current directory only; beside the header is our fallback.
-            if not os.path.exists(binary) and not isinstance(self.stream.name, int):
-                beside = os.path.join(os.path.dirname(self.stream.name), binary)
-                binary = beside if os.path.exists(beside) else binary
+            binary = _located(binary, self.stream.name)
             self.stream.close()
             try:
                 self.source = self.stream = io.FileIO(binary)
@@ -85,15 +82,15 @@ class Input:
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
 
-    def read(self, shape: tuple[int, ...]) -> np.ndarray:
-        """The next samples. They must be finite."""
+    def read(self, shape: tuple[int, ...], finite: bool = True) -> np.ndarray:
+        """The next samples. Unless `finite` is False, NaN and infinity are refused."""
         count = math.prod(shape)
         with self.blamed(), np.errstate(over="ignore"):
             raw = self._read_ascii(count) if self.dtype is None else self._read_binary(count)
             samples = raw.astype(np.float32, copy=False)
-            finite = np.isfinite(samples)
-            if not finite.all():
-                raise InputError(self._not_finite(self.position + int(np.argmin(finite))))
+            if finite and not np.isfinite(samples).all():
+                first = int(np.isfinite(samples).argmin())
+                raise InputError(self._not_finite(self.position + first))
         self.position += count
         return samples.reshape(shape)
 
@@ -152,7 +149,7 @@ class Input:
         n2, n1 = self.header.shape(2)
         return (
             f"NaN or infinity in gather {index // (n1 * n2) + 1}, trace {index // n1 % n2 + 1}, "
-            f"sample {index % n1 + 1}; zero or remove that trace"
+            f"sample {index % n1 + 1}; zero that trace, or give bad=pass"
         )
 
 
@@ -160,6 +157,15 @@ def identity(file: int | str) -> tuple[int, int]:
     """What tells a file from others, whatever its name."""
     status = os.stat(file)
     return status.st_dev, status.st_ino
+
+
+def _located(binary: str, header: int | str) -> str:
+    """Madagascar looks for a relative name from the current directory only. Here the header's own
+    binary is found beside it, as is any other that is not in the current directory."""
+    path = os.path.realpath(f"/dev/fd/{header}" if isinstance(header, int) else header)
+    beside = os.path.join(os.path.dirname(path), binary)
+    is_own = os.path.basename(binary) == os.path.basename(path) + "@"
+    return beside if os.path.exists(beside) and (is_own or not os.path.exists(binary)) else binary
 
 
 def _read_header(stream: io.FileIO) -> tuple[Header, bytes]:
