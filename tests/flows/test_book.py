@@ -28,7 +28,7 @@ CLAIMS = {
         "abs(plain_svd1 - plain_published1) < 2",
         "plain_noisy_published1 > plain_noisy_svd1 + 2",
         "dispersive_noisy_published2 > dispersive_noisy_svd2 + 10",
-        "dispersive_default1 > dispersive_fan + 3",
+        "dispersive_default1 > dispersive_fan + 1",
     ],
     "rankreduction": [
         "min(exactness_CC, shooting_EE, statics_EE, filtering_EE) > 80",

@@ -136,7 +136,7 @@ def test_staggered_midpoints_are_picked_at_their_true_velocity(stock):
     x, canvas = 100.0 * np.arange(1, 25), Canvas(500, 0.004, 0)
     traces = canvas.arrivals(np.hypot([[0.6], [1.1]], x / 1500), np.ones((2, 1)), 15)
     stock.put("line.rsf", packed(np.tile(traces, (30, 1, 1)), "d1=0.004 o2=50 d2=50 o3=0 d3=100"))
-    stock("< line.rsf sfshot2cmp half=y | sfwindow f3=24 n3=2 > cmp.rsf")
+    stock("< line.rsf sfshot2cmp half=y > all.rsf; < all.rsf sfwindow f3=25 n3=2 > cmp.rsf")
     picks = stock.array("< cmp.rsf sfmultipick half=y ncomp=1 vmin=1200 vmax=2500")
     assert picks[..., 150].ravel() == pytest.approx([1500, 1500], rel=0.01)
 

@@ -32,9 +32,7 @@ from rsfdenoise.stream.reader import identity
 def main(par: Parameters, rsf: Files) -> None:
     data = rsf.Output("out")
     offsets = rsf.Output("offset")  # the offset of each trace, as offset= of the filters takes it
-    head = rsf.Output(
-        "head"
-    )  # each trace's offset, sx, sy, gx and gy, counted from the first source
+    head = rsf.Output("head")  # each trace's offset, sx, sy, gx and gy, from the first source
     path = par.string("tape", "/dev/stdin")  # the file, or several joined by colons
     key = par.string("key", None)  # words that name a gather, or none; by default found
     key2 = par.string("key2", None)  # word that places a trace on axis 2; default the file order

@@ -172,7 +172,7 @@ def offsets(par: Parameters, rsf: Files, data: Input, axes: int = 2) -> Iterator
     if file:
         found = auxiliary.entries(file, header.count(axes), header.shape(axes)[:-1])
         return (scale * entry.astype(float) for entry in found if entry is not None)
-    return (scale * entry for entry in header_offsets(header, axes))
+    return (scale * entry for entry in header_offsets(header, axes, half))
 
 
 def time_functions(

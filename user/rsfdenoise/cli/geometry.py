@@ -17,7 +17,7 @@ _COUNTERS = {
 }  # fmt: skip
 
 
-def header_offsets(header: Header, axes: int) -> Iterator[np.ndarray]:
+def header_offsets(header: Header, axes: int, half: bool = False) -> Iterator[np.ndarray]:
     """Each gather's offsets; on two spatial axes, the distances from their crossing."""
     carried = positions.carried(header, axes)
     # Where axis 2 gives the offsets, it wins, so that a user can still correct it with sfput.
@@ -30,10 +30,24 @@ def header_offsets(header: Header, axes: int) -> Iterator[np.ndarray]:
         # With n3=1 this is a 2-D gather, and o3 is likelier a shot's number than a distance.
         across = header.axis(3)
         return itertools.repeat(np.hypot(line.points, across.points[:, None] * (across.n > 1)))
-    # sfshot2cmp staggers the offsets of neighbouring midpoints, and says so with CDPtype.
-    phases = max(1, words.as_int("CDPtype", header.keys.get("CDPtype") or "1"))
-    midpoints = itertools.cycle(range(header.axis(3).n))
-    return (line.points + (line.d or 0) * (n % phases) / phases for n in midpoints)
+    return (line.points + shift for shift in itertools.cycle(_stagger(header, half)))
+
+
+def _stagger(header: Header, half: bool) -> np.ndarray:
+    """What sfshot2cmp adds to the offsets of each midpoint along axis 3.
+
+    Its own entry in the history has the axes as they were before any window.
+    """
+    midpoints = header.axis(3)
+    _, sorted_by, since = header.text.rpartition("sfshot2cmp")
+    stated = words.as_int("CDPtype", header.keys.get("CDPtype") or "0")
+    if not (stated or (sorted_by and midpoints.label == "Midpoint")):
+        return np.zeros(1)
+    own = dict(reversed(list(words.pairs(since)))) if sorted_by else {}
+    offsets, first = (Header(keys={**header.keys, **own}).axis(number) for number in (2, 3))
+    step, spacing = offsets.d or 0, first.d or 1
+    phases = max(1, stated or round(abs(step / spacing) / (1 if half else 2)))
+    return step * (np.rint((midpoints.points - first.o) / spacing) % phases) / phases
 
 
 def known_positions(header: Header) -> Iterator[Positions]:

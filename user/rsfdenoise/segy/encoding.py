@@ -79,9 +79,13 @@ def detect(file: BinaryIO) -> Encoding | None:
     size = file.seek(0, os.SEEK_END)
     readings = [found for order in "><" for found in _readings(file, size, order)]
     fixed = [(_agreement(file, found), found) for found in readings if found.nt and found.traces]
+
+    def is_own(found: Encoding) -> bool:
+        return _counts(file, found.start, found.order)[0] == found.nt % 2**16
+
     # SEG-Y may leave its trace headers empty, but one SU trace proves nothing unless it is whole.
     ranked = [
-        ((whole and share == 1, bool(found.binary), whole, share), found)
+        ((whole and share == 1, bool(found.binary), whole, share, is_own(found)), found)
         for share, found in fixed
         if (whole := found.whole_bytes == found.end) or found.binary or found.traces > 1
         if share >= _AGREEMENT or (whole and found.binary and found.nt == found.stated(3221, "H"))

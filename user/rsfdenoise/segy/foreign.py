@@ -64,12 +64,10 @@ def _from_seg2(name: str, file: BinaryIO, path: str) -> None:
         try:
             traces = obspy.read(file, "SEG2")
             headers = [_seg2_header(trace.stats.seg2, n) for n, trace in enumerate(traces, 1)]
-            counts = struct.unpack_from(
-                "<H" if read_at(file, 0, 1) == b"U" else ">H", read_at(file, 6, 2)
-            )
+            whole = _seg2_size(file) <= file.seek(0, os.SEEK_END)
         except Exception as error:  # ObsPy raises many kinds
             raise InputError(f"{name} is SEG-2, but damaged or cut short: {error!r}") from None
-    require(traces and len(traces) == counts[0], f"{name} is SEG-2, but holds no whole record")
+    require(whole, f"{name} is SEG-2, but cut short inside its last trace")
     nt, dt = max(trace.stats.npts for trace in traces), traces[0].stats.delta
     unit = {"FEET": "ft", "NONE": "", "": ""}.get(traces[0].stats.seg2.get("UNITS", ""), "m")
     with open(path, "wb") as out:
@@ -77,6 +75,14 @@ def _from_seg2(name: str, file: BinaryIO, path: str) -> None:
         for trace, (words, delay, positions) in zip(traces, headers, strict=True):
             samples = np.pad(trace.data * trace.stats.calib, (0, nt - trace.stats.npts))
             out.write(fresh.traces(samples[None], trace.stats.delta, delay, words, positions))
+
+
+def _seg2_size(file: BinaryIO) -> int:
+    """Where the last trace should end. ObsPy takes a cut one for a short one."""
+    order = "<" if read_at(file, 0, 2) == _SEG2[0] else ">"
+    (count,) = struct.unpack(order + "H", read_at(file, 6, 2))
+    last = max(struct.unpack(f"{order}{count}I", read_at(file, 32, 4 * count)))
+    return last + sum(struct.unpack(order + "HI", read_at(file, last + 2, 6)))
 
 
 def _seg2_header(strings: Any, number: int) -> tuple[dict[str, Any], float, np.ndarray]:

@@ -78,6 +78,7 @@ def _check_agreement(
 ) -> None:
     contrary = compared & (word != 0) & ~_agree(distance, word)
     contrary &= contrary.sum(1, keepdims=True) > _MOST_CONTRARY * compared.sum(1, keepdims=True)
+    contrary &= compared.sum(1, keepdims=True) > 1  # a lone trace is never filtered
     if contrary.any():
         first = np.unravel_index(contrary.argmax(), contrary.shape)
         raise InputError(
