@@ -2,7 +2,7 @@
 
 Axis 2 holds one shot's traces, on one receiver line or several; further axes hold further
 shots. Velocities are in the offsets' unit per second. Reflections that are slower than the noise
-are kept, unless protect=n.
+are kept, unless protect=n. Given no velocity, it seeks the air wave and ringing refractions.
 
     < shot.rsf sfcadzowderange vmin=1500 vmax=3000 noise=multiples.rsf > signal.rsf
 """
@@ -10,7 +10,14 @@ are kept, unless protect=n.
 from functools import partial
 
 from rsfdenoise.cli import Files, Parameters, program
-from rsfdenoise.cli.common import check_velocities, filter_gathers, offsets, time_functions
+from rsfdenoise.cli.common import (
+    check_velocities,
+    filter_gathers,
+    gather_axes,
+    offsets,
+    time_functions,
+)
+from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.methods.cadzow import cadzow_derange
 from rsfdenoise.stream.words import as_floats
 
@@ -19,9 +26,11 @@ from rsfdenoise.stream.words import as_floats
 def main(par: Parameters, rsf: Files) -> None:
     shots = rsf.Input("in")
     velocity = rsf.Input("velocity")  # RMS velocity of the reflections, which protects slow ones
+    picks = rsf.Input("picks")  # what sfdenoise picked for each gather, in place of a new pick
     vel = par.string("vel", None)  # apparent velocity of each group, separated by commas
     vmin = par.float("vmin", None)  # without vel=, the slowest velocity to scan; default vmax/8
     vmax = par.float("vmax", None)  # without vel=, the fastest
+    air = par.float("air", None)  # velocity of an air wave, which is removed first
     dip = par.float("dip", 10.0)  # steepest dip of the reflectors to keep, in degrees
     tail = par.float("tail", 0.3)  # seconds that the noise lasts after its slowest arrival
     groups = par.int("groups", None)  # most groups to scan for: 6, or exactly 3 as published
@@ -31,15 +40,17 @@ def main(par: Parameters, rsf: Files) -> None:
     order = par.string("order", None)  # [derange,permute,none] order of traces; implies paper=y
     rank = par.int("rank", None)  # rank of the Cadzow filter, 1 in the paper; implies paper=y
     seed = par.int("seed", 2021)  # seed of the random orders
+    axes = gather_axes(par)
     speeds = as_floats("vel", vel)
-    check_velocities(shots, vmin=vmin, vmax=vmax, vel=speeds[0] if speeds else None)
+    check_velocities(shots, vmin=vmin, vmax=vmax, air=air, vel=speeds[0] if speeds else None)
 
     remove = partial(
         cadzow_derange, dt=shots.header.dt, t0=shots.header.t0, vel=speeds, vmin=vmin, vmax=vmax,
         tail=tail, groups=groups, window=window, order=order, rank=rank, seed=seed, paper=paper,
-        protect=protect, dip=dip,
+        protect=protect, dip=dip, air=air,
     )  # fmt: skip
-    offset = offsets(par, rsf, shots)
     filter_gathers(
-        par, rsf, shots, 2, remove, offset=offset, velocity=time_functions(velocity, shots, 2)
-    )
+        par, rsf, shots, axes, remove, offset=offsets(par, rsf, shots, axes),
+        velocity=time_functions(velocity, shots, axes),
+        picks=read_picks(picks, shots.header.count(axes)),
+    )  # fmt: skip

@@ -10,6 +10,7 @@ from functools import partial
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import check_velocities, filter_gathers, offsets, time_functions
+from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.methods.ows import ows
 
 
@@ -17,10 +18,13 @@ from rsfdenoise.methods.ows import ows
 def main(par: Parameters, rsf: Files) -> None:
     shots = rsf.Input("in")
     velocity = rsf.Input("velocity")  # RMS velocity of the reflections; stages=2 needs it
-    vmin = par.float("vmin")  # slowest velocity of the ground roll
-    vmax = par.float("vmax")  # its fastest velocity
+    picks = rsf.Input("picks")  # what sfdenoise picked for each gather, in place of a new pick
+    vmin = par.float("vmin", None)  # slowest velocity of the ground roll; by default picked
+    vmax = par.float("vmax", None)  # its fastest velocity; by default picked
     dip = par.float("dip", 10.0)  # steepest dip of the reflectors to keep, in degrees
-    tail = par.float("tail", 0.3)  # seconds that it lasts after its slowest arrival
+    tail = par.float(
+        "tail", None
+    )  # seconds that it lasts after its slowest arrival: 0.3, or picked
     stages = par.int("stages", 1)  # [1,2] 2 also stacks the reflections, against random noise
     method = par.string("method", "ows")  # [ows,svd] svd is the filter that the paper compares with
     window = par.int("window", None)  # traces in the sliding window: 24, or 11 as published
@@ -31,7 +35,7 @@ def main(par: Parameters, rsf: Files) -> None:
         ows, dt=shots.header.dt, t0=shots.header.t0, vmin=vmin, vmax=vmax, tail=tail,
         stages=stages, method=method, window=window, paper=paper, dip=dip,
     )  # fmt: skip
-    offset = offsets(par, rsf, shots)
     filter_gathers(
-        par, rsf, shots, 2, subtract, offset=offset, velocity=time_functions(velocity, shots, 2)
-    )
+        par, rsf, shots, 2, subtract, offset=offsets(par, rsf, shots),
+        velocity=time_functions(velocity, shots, 2), picks=read_picks(picks, shots.header.count(2)),
+    )  # fmt: skip

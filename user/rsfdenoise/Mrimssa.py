@@ -10,6 +10,7 @@ from functools import partial
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import check_velocities, filter_gathers, offsets, time_functions
+from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.methods.rimssa import rimssa
 
 
@@ -17,9 +18,12 @@ from rsfdenoise.methods.rimssa import rimssa
 def main(par: Parameters, rsf: Files) -> None:
     spreads = rsf.Input("in")
     velocity = rsf.Input("velocity")  # RMS velocity of the reflections; by default picked
-    vmin = par.float("vmin")  # slowest velocity of the ground-roll cone
-    vmax = par.float("vmax")  # its fastest velocity
-    tail = par.float("tail", 0.3)  # seconds that the ground roll lasts after its slowest arrival
+    picks = rsf.Input("picks")  # what sfdenoise picked for each gather, in place of a new pick
+    vmin = par.float("vmin", None)  # slowest velocity of the ground-roll cone; by default picked
+    vmax = par.float("vmax", None)  # its fastest velocity; by default picked
+    tail = par.float(
+        "tail", None
+    )  # seconds that it lasts after its slowest arrival: 0.3, or picked
     fcut = par.float("fcut", None)  # cut-off of the mute in Hz; by default from the spectra
     stage = par.string("stage", "both")  # [both,mute,coherence] which stages to run
     paper = par.bool("paper", False)  # run the method as published
@@ -36,7 +40,8 @@ def main(par: Parameters, rsf: Files) -> None:
         fcut=fcut, stage=stage, ncomp=ncomp, nrec=nrec, niter=niter, operator=operator,
         mrec=mrec, miter=miter, paper=paper,
     )  # fmt: skip
-    offset = offsets(par, rsf, spreads, 3)
     filter_gathers(
-        par, rsf, spreads, 3, remove, offset=offset, velocity=time_functions(velocity, spreads, 3)
-    )
+        par, rsf, spreads, 3, remove, offset=offsets(par, rsf, spreads, 3),
+        velocity=time_functions(velocity, spreads, 3),
+        picks=read_picks(picks, spreads.header.count(3)),
+    )  # fmt: skip

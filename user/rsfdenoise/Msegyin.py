@@ -17,15 +17,12 @@ import numpy as np
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.files import Output
+from rsfdenoise.cli.tapes import imported_tape
 from rsfdenoise.errors import require, require_choice
-from rsfdenoise.gathers.gather import require_positive
-from rsfdenoise.segy import importing, tape, timing
-from rsfdenoise.segy.axes import spatial_axes
-from rsfdenoise.segy.sorting import Sorting
-from rsfdenoise.segy.survey import Survey, live
+from rsfdenoise.segy.timing import firing_times
 from rsfdenoise.stream.header import Axis, Header
 from rsfdenoise.stream.positions import Positions
-from rsfdenoise.stream.reader import identity
+from rsfdenoise.stream.writer import ascii_header
 
 
 @program
@@ -33,43 +30,19 @@ def main(par: Parameters, rsf: Files) -> None:
     data = rsf.Output("out")
     offsets = rsf.Output("offset")  # the offset of each trace, as offset= of the filters takes it
     head = rsf.Output("head")  # each trace's offset, sx, sy, gx and gy, from the first source
+    times = par.string("times", None)  # file for each trace's firing time, as sfdeblend takes it
+    fraction = par.string("fraction", None)  # word that holds that time's part of a second
+    tick = par.float("tick", 1e-6)  # the unit of that word, in seconds
     path = par.string("tape", "/dev/stdin")  # the file, or several joined by colons
-    key = par.string("key", None)  # words that name a gather, or none; by default found
-    key2 = par.string("key2", None)  # word that places a trace on axis 2; default the file order
-    key3 = par.string("key3", None)  # word that places it on axis 3, for cross-spreads
-    evidence = par.string("geometry", "best")  # [best,offset,coordinates] what gives the offsets
-    floats = par.string("format", "")  # [ibm,ieee] kind of the samples, in place of the header's
-    partial = par.bool("partial", False)  # keep the whole traces of a file that is cut short
-    align = par.bool("align", False)  # pad traces whose delays differ to one time axis
     bad = par.string("bad", "stop")  # [stop,pass] what to do at NaN or infinity in a live trace
-    dt = par.float("d1", None)  # sample interval in seconds, in place of that in the headers
-    t0 = par.float("o1", None)  # time of the first sample in seconds, in place of the delay
-    spacing = par.float("d2", None)  # trace spacing, in place of the offsets in the headers
-    near = par.float("o2", 0)  # with d2=, the first offset
-    verb = par.bool("verb", False)  # say what was found
-    require_positive(d1=dt)
+    par.bool("verb", False)  # say what was found
     require_choice("bad", bad, ["stop", "pass"])
 
-    names, line = tape.file_names(path), (near, spacing) if spacing else None
-    with tape.opened(names, partial, floats) as source:
-        rsf.protect(*map(identity, names))
-        dt = dt or timing.interval(source, live(source))
-        t0 = timing.first_time(source, live(source), align) if t0 is None else t0
-        survey = Survey.of(source, Sorting.chosen(source, key, key2, key3), dt if align else None)
-        located = importing.Located.of(survey, evidence, line)
-        missing, space = located.missing(survey), spatial_axes(survey, located.offset)
+    with imported_tape(par, rsf, path) as tape:
+        survey, located, space = tape.survey, tape.located, tape.space
+        missing = located.missing(survey)
         require(located.offset.any() or not offsets, missing or "")
-
-        # sfsegyout finds the same slots again from these keys.
-        keys = survey.sorting.keys | {"segy_partial": "y" if partial else "n"}
-        keys |= {"segy_format": floats} | ({"segy_align": dt} if align else {})
-        time = Axis(survey.window.nt, t0, dt, "Time", "s")
-        data.header = located.in_header(Header().updated(keys).with_axes([time, *space]))
-        if verb:
-            left_out = f"{source.auxiliary.sum()} auxiliary, {source.dead.sum()} dead"
-            rsf.say(
-                f"{source.reels[0].encoding}, {source.count} traces ({left_out}), {survey.sorting}"
-            )
+        data.header = tape.header
         # These are whole before any samples go out, so that the next program in a pipe finds them.
         if offsets:
             # With gathers on the same axis as the data's, sfomp can split both alike.
@@ -77,13 +50,25 @@ def main(par: Parameters, rsf: Files) -> None:
             offsets.write(located.offset)
             offsets.finish_early()
         if head:
-            _write_head(head, space, importing.each_group(survey, evidence, line))
+            _write_head(head, space, tape.positions())
+        if times:
+            _write_times(rsf, times, space, firing_times(survey.tape, survey.table, fraction, tick))
         for rows in survey.rows(bad == "stop"):
             data.write(rows)
-        rsf.say(None if floats else importing.mislabelled(source))
         rsf.say(missing if survey.sorting.key != "iline" else None)
         if not (located.fits_a_header or offsets):
             rsf.say("the geometry is too large for the header; give offset= here and to the filter")
+
+
+def _write_times(rsf: Files, path: str, space: list[Axis], times: np.ndarray) -> None:
+    """As text, since single precision is a whole sample out within a day."""
+    if not (times % 1).any():
+        rsf.say("the firing times are whole seconds; if a word holds the rest, give fraction=")
+    draft = rsf.draft(path)
+    draft.write(ascii_header(Header().with_axes(space)))
+    for gather in times:
+        draft.write("".join(f"{time:.9f}\n" for time in gather.ravel()).encode())
+    rsf.finish_early(draft)
 
 
 def _write_head(head: Output, space: list[Axis], groups: Iterator[Positions]) -> None:

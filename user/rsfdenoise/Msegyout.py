@@ -11,9 +11,8 @@ import numpy as np
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.geometry import known_positions
-from rsfdenoise.errors import require
 from rsfdenoise.segy import fresh, tape
-from rsfdenoise.segy.rewriting import rewrite
+from rsfdenoise.segy.rewriting import output_names, rewrite
 from rsfdenoise.segy.survey import Survey
 from rsfdenoise.stream.reader import Input, identity
 from rsfdenoise.stream.writer import Draft
@@ -30,8 +29,7 @@ def main(par: Parameters, rsf: Files) -> None:
         _write_new(data, rsf.draft(path))
         return
     keys, names = data.header.keys, tape.file_names(template)
-    paths = path.split(":") if path and len(names) > 1 else [path]
-    require(len(paths) in (1, len(names)), f"tape= must name 1 file or {len(names)}")
+    paths = output_names("tape", path, len(names)) if path else [None]
     with tape.opened(names, keys.get("segy_partial") == "y", keys.get("segy_format", "")) as source:
         rsf.protect(*map(identity, names))
         survey = Survey.matching(source, data.header)

@@ -7,13 +7,16 @@ __version__ = "0.1.0"
 
 from rsfdenoise.errors import InputError
 from rsfdenoise.methods.cadzow import cadzow_derange
+from rsfdenoise.methods.chain import denoise, denoise_with_picks
 from rsfdenoise.methods.fan import fan_filter
 from rsfdenoise.methods.ows import ows
+from rsfdenoise.methods.picks import Pick
 from rsfdenoise.methods.rankreduce import rank_reduce
 from rsfdenoise.methods.rimssa import rimssa
 from rsfdenoise.methods.rimssa.aif import average_frequency
 from rsfdenoise.methods.rimssa.rissa import rissa
 from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
+from rsfdenoise.methods.seislet.continuous import deblend
 from rsfdenoise.methods.seislet.tools import blend, multipick, velocity_slopes, velocity_spectrum
 from rsfdenoise.modeling import gather_model
 from rsfdenoise.operators.seislet import Seislet
@@ -23,8 +26,8 @@ from rsfdenoise.stream.arrays import read_rsf, write_rsf
 from rsfdenoise.stream.header import Axis
 
 __all__ = [
-    "Axis", "InputError", "Seislet", "average_frequency", "blend", "cadzow_derange", "fan_filter",
-    "gather_model", "leakage", "multipick", "ows", "rank_reduce", "read_rsf", "rimssa", "rissa",
-    "seislet_components", "seislet_pocs", "snr", "threads", "velocity_slopes", "velocity_spectrum",
-    "write_rsf",
+    "Axis", "InputError", "Pick", "Seislet", "average_frequency", "blend", "cadzow_derange",
+    "deblend", "denoise", "denoise_with_picks", "fan_filter", "gather_model", "leakage",
+    "multipick", "ows", "rank_reduce", "read_rsf", "rimssa", "rissa", "seislet_components",
+    "seislet_pocs", "snr", "threads", "velocity_slopes", "velocity_spectrum", "write_rsf",
 ]  # fmt: skip

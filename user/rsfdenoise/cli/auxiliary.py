@@ -12,7 +12,7 @@ from rsfdenoise.stream.reader import Input
 
 
 def entries(
-    file: Input | None, gathers: int, *shapes: tuple[int, ...]
+    file: Input | None, gathers: int, *shapes: tuple[int, ...], exact: bool = False
 ) -> Iterator[np.ndarray | None]:
     """An entry for each gather, in the first of `shapes` that fits; None without a file."""
     if file is None:
@@ -22,7 +22,7 @@ def entries(
         wanted = " or ".join(_spelt(shape[::-1]) for shape in dict.fromkeys(shapes))
         each = f", once or for each of {gathers} gathers" if gathers > 1 else ""
         raise InputError(f"{file.name} is {_spelt(file.header.sizes)}; it must be {wanted}{each}")
-    return _read(file, shape, gathers)
+    return _read(file, shape, gathers, exact)
 
 
 def firing_delays(file: Input | None, data: Header) -> tuple[int, Iterator[np.ndarray | None]]:
@@ -46,11 +46,11 @@ def on_time_axis(file: Input, entry: np.ndarray, times: np.ndarray) -> np.ndarra
     return np.apply_along_axis(lambda values: np.interp(times, held, values), -1, entry)
 
 
-def _read(file: Input, shape: tuple[int, ...], gathers: int) -> Iterator[np.ndarray]:
+def _read(file: Input, shape: tuple[int, ...], gathers: int, exact: bool) -> Iterator[np.ndarray]:
     if file.size == math.prod(shape):
-        yield from itertools.repeat(file.read(shape), gathers)
+        yield from itertools.repeat(file.read(shape, exact=exact), gathers)
     else:
-        yield from (file.read(shape) for _ in range(gathers))
+        yield from (file.read(shape, exact=exact) for _ in range(gathers))
 
 
 def _fits(sizes: tuple[int, ...], shape: tuple[int, ...], gathers: int) -> bool:

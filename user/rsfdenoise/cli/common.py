@@ -9,7 +9,7 @@ import logging
 import math
 import sys
 from collections import deque
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -84,15 +84,34 @@ def filter_gathers(
     Where `method` returns more than the signal, the further arrays go to `also`.
     """
     signal, noise = filter_outputs(rsf)
+    outputs = [noise, signal, *also]
+    for _ in filtered_gathers(par, rsf, data, axes, method, outputs, copies, True, **each):
+        pass
+
+
+def filtered_gathers(
+    par: Parameters,
+    rsf: Files,
+    data: Input,
+    axes: int,
+    method: Method,
+    outputs: Sequence[Output | None],
+    copies: int = WORKING_COPIES,
+    resumable: bool = True,
+    **each: Iterator[Any],
+) -> Iterator[Results]:
+    """Each gather's noise, signal and further results, once those with `outputs` are written.
+
+    The results of a gather that is passed over end with the reason.
+    """
     bad = par.string("bad", "stop")  # [stop,pass] pass names a gather that fails, and copies it
     require_choice("bad", bad, ["stop", "pass"])
     split: Method = partial(_split, method)
     if bad == "pass":
         count = data.header.count(axes)
-        sizes = [math.prod(output.header.sizes) // count if output else 0 for output in also]
+        sizes = [math.prod(also.header.sizes) // count if also else 0 for also in outputs[2:]]
         split = partial(_or_unchanged, split, sizes)
-    outputs = [noise, signal, *also]
-    map_gathers(par, rsf, data, axes, split, outputs, copies, bad == "stop", **each)
+    return _mapped(par, rsf, data, axes, split, outputs, copies, bad == "stop", resumable, each)
 
 
 def filter_outputs(rsf: Files) -> tuple[Output, Output | None]:
@@ -109,13 +128,26 @@ def map_gathers(
     method: Method,
     outputs: Sequence[Output | None],
     copies: int = WORKING_COPIES,
-    finite: bool = True,
     **each: Iterator[Any],
 ) -> None:
-    """Call `method(gather, **arguments)` on gathers of `axes` axes; `each` yields the arguments.
+    """Call `method(gather, **arguments)` on gathers of `axes` axes; `each` yields the arguments."""
+    for _ in _mapped(par, rsf, data, axes, method, outputs, copies, True, True, each):
+        pass
 
-    The method holds that many `copies` of its gather, which is `finite` unless that is False.
-    """
+
+def _mapped(
+    par: Parameters,
+    rsf: Files,
+    data: Input,
+    axes: int,
+    method: Method,
+    outputs: Sequence[Output | None],
+    copies: int,
+    finite: bool,
+    resumable: bool,
+    each: Mapping[str, Iterator[Any]],
+) -> Iterator[Results]:
+    """The method holds that many `copies` of its gather, which is `finite` unless that is False."""
     resume = par.bool("resume", False)  # keep the finished gathers of even a short run that fails
     shape, count = data.header.shape(axes), data.header.count(axes)
     loop = gather_loop(par, rsf, 4 * math.prod(shape) * copies)
@@ -125,7 +157,7 @@ def map_gathers(
         for number in range(1, count + 1)
     )
     wanted = [output for output in outputs if output]
-    journal = rsf.start_journal(wanted, resume) if count > 1 else None
+    journal = rsf.start_journal(wanted, resume) if count > 1 and resumable else None
     if journal:
         jobs = journal.remaining(jobs)
         rsf.say(f"going on after gather {journal.finished}" if journal.finished else None)
@@ -135,6 +167,7 @@ def map_gathers(
             output.write(result)
         if journal:
             journal.record(written)
+        yield results
 
 
 def gather_loop(par: Parameters, rsf: Files, bytes_each: int) -> Loop:
@@ -163,8 +196,19 @@ def memory_allows(par: Parameters, needed: int, what: str) -> int:
     return int(min(memsize * 2**20, memory_quota())) // max(needed, 1)
 
 
-def offsets(par: Parameters, rsf: Files, data: Input, axes: int = 2) -> Iterator[np.ndarray]:
-    """Each gather's full offsets; on two spatial axes, the distances from their crossing."""
+def gather_axes(par: Parameters) -> int:
+    kind = par.string("gather", "shot")  # [shot,crossspread] what axis 2, or axes 2 and 3, hold
+    require_choice("gather", kind, ["shot", "crossspread"])
+    return 2 if kind == "shot" else 3
+
+
+def offsets(
+    par: Parameters, rsf: Files, data: Input, axes: int = 2, known: Iterator[Any] | None = None
+) -> Iterator[np.ndarray]:
+    """Each gather's full offsets; on two spatial axes, the distances from their crossing.
+
+    Those that are `known` stand in place of the header's.
+    """
     file = rsf.Input("offset")  # offset of each trace, in place of the header's axes
     half = par.bool("half", False)  # the offsets are half offsets
     header, scale = data.header, 2.0 if half else 1.0
@@ -172,7 +216,7 @@ def offsets(par: Parameters, rsf: Files, data: Input, axes: int = 2) -> Iterator
     if file:
         found = auxiliary.entries(file, header.count(axes), header.shape(axes)[:-1])
         return (scale * entry.astype(float) for entry in found if entry is not None)
-    return (scale * entry for entry in header_offsets(header, axes, half))
+    return (scale * entry for entry in known or header_offsets(header, axes, half))
 
 
 def time_functions(
@@ -226,4 +270,4 @@ def _or_unchanged(split: Method, sizes: Sequence[int], gather: np.ndarray, **arg
         return split(gather, **arguments)
     except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
         log.error("passed unchanged: %s", error)
-        return np.zeros_like(gather), gather, *(np.zeros(size) for size in sizes)
+        return np.zeros_like(gather), gather, *(np.zeros(size) for size in sizes), str(error)

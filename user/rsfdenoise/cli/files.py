@@ -123,6 +123,11 @@ class Files:
         self.drafts.append(Draft(path))
         return self.drafts[-1]
 
+    def finish_early(self, draft: Draft) -> None:
+        """Make that file whole now, for a program further down the pipe."""
+        draft.finish()
+        self.drafts.remove(draft)
+
     def claim(self, path: str) -> None:
         """Refuse an output that cannot be made, or that another output has taken."""
         real = os.path.realpath(path)

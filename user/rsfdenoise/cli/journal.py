@@ -47,7 +47,8 @@ class Journal:
         number, gather, arguments = job
         checksum = self.seed
         for value in (gather, *arguments.values()):
-            checksum = zlib.crc32(b"" if value is None else np.asarray(value).tobytes(), checksum)
+            raw = value.tobytes() if isinstance(value, np.ndarray) else repr(value).encode()
+            checksum = zlib.crc32(raw, checksum)
         self._inputs[number] = checksum
         return job
 

@@ -14,7 +14,7 @@ import numpy as np
 from rsfdenoise.errors import InputError
 from rsfdenoise.runtime import parallel
 
-Results = tuple[np.ndarray, ...]
+Results = tuple[Any, ...]  # an array for each output, and then anything else
 Method = Callable[..., np.ndarray | Results]
 Job = tuple[int, np.ndarray, Mapping[str, Any]]
 

@@ -11,6 +11,7 @@ _LINE = re.compile(
     r'(?:par\.(?P<type>bool|int|float|string)|rsf\.(?P<io>Input|Output))\("(?P<name>\w+)"'
     r"(?:, (?P<default>[^)]+))?\)(?:  # (?P<meaning>.*))?"
 )
+_SHARED = ("common.py", "tapes.py")
 _SPELLING = {"True": "y", "False": "n", "None": ""}
 
 
@@ -42,10 +43,11 @@ class Manual:
 
     @classmethod
     def of(cls, main: Path) -> "Manual":
-        """The main's own lines, then those of each function of `common` that it calls."""
+        """The main's own lines, then those of each shared function that it calls."""
         source = main.read_text(encoding="utf-8")
         summary, _, comments = source.split('"""')[1].partition("\n")
-        for function in (PACKAGE / "cli/common.py").read_text("utf-8").split("\ndef ")[1:]:
+        shared = "".join((PACKAGE / "cli" / name).read_text("utf-8") for name in _SHARED)
+        for function in shared.split("\ndef ")[1:]:
             if re.search(rf"(?<![\w.]){function.partition('(')[0]}\(", source):
                 source += function
         found: dict[str, re.Match[str]] = {}

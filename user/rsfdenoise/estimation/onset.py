@@ -9,6 +9,7 @@ from rsfdenoise.operators.smoothing import box, local_power
 
 _PERIODS = 4.0  # before and after a sample, whose levels are compared
 _SILENCE = 1e-3  # of a trace's mean power; anything fainter counts as this
+_NEARLY_ALL = 0.2  # the quantile over the traces
 _MOST_TRIALS = 200
 _MOST_TRACES = 48
 
@@ -35,6 +36,8 @@ def first_arrivals(
     level = np.pad(local_power(traces, period / 2) / silence, ((0, 0), (2 * reach, 2 * reach)))
     level = box(np.log1p(level), reach)
     rise = np.pad(level[:, 3 * reach : -reach] - level[:, reach : -3 * reach], ((0, 0), (1, 1)))
+    # A rise on nearly all traces at once is the start of the recording, not of a wave.
+    rise -= np.maximum(np.quantile(rise, _NEARLY_ALL, axis=0), 0)
 
     slowest, fastest = velocities
     periods = (1 / slowest - 1 / fastest) * distance.max() / (period * geometry.dt)

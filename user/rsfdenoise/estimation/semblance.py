@@ -11,6 +11,10 @@ from rsfdenoise.runtime.compiled import kernel
 _MOST_TRIALS = 400
 _MOST_TRACES = 200
 _FASTEST_LIKELY = 8  # times the slowest velocity that is scanned
+_CLEAR, _CHANCE = 0.15, 6.0  # a clear reflection's semblance: this, and that over the traces
+_CURVED = 0.5  # of the far trace's delay; an earlier hyperbola is as straight as linear noise
+_FEWEST_CLEAR = 0.02  # of the times
+_SHALLOW = 0.15  # the quantile of the clear reflections' velocities that stands for the slowest
 
 
 def scan_stride(period: float) -> int:
@@ -59,6 +63,18 @@ def stacking_velocity(traces: np.ndarray, geometry: Geometry, vmin: float) -> np
     reach = len(ridge) / 8
     slowness = triangle(weights * trials[ridge], reach) / triangle(weights, reach)
     return 1 / np.interp(np.arange(geometry.nt), step * np.arange(len(ridge)), slowness)
+
+
+def slowest_reflections(traces: np.ndarray, geometry: Geometry, vmin: float, vmax: float) -> float:
+    """The velocity of the slowest clear reflections in that range; infinity if there are none."""
+    period = 1 / mean_frequency(traces, geometry.dt)
+    trials = slowness_trials(geometry, vmin, vmax, period)
+    curved = geometry.times > _CURVED * geometry.distance.max() * trials[:, None]
+    score = semblance(traces, geometry, trials, period) * curved
+    clear = score.max(0) > _CLEAR + _CHANCE / len(traces)
+    if clear.mean() < _FEWEST_CLEAR:
+        return np.inf
+    return float(np.quantile(1 / trials[score.argmax(0)[clear]], _SHALLOW))
 
 
 @kernel

@@ -1,6 +1,7 @@
 """What every method does first and last: check its input, work at unit scale, keep mutes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -37,7 +38,7 @@ class Gather:
         """Which traces are not dead."""
         return np.asarray(self.samples.any(-1))
 
-    @property
+    @cached_property
     def muted(self) -> np.ndarray:
         """The zeros at either end of a trace, and in long runs inside it."""
         zero = self.samples == 0

@@ -2,18 +2,22 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least
-from rsfdenoise.gathers.gather import Gather
+from rsfdenoise.gathers.gather import Gather, real_array, shaped
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.lines import receiver_lines
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.runtime import parallel
 
 MOST_WINDOW = 128
+
+T = TypeVar("T")
 
 
 def check_window(window: int | None) -> None:
@@ -35,20 +39,41 @@ class Shot:
         gather = Gather.of(data, 2)
         return cls(gather, Geometry.of(gather.samples.shape, dt, offset, t0))
 
+    @classmethod
+    def of_lines(cls, data: ArrayLike, dt: float, offset: ArrayLike, t0: float) -> "Shot":
+        """Of (trace, time), or of (line, trace, time) with its lines laid end to end."""
+        cube = real_array("data", data)
+        if cube.ndim != 3 or not cube.size:
+            return cls.of(cube, dt, offset, t0)
+        offsets = shaped("offset", offset, cube.shape[:-1]).ravel()
+        return cls.of(cube.reshape(len(offsets), -1), dt, offsets, t0)
+
+    def found(self, search: Callable[[Spread], T | None]) -> T | None:
+        """What a function finds in the spread, if that is large enough to be searched."""
+        if self._spread is None or not self._spread[0].is_filterable:
+            return None
+        return search(self._spread[0])
+
     def less(self, noise_of: Callable[[Spread], np.ndarray]) -> np.ndarray:
         """The input without the noise that a function finds in its spread."""
-        lines = receiver_lines(self.geometry.offset, self.gather.live)
         noise = np.zeros_like(self.gather.samples)
-        if lines:
-            spread, order = Spread.along(
-                lines, self.gather.samples, self.gather.muted, self.geometry
-            )
+        if self._spread:
+            spread, order = self._spread
             with parallel.threads(None):
                 noise[order] = noise_of(spread)
         return self.gather.less(noise)
+
+    def unchanged(self) -> np.ndarray:
+        return self.gather.less(np.zeros_like(self.gather.samples))
 
     def filtered(self, side_filter: Callable[[np.ndarray, Geometry], np.ndarray]) -> np.ndarray:
         """The input with each side filtered alone. Sides too small to filter pass unchanged."""
         return self.less(
             lambda spread: spread.by_side(lambda traces, place: traces - side_filter(traces, place))
         )
+
+    @cached_property
+    def _spread(self) -> tuple[Spread, np.ndarray] | None:
+        """The spread and the index of each of its traces; None if all are dead."""
+        gather, lines = self.gather, receiver_lines(self.geometry.offset, self.gather.live)
+        return Spread.along(lines, gather.samples, gather.muted, self.geometry) if lines else None

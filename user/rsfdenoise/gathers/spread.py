@@ -1,5 +1,6 @@
 """The live traces of a gather, laid out line by line."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -54,6 +55,11 @@ class Spread:
         for side, found in zip(sides, parallel.spread(one, sides, samples=noise.size), strict=True):
             noise[side] = found
         return noise * self.recorded
+
+    def outward(self, most: int) -> np.ndarray:
+        """An even choice of at most that many traces, nearest first."""
+        order = np.argsort(self.geometry.distance, kind="stable")
+        return order[:: math.ceil(len(order) / most)]
 
     @property
     def interval(self) -> float:

@@ -47,10 +47,7 @@ def leakage(data: ArrayLike, signal: ArrayLike) -> Leakage:
     """Look for reflections in what a filter removed from a gather (trace, time)."""
     gather = Gather.of(data, 2)
     kept = (shaped("signal", signal, gather.samples.shape) / (gather.scale or 1)).astype("f4")
-    removed = decibels(np.sum(gather.samples**2), np.sum(kept**2))
-    gain = display_gain(gather)
-    # Filled traces were never recorded, so nothing was lost from them.
-    kept, noise = kept * gain, (gather.samples - kept) * gain * gather.live[:, None]
+    removed, kept, noise = _parted(gather, kept, display_gain(gather))
     reach = _PERIODS / mean_frequency(kept, 1.0)
     cross, strong, loud = (
         triangle(triangle(product, reach), _TRACES, 0)
@@ -61,6 +58,21 @@ def leakage(data: ArrayLike, signal: ArrayLike) -> Leakage:
     index = float(np.sum(np.maximum(similarity, 0) * strong) / (strong.sum() + 1e-30))
     lost_near, lost = lost_amplitude(kept, noise)
     return Leakage(similarity, index, removed, lost, lost_near)
+
+
+def loss(gather: Gather, signal: np.ndarray, gain: np.ndarray) -> tuple[float, float]:
+    """`Leakage.removed` and `Leakage.lost` alone, for a signal at the gather's unit scale."""
+    removed, kept, noise = _parted(gather, signal, gain)
+    return removed, lost_amplitude(kept, noise)[1]
+
+
+def _parted(
+    gather: Gather, signal: np.ndarray, gain: np.ndarray
+) -> tuple[float, np.ndarray, np.ndarray]:
+    """The decibels that were removed, and the gained signal and noise."""
+    removed = decibels(np.sum(gather.samples**2), np.sum(signal**2))
+    # Filled traces were never recorded, so nothing was lost from them.
+    return removed, signal * gain, (gather.samples - signal) * gain * gather.live[:, None]
 
 
 def display_gain(gather: Gather) -> np.ndarray:

@@ -14,6 +14,7 @@ BLOCK = 2**21  # bytes that are read at a time
 _LONG_TRACE = 2**15  # bytes; past it, reading each header alone is quicker
 # Revision 2's first extra header holds these as doubles, which win where they are not zero.
 EXACT = {"exact_sx": 96, "exact_sy": 104, "exact_gx": 112, "exact_gy": 120}
+NANOSECONDS, _NANOSECONDS_BYTE = "nanoseconds", 140  # past the second of firing
 
 
 @dataclass(frozen=True)
@@ -82,10 +83,11 @@ class Reel:
             yield numbers, headers
 
     def _word(self, headers: np.ndarray, key: str) -> np.ndarray:
-        if key not in EXACT:
+        if key not in EXACT and key != NANOSECONDS:
             byte, kind = word_place(key)
             return field(headers, byte, self.encoding.order + kind).astype(kind)
         if headers.shape[1] == TRACE_HEADER or headers[0, -8:].tobytes() != b"SEG00001":
             return np.zeros(len(headers))
-        exact = field(headers, TRACE_HEADER + EXACT[key], self.encoding.order + "f8")
+        byte, kind = (EXACT[key], "f8") if key in EXACT else (_NANOSECONDS_BYTE, "i4")
+        exact = field(headers, TRACE_HEADER + byte, self.encoding.order + kind)
         return np.where(np.isfinite(exact), exact, 0)

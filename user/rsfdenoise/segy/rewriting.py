@@ -18,6 +18,13 @@ from rsfdenoise.stream.writer import Draft
 Rows = Callable[[np.ndarray], np.ndarray]
 
 
+def output_names(key: str, path: str, templates: int) -> list[str]:
+    """One name, or as many joined by colons as the template has files."""
+    paths = path.split(":") if templates > 1 else [path]
+    require(len(paths) in (1, templates), f"{key}= must name 1 file or {templates}")
+    return paths
+
+
 def rewrite(survey: Survey, data: Input, outputs: Sequence[Draft], clip: bool) -> None:
     """One output for each of the template's files, or one for all, under the first's file header.
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from rsfdenoise.errors import InputError, require
 from rsfdenoise.segy.encoding import Encoding
+from rsfdenoise.segy.reel import NANOSECONDS
 from rsfdenoise.segy.tape import Tape
 from rsfdenoise.segy.words import scaled
 
@@ -56,6 +57,26 @@ def first_time(tape: Tape, traces: np.ndarray, align: bool) -> float:
         "and o1= overrides both",
     )
     return float(times.min())
+
+
+def firing_times(tape: Tape, table: np.ndarray, fraction: str | None, tick: float) -> np.ndarray:
+    """For each slot, the seconds since the earliest shot; zero where it is empty.
+
+    SEG-Y gives whole seconds. The rest is the word `fraction` in units of `tick` seconds, or else
+    the nanoseconds of revision 2's header extension.
+    """
+    traces = table[table >= 0]
+    year, day, hour, minute, second = (
+        tape.word(key)[traces].astype(np.int64) for key in ("year", "day", "hour", "minute", "sec")
+    )
+    new_year = (year - 1970).astype("datetime64[Y]").astype("datetime64[D]").astype(np.int64)
+    whole = (((new_year + day) * 24 + hour) * 60 + minute) * 60 + second
+    rest = tape.word(fraction)[traces] * tick if fraction else tape.word(NANOSECONDS)[traces] * 1e-9
+    alive = ~tape.dead[traces] | tape.dead[traces].all()
+    times = np.zeros(table.shape)
+    times[table >= 0] = (whole - whole[alive].min() + rest) * alive
+    require(np.ptp(times[table >= 0][alive]), "the headers hold no firing times, or only one")
+    return times
 
 
 @dataclass(frozen=True)

@@ -82,12 +82,14 @@ class Input:
         except InputError as error:
             raise InputError(f"{self.name}: {error}") from None
 
-    def read(self, shape: tuple[int, ...], finite: bool = True) -> np.ndarray:
-        """The next samples. Unless `finite` is False, NaN and infinity are refused."""
+    def read(self, shape: tuple[int, ...], finite: bool = True, exact: bool = False) -> np.ndarray:
+        """The next samples, as float32 unless they are to be `exact`.
+
+        Unless `finite` is False, NaN and infinity are refused.
+        """
         count = math.prod(shape)
         with self.blamed(), np.errstate(over="ignore"):
-            raw = self._read_ascii(count) if self.dtype is None else self._read_binary(count)
-            samples = raw.astype(np.float32, copy=False)
+            samples = self._next(count).astype(float if exact else np.float32, copy=False)
             if finite and not np.isfinite(samples).all():
                 first = int(np.isfinite(samples).argmin())
                 raise InputError(self._not_finite(self.position + first))
@@ -97,6 +99,9 @@ class Input:
     def close(self) -> None:
         self.source.close()
         self.stream.close()
+
+    def _next(self, count: int) -> np.ndarray:
+        return self._read_ascii(count) if self.dtype is None else self._read_binary(count)
 
     def _read_binary(self, count: int) -> np.ndarray:
         samples = np.empty(count, self.dtype)

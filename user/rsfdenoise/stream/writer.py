@@ -122,6 +122,12 @@ class BuiltinSink:
         self.body.discard()
 
 
+def ascii_header(header: Header) -> bytes:
+    """What stands before samples that are written as text in the same file."""
+    keys: dict[str, str | float] = {"data_format": "ascii_float", "esize": 0, "in": "stdin"}
+    return words.encode(header.updated(keys).text + "\n") + SEPARATOR + b"\n"
+
+
 def _kept_as(path: str | None, binary: str, program: str) -> str | None:
     """A binary with a random name is kept under one that follows from its header's."""
     random = re.fullmatch(rf"(.*{program})[0-9a-f]{{8}}", binary)

@@ -6,13 +6,15 @@ from functools import partial
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsfdenoise.errors import InputError, require, require_at_least, require_choice
+from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.wavetrains import VELOCITY_TOLERANCE
-from rsfdenoise.gathers.gather import require_positive
-from rsfdenoise.gathers.geometry import Geometry, Sector
+from rsfdenoise.gathers.gather import Gather, require_positive
+from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
 from rsfdenoise.methods.cadzow import adaptive, published
+from rsfdenoise.methods.cadzow.brief import air_wave
+from rsfdenoise.methods.picks import AIR_WAVE, RINGING, Pick, pick_of
 
 MOST_GROUPS = 32
 
@@ -36,11 +38,15 @@ def cadzow_derange(
     paper: bool = False,
     protect: bool = True,
     dip: float = Reflectors.dip,
+    air: float | None = None,
+    picks: Sequence[Pick] | None = None,
 ) -> np.ndarray:
     """Remove groups of parallel linear events from a shot, and return the signal.
 
+    Without `vel`, `vmax` or `air`, the air wave and ringing refractions are sought and removed.
+
     Args:
-        data: The shot, (trace, time).
+        data: The shot, (trace, time), or a cross-spread, (shot, receiver, time).
         dt: Sample interval in seconds.
         offset: Signed offset of each trace, in any order and any unit; or the distances of a 3-D
             shot in channel order.
@@ -61,12 +67,12 @@ def cadzow_derange(
         protect: Without `velocity`, keep reflections that are slower than the noise.
             False removes them from the noise's sector, as a fan in f-k does.
         dip: The steepest dip of the reflectors that are to be kept, in degrees.
+        air: The velocity of an air wave, which is removed before the groups.
+        picks: What `denoise_with_picks` found, in place of a new search.
     """
-    shot = Shot.of(data, dt, offset, t0)
+    shot = Shot.of_lines(data, dt, offset, t0)
     known = [] if vel is None else [float(v) for v in np.atleast_1d(vel)]
-    span = _velocity_span(known, vmin, vmax)
-    shot.geometry.check_velocities(*span)
-    require_positive(tail=tail)
+    require_positive(tail=tail, vmin=vmin, air=air)
     require_choice("order", "derange" if order is None else order, published.ORDERS)
     require_at_least(0, seed=seed)
     require_at_least(1, groups=groups, rank=rank)
@@ -74,19 +80,34 @@ def cadzow_derange(
     check_dip(dip)
     require(max(groups or 0, len(known)) <= MOST_GROUPS, f"at most {MOST_GROUPS} groups can be had")
     rms = shot.geometry.velocity_trace(velocity)
-
-    def filter_as_published(traces: np.ndarray, place: Geometry) -> np.ndarray:
-        spans = [(v, v) for v in known] or [span] * (groups or 3)
-        rng = np.random.default_rng(seed)
-        return published.filter_side(
-            traces, place, spans, window or 21, rank or 1, order or "derange", rng
-        )
-
-    if paper or order or rank:
-        return shot.filtered(filter_as_published)
-    search = adaptive.Search(Sector(*span, tail), known, groups or 6, protect)
     reflectors = Reflectors(rms, dip, window or Reflectors.window)
-    return shot.less(partial(adaptive.linear_noise, search=search, reflectors=reflectors))
+
+    def without_groups(shot: Shot, span: tuple[float, float]) -> np.ndarray:
+        shot.geometry.check_velocities(*span)
+        if not (paper or order or rank):
+            search = adaptive.Search(Sector(*span, tail), known, groups or 6, protect)
+            return shot.less(partial(adaptive.linear_noise, search=search, reflectors=reflectors))
+        spans = [(v, v) for v in known] or [span] * (groups or 3)
+        return shot.filtered(
+            lambda traces, place: published.filter_side(
+                traces, place, spans, window or 21, rank or 1, order or "derange",
+                np.random.default_rng(seed),
+            )
+        )  # fmt: skip
+
+    told = bool(known) or vmax is not None or air is not None
+    signal = shot.unchanged()
+    if not told and (pick := pick_of(AIR_WAVE, shot, picks)):
+        air = pick.vmax
+    if air is not None:
+        shot.geometry.check_velocities(air, air)
+        signal = shot.less(lambda spread: spread.by_side(partial(air_wave, velocity=air)))
+        shot = Shot(Gather.of(signal), shot.geometry)
+    if not told and (pick := pick_of(RINGING, shot, picks)):
+        vmin, vmax = min(vmin or pick.vmin, pick.vmax), pick.vmax
+    if known or vmax is not None:
+        signal = without_groups(shot, _velocity_span(known, vmin, vmax))
+    return signal.reshape(np.shape(data))
 
 
 def _velocity_span(
@@ -96,6 +117,5 @@ def _velocity_span(
         require_positive(vel=float(np.min(known)))
         slowest, fastest = min(known) / VELOCITY_TOLERANCE, max(known) * VELOCITY_TOLERANCE
         return min(slowest, vmin or np.inf), max(fastest, vmax or 0)
-    if vmax is None:
-        raise InputError("give the noise's apparent velocities, as vel= or as vmin= and vmax=")
+    assert vmax is not None
     return vmax / 8 if vmin is None else vmin, vmax

@@ -1,5 +1,6 @@
 """Ground-roll subtraction by optimum weighted stacking (Tiapkina, Landro and Tyapkin)."""
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -7,10 +8,9 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_choice
 from rsfdenoise.estimation.flattened import Reflectors
-from rsfdenoise.gathers.gather import require_positive
-from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
 from rsfdenoise.methods.ows import adaptive, published
+from rsfdenoise.methods.picks import Pick, roll_sector
 
 
 def ows(
@@ -18,9 +18,9 @@ def ows(
     dt: float,
     offset: ArrayLike,
     *,
-    vmin: float,
-    vmax: float,
-    tail: float = 0.3,
+    vmin: float | None = None,
+    vmax: float | None = None,
+    tail: float | None = None,
     stages: int = 1,
     velocity: ArrayLike | None = None,
     method: str = "ows",
@@ -28,6 +28,7 @@ def ows(
     t0: float = 0.0,
     paper: bool = False,
     dip: float = Reflectors.dip,
+    picks: Sequence[Pick] | None = None,
 ) -> np.ndarray:
     """Subtract the ground roll from a shot, and return the signal.
 
@@ -36,9 +37,10 @@ def ows(
         dt: Sample interval in seconds.
         offset: Signed offset of each trace, in any order and any unit; or the distances of a 3-D
             shot in channel order.
-        vmin: The ground roll's slowest velocity, in the offsets' unit per second.
-        vmax: Its fastest.
-        tail: How many seconds it lasts after its slowest arrival.
+        vmin: The ground roll's slowest velocity, in the offsets' unit per second; by default
+            picked.
+        vmax: Its fastest; by default picked.
+        tail: How many seconds it lasts after its slowest arrival; 0.3, or picked with these.
         stages: 1 subtracts only the ground roll and its coda; 2 also stacks the reflections,
             which removes random noise everywhere.
         velocity: The reflections' RMS velocity at each time. Two stages need it. Without it one
@@ -48,24 +50,26 @@ def ows(
         t0: Time of the first sample in seconds.
         paper: Run the method as published.
         dip: The steepest dip of the reflectors that are to be kept, in degrees.
+        picks: What `denoise_with_picks` found, in place of a new pick.
     """
     shot = Shot.of(data, dt, offset, t0)
-    shot.geometry.check_velocities(vmin, vmax)
-    require_positive(tail=tail)
     require_choice("method", method, ["ows", "svd"])
     require(stages in (1, 2), f"stages={stages} must be 1 or 2")
     require(stages == 1 or velocity is not None, "stages=2 needs the reflections' velocity=")
     check_window(window)
     check_dip(dip)
     rms = shot.geometry.velocity_trace(velocity)
+    sector = roll_sector(shot, vmin, vmax, tail, picks)
 
     if paper or method == "svd":
+        if sector is None:
+            return shot.unchanged()
         return shot.filtered(
             partial(
-                published.filter_side, velocities=(vmin, vmax), tail=tail, window=window or 11,
-                method=method, velocity=rms if stages == 2 else None,
+                published.filter_side, velocities=(sector.vmin, sector.vmax), tail=sector.tail,
+                window=window or 11, method=method, velocity=rms if stages == 2 else None,
             )
         )  # fmt: skip
     noise_of = adaptive.ground_roll if stages == 1 else adaptive.all_noise
     reflectors = Reflectors(rms, dip, window or Reflectors.window)
-    return shot.less(partial(noise_of, sector=Sector(vmin, vmax, tail), reflectors=reflectors))
+    return shot.less(partial(noise_of, sector=sector, reflectors=reflectors))

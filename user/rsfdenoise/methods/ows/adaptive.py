@@ -20,13 +20,15 @@ _STACK_PERIODS = 4.0  # in a tile of the second stage
 _PASSED = 0.25  # of the random noise's power gets through the stacks
 
 
-def ground_roll(spread: Spread, sector: Sector, reflectors: Reflectors) -> np.ndarray:
+def ground_roll(spread: Spread, sector: Sector | None, reflectors: Reflectors) -> np.ndarray:
     """What the first stage subtracts."""
+    if sector is None:
+        return np.zeros_like(spread.traces)
     regular = spread.by_side(partial(regular_modes, sector=sector))
     return regular + scattered_roll(spread.holding(spread.traces - regular), sector, reflectors)
 
 
-def all_noise(spread: Spread, sector: Sector, reflectors: Reflectors) -> np.ndarray:
+def all_noise(spread: Spread, sector: Sector | None, reflectors: Reflectors) -> np.ndarray:
     """What both stages subtract: all that does not stack along the reflections' velocity."""
     roll = ground_roll(spread, sector, reflectors)
     rest = spread.holding(spread.traces - roll)

@@ -1,14 +1,17 @@
 """Ground roll and random noise in cross-spreads, by RI-SSA and MSSA (de Souza and Porsani)."""
 
 import logging
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.estimation.semblance import stacking_velocity
-from rsfdenoise.gathers.gather import Gather, require_positive, shaped
-from rsfdenoise.gathers.geometry import Geometry, Sector
+from rsfdenoise.gathers.gather import Gather, shaped
+from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.shot import Shot
+from rsfdenoise.methods.picks import Pick, roll_sector
 from rsfdenoise.methods.rimssa import adaptive, mute, rissa
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.runtime import parallel
@@ -17,6 +20,7 @@ log = logging.getLogger(__name__)
 
 MOST_OPERATOR = 15
 _SLOWEST_REFLECTION = 1.2  # of vmax
+_SOONEST_CROSSING = 2.0  # without ground roll, reflections cross the spread that often in a record
 
 
 def rimssa(
@@ -24,9 +28,9 @@ def rimssa(
     dt: float,
     offset: ArrayLike,
     *,
-    vmin: float,
-    vmax: float,
-    tail: float = 0.3,
+    vmin: float | None = None,
+    vmax: float | None = None,
+    tail: float | None = None,
     velocity: ArrayLike | None = None,
     fcut: float | None = None,
     stage: str = "both",
@@ -38,6 +42,7 @@ def rimssa(
     miter: int = 21,
     t0: float = 0.0,
     paper: bool = False,
+    picks: Sequence[Pick] | None = None,
 ) -> np.ndarray:
     """Remove ground roll and random noise from a cross-spread, and return the signal.
 
@@ -45,9 +50,10 @@ def rimssa(
         data: (shot, receiver, time), or one gather (trace, time).
         dt: Sample interval in seconds.
         offset: Distance from source to receiver for each trace; its sign is ignored.
-        vmin: The ground-roll cone's slowest velocity, in the offsets' unit per second.
-        vmax: Its fastest.
-        tail: How many seconds the ground roll lasts after its slowest arrival.
+        vmin: The ground-roll cone's slowest velocity, in the offsets' unit per second; by default
+            picked.
+        vmax: Its fastest; by default picked.
+        tail: How many seconds it lasts after its slowest arrival; 0.3, or picked with these.
         velocity: The reflections' RMS velocity at each time; by default picked.
         fcut: The mute's cut-off in hertz; by default chosen from the spectra.
         stage: "mute", "coherence", or "both" in that order.
@@ -59,14 +65,13 @@ def rimssa(
         miter: Its iterations.
         t0: Time of the first sample in seconds.
         paper: Run the method as published.
+        picks: What `denoise_with_picks` found, in place of a new pick.
     """
     gather = Gather.of(data, 2, 3)
     shape = gather.samples.shape
     cube = gather.samples.reshape(-1, *shape[-2:])
     offsets = shaped("offset", offset, shape[:-1]).reshape(cube.shape[:-1])
     geometry = Geometry.of(cube.shape, dt, offsets, t0)
-    geometry.check_velocities(vmin, vmax)
-    require_positive(tail=tail)
     require_choice("stage", stage, ["both", "mute", "coherence"])
     require_at_least(0, fcut=fcut)
     require_at_least(1, ncomp=ncomp, operator=operator)
@@ -74,19 +79,20 @@ def rimssa(
     rissa.check_counts(nrec, niter)
     rissa.check_counts(mrec, miter)
     rms = geometry.velocity_trace(velocity)
+    sector = roll_sector(Shot.of_lines(data, dt, offset, t0), vmin, vmax, tail, picks)
     live = gather.live.reshape(offsets.shape)
     if not live.any() or geometry.nt < 8:
         return gather.restored(gather.samples)
 
-    sector, muted = Sector(vmin, vmax, tail), gather.muted.reshape(cube.shape)
+    muted = gather.muted.reshape(cube.shape)
     with parallel.threads(None):
         noise = np.zeros_like(cube)
-        if stage != "coherence" and paper:
+        if sector and stage != "coherence" and paper:
             cone = geometry.sector(*sector)[live]
             fcut = mute.cut_off(cube[live], cone, dt) if fcut is None else fcut
             log.info("fcut=%.3g", fcut)
             noise[live] = mute.slow_part(cube[live], cone, dt, fcut, (ncomp, nrec, niter))
-        elif stage != "coherence":
+        elif sector and stage != "coherence":
             noise = adaptive.ground_roll(cube, muted, geometry, sector, rms)
             noise = noise if fcut is None else adaptive.below(noise, dt, fcut) * ~muted
         if stage == "mute" or live.sum() < 3:
@@ -94,7 +100,9 @@ def rimssa(
 
         rest = cube - noise
         if rms is None:
-            rms = stacking_velocity(rest[live], geometry.select(live), _SLOWEST_REFLECTION * vmax)
+            crossing = _SOONEST_CROSSING * geometry.distance.max() / geometry.duration
+            slowest = _SLOWEST_REFLECTION * sector.vmax if sector else crossing
+            rms = stacking_velocity(rest[live], geometry.select(live), slowest)
             log.info("velocity from %.4g to %.4g", rms[0], rms[-1])
         if paper:
             nmo = Flattening(geometry, rms)

@@ -4,48 +4,15 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rsfdenoise.methods.seislet.localfk import LocalFk
 from rsfdenoise.operators.blending import Firing
-from rsfdenoise.operators.fourier import ShortTimeTransform, fft, power
-from rsfdenoise.operators.smoothing import blurred, box, local_power
-from rsfdenoise.operators.tiles import Tiling
+from rsfdenoise.operators.smoothing import box, local_power
 
 # Traces and periods. Changing the tiles at every step averages their edges away.
 _TILES = ((16, 11.0), (24, 16.0), (10, 8.0), (36, 7.0))
 _STEPS = 32
 _CAUTION = (8.0, 1.0)  # at the first step and the last: the threshold, over the misfit's power
 _ERRATIC_CAUTION = 3.0
-_MISFIT_BLUR = (1.5, 0.0, 1.5, 2.0)  # windows, wavenumbers, tiles of time and frequencies
-_POWER_BLUR = (0.0, 0.0, 0.5, 0.6)
-
-
-class LocalFk:
-    """A tight frame of tapered tiles, as (window, wavenumber, time tile, frequency)."""
-
-    def __init__(self, shape: tuple[int, ...], traces: int, samples: float) -> None:
-        self.time = ShortTimeTransform.lasting(samples, shape[1], 1.0)
-        self.space = Tiling.of(shape[0], traces)
-        self._taper = np.sqrt(self.space.tapers)[:, :, None, None]
-        self._traces = self.space.starts[:, None] + np.arange(self.space.size)
-
-    def forward(self, gather: np.ndarray) -> np.ndarray:
-        return fft().fft(self.time.forward(gather)[self._traces] * self._taper, axis=1)
-
-    def inverse(self, coefficients: np.ndarray) -> np.ndarray:
-        windows = fft().ifft(coefficients, axis=1) * self._taper
-        spectra = np.zeros((self.space.length, *windows.shape[2:]), np.complex64)
-        for (place, _), window in zip(self.space, windows, strict=True):
-            spectra[place] += window
-        return self.time.inverse(spectra)
-
-    def shrunk(self, estimate: np.ndarray, misfit: np.ndarray, caution: float) -> np.ndarray:
-        """Their sum, less what the misfit's level could explain: blending is flat in wavenumber."""
-        change = self.forward(misfit)
-        total = self.forward(estimate) + change
-        noise = np.float32(caution) * blurred(power(change).mean(1, keepdims=True), *_MISFIT_BLUR)
-        total *= 1 - noise / np.maximum(
-            blurred(power(total), *_POWER_BLUR), noise + np.float32(1e-20)
-        )
-        return self.inverse(total)
 
 
 def with_delays(

@@ -1,0 +1,93 @@
+"""The air wave: one brief event, flattened trace by trace and taken at rank 1.
+
+Sound is so slow that a metre of elevation or a gust moves it by a good part of its period, and no
+straight line flattens it. So each trace is aligned with the stack of its neighbours.
+"""
+
+import numpy as np
+
+from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
+from rsfdenoise.operators.smoothing import blurred, box, local_power, running_median
+
+# In periods of the differentiated traces.
+_LEAD, _LENGTH = 5.0, 14.0  # of the corridor: how early it begins, and how long it lasts
+_RAMP = 2.0
+_NEIGHBOURS = 6  # on either side, whose stack shows a trace's waveform
+_TURNS = 3
+_LOUD = 2.0  # times the power beside the corridor; only more than this is air wave
+_SPECTRUM_BLUR = (0.7, 2.5)  # traces and frequencies
+_LEAST_TRACES = 5
+_TINY = np.float32(1e-30)
+
+
+def air_wave(traces: np.ndarray, geometry: Geometry, velocity: float) -> np.ndarray:
+    """The air wave on one side of a shot, as far as it is louder than the record beside it."""
+    noise = np.zeros_like(traces)
+    arrivals = (geometry.distance / velocity - geometry.t0) / geometry.dt
+    reached = np.flatnonzero((arrivals >= 0) & (arrivals < geometry.nt))
+    if len(reached) < _LEAST_TRACES or geometry.nt < 2 * _LENGTH:
+        return noise
+    period = 1 / mean_frequency(np.diff(traces[reached]), 1.0)
+    count = round(_LENGTH * period)
+    samples = np.rint(arrivals[reached, None] - _LEAD * period).astype(int) + np.arange(count)
+    ramp = np.minimum((np.arange(count) + 0.5) / (_RAMP * period), 1).astype(np.float32)
+    before, corridor, after = (
+        _cut(traces[reached], samples + shift) * np.minimum(ramp, ramp[::-1])
+        for shift in (-count, 0, count)
+    )
+    transform = TimeTransform.padded(count, 1.0, count / 2)
+    found = _in_corridor(corridor, before, after, transform, period)
+    row, column = np.nonzero((samples >= 0) & (samples < geometry.nt))
+    noise[reached[row], samples[row, column]] = found[row, column]
+    return noise
+
+
+def _cut(traces: np.ndarray, samples: np.ndarray) -> np.ndarray:
+    inside = (samples >= 0) & (samples < traces.shape[1])
+    return np.take_along_axis(traces, samples * inside, 1) * inside
+
+
+def _in_corridor(
+    corridor: np.ndarray,
+    before: np.ndarray,
+    after: np.ndarray,
+    transform: TimeTransform,
+    period: float,
+) -> np.ndarray:
+    """The part of rank 1, and then whatever is still louder than the record before and after."""
+
+    def level(traces: np.ndarray) -> np.ndarray:
+        return blurred(power(transform.forward(traces)), *_SPECTRUM_BLUR) + _TINY
+
+    usual = np.float32(_LOUD) * np.maximum(level(before), level(after))
+
+    def loud_part(traces: np.ndarray) -> np.ndarray:
+        return transform.forward(traces) * (1 - usual / np.maximum(level(traces), usual))
+
+    loud = loud_part(corridor)
+    size = np.sqrt(power(loud).sum(1, keepdims=True)) + _TINY
+    peaks = local_power(transform.inverse(loud), period).argmax(1).astype(float)
+    lags = running_median(peaks, 1) - transform.nt / 2
+    for _ in range(_TURNS):
+        pilot = _neighbours(loud / size * transform.delay(-lags))
+        lags = _best_lags(loud * pilot.conj(), transform)
+    flat = transform.forward(corridor) * transform.delay(-lags)
+    pilot = _neighbours(flat / size * (loud != 0))
+    amplitudes = (flat * pilot.conj()).real.sum(1) / (power(pilot).sum(1) + _TINY)
+    fitted = transform.inverse(pilot * amplitudes[:, None] * transform.delay(lags))
+    # The stack also holds a little of the reflections, all along the corridor.
+    floor = np.mean(before**2 + after**2, 1, keepdims=True) / (2 * _NEIGHBOURS) * _LOUD
+    fitted *= 1 - floor / np.maximum(local_power(fitted, period), floor + _TINY)
+    return fitted + transform.inverse(loud_part(corridor - fitted))
+
+
+def _neighbours(spectra: np.ndarray) -> np.ndarray:
+    return box(spectra, _NEIGHBOURS, 0)
+
+
+def _best_lags(cross: np.ndarray, transform: TimeTransform) -> np.ndarray:
+    """In samples, the peak of each cross-correlation, found on a finer grid."""
+    finer = 8
+    peaks = np.fft.irfft(cross, finer * transform.length).argmax(1) / finer
+    return (peaks + transform.length / 2) % transform.length - transform.length / 2
