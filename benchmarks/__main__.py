@@ -4,11 +4,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import peers, reading, scaling
+from benchmarks import deblending, peers, reading, scaling
 from rsfdenoise import threads
 
 GROUPS = [
-    peers.seislet, peers.rimssa, peers.fourier, peers.deblending, peers.pydrr3d, peers.pydrr5d,
+    peers.seislet, peers.rimssa, peers.fourier, peers.pydrr3d, peers.pydrr5d,
+    deblending.two_records, deblending.continuous,
     scaling.startup, scaling.cores, scaling.memory, scaling.growth, scaling.costs,
     reading.reading,
 ]  # fmt: skip

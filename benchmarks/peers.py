@@ -4,8 +4,6 @@ import contextlib
 import io
 import os
 import sys
-import time
-import warnings
 from functools import partial
 from importlib import import_module
 from pathlib import Path
@@ -97,56 +95,6 @@ def _there_and_back(gather: np.ndarray, count: int) -> None:
     np.ones(30 * 2**20, np.uint8)
     for _ in range(count):
         np.fft.irfft2(np.fft.rfft2(gather))
-
-
-def deblending(folder: Path) -> Rows:
-    pylops = import_module("pylops")
-    first, dt, (x,) = rd.gather_model("marine", sizes=(1000, 120), spacing=20)
-    second = rd.gather_model("marine", sizes=(1000, 120), spacing=20, water=0.7, seed=2)[0]
-    delay = np.random.default_rng(0).uniform(-0.5, 0.5, (2, 120)) * [[0], [1]]
-    record = rd.blend([first.data, second.data], dt, delay)
-    velocity = [first.velocity, second.velocity]
-    run = partial(
-        rd.seislet_pocs, record, dt, x, ncomp=4, velocity=velocity, delay=delay, keep="all"
-    )
-    (ours,), reached = best(run), rd.snr(first.data, run())
-
-    # Patches of 24 x 64, half overlapping, over the gather with its time padded to fit them.
-    shape, patch, overlap, bins = (120, 1024), (24, 64), (12, 32), (48, 33)
-    signal = pylops.signalprocessing
-    _, model_shape, _, _ = signal.patch2d_design(shape, patch, overlap, bins)
-    transform = signal.FFT2D(patch, nffts=(48, 64), real=True, engine="scipy")
-    patches = signal.Patch2D(
-        transform.H, model_shape, shape, patch, overlap, bins, tapertype="cosine"
-    )
-    crop = pylops.Pad((120, 1000), ((0, 0), (0, 24))).H
-    shift = signal.Shift(
-        (120, 1000), delay[1], axis=1, nfft=1280, sampling=dt, real=True, engine="scipy"
-    )
-    operator = pylops.HStack([crop @ patches, shift @ crop @ patches], dtype="complex128")
-    steps, scores, times = 100, [], [0.0]
-    resumed = [time.perf_counter()]
-
-    def watch(model: np.ndarray) -> None:
-        times.append(times[-1] + time.perf_counter() - resumed[0])
-        estimate = (crop @ patches @ model[: model.size // 2]).real.reshape(120, 1000)
-        scores.append(rd.snr(first.data, estimate))
-        resumed[0] = time.perf_counter()
-
-    with warnings.catch_warnings(action="ignore"):
-        pylops.optimization.sparsity.fista(
-            operator, record.ravel().astype(float), niter=steps, eps=4.0, alpha=0.5, tol=0,
-            decay=np.geomspace(1, 0.003, steps), callback=watch,
-        )  # fmt: skip
-    enough = next(i for i, score in enumerate(scores) if score >= min(reached, max(scores) - 0.5))
-    peer = times[enough + 1]
-    measured = f"{spelt(ours)} to {reached:.0f} dB; {spelt(peer)} to {scores[enough]:.0f} dB"
-    yield (
-        "`seislet_pocs`, deblending 120 x 1000",
-        "PyLops: patched f-k and FISTA",
-        f"{peer / ours:.0f} times faster",
-        measured,
-    )
 
 
 def pydrr3d(folder: Path) -> Rows:

@@ -1,5 +1,6 @@
 #!/bin/sh
 # Models a noisy gather for each method, filters it, and draws input, signal and noise.
+# Then cleans a modelled survey with sfdenoise, and writes its report.
 set -eu
 mkdir -p "${1:-demo}"
 cd "${1:-demo}"
@@ -24,3 +25,8 @@ sfgathermodel model=marine water=0.7 seed=2 > other.rsf
 run seisletpocs "model=marine" "sfseisletpocs ncomp=4 delay=delays.rsf" \
     "sfdither other=other.rsf drawn=delays.rsf"
 run rankreduce "model=planes" "sfrankreduce filter=CC"
+
+# A line of shots whose ground roll speeds up along it, cleaned with no parameters.
+sfgathermodel model=groundroll rough=y gathers=24 vel=340,600 drift=2 | sfsegyout > raw.sgy
+sfdenoise tape=raw.sgy result=clean.sgy report=qc.html
+echo "sfdenoise        24 shots from raw.sgy to clean.sgy; open $PWD/qc.html"

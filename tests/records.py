@@ -76,6 +76,23 @@ def cross_spread(seed=1):
     return signal, at_level(surface_waves(canvas, x, y), signal, 10), np.hypot(x, y)
 
 
+@cache
+def continuous_survey(shape, on_samples=False):
+    """A receiver's shots, their firing times, and the recording made by exact delays."""
+    canvas = Canvas(NT, DT, 5)
+    x = 12.5 * np.arange(shape[-1])
+    shots = reflections(canvas, x, 12.5 * np.arange(shape[0])[:, None] if shape[1:] else 0.0)
+    times = 1.2 * np.arange(np.prod(shape)) + canvas.rng.uniform(0.1, 0.9, np.prod(shape))
+    times = np.round(times / DT) * DT if on_samples else times
+    recording = np.zeros(int(times.max() / DT) + 2 * NT)
+    turns = np.fft.rfftfreq(2 * NT)
+    for shot, start in zip(shots.reshape(-1, NT), times / DT, strict=True):
+        first = int(start) - 20
+        delay = np.exp(-2j * np.pi * turns * (start - first))
+        recording[first : first + 2 * NT] += np.fft.irfft(np.fft.rfft(shot, 2 * NT) * delay)
+    return shots, times.reshape(shape), recording
+
+
 def amplitude(signal, result):
     """The share of the signal's amplitude that the result holds."""
     return np.sum(result * signal) / np.sum(signal**2)

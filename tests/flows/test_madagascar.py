@@ -93,7 +93,7 @@ def test_madagascars_own_scraper_reads_the_mains(madagascar):
     mains = " ".join(str(PACKAGE / f"M{name}.py") for name in program_names())
     scraped = madagascar(f'{sys.executable} -c "{script}" {mains}').decode()
     compile(scraped, "scraped", "exec")
-    assert "sfows.par('tail',rsf.doc.rsfpar('float','0.3','','''seconds that" in scraped
+    assert "sfows.par('dip',rsf.doc.rsfpar('float','10.0','','''steepest dip" in scraped
 
 
 def test_scons_install_beside_a_madagascar(private):

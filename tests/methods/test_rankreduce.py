@@ -151,4 +151,5 @@ def test_working_memory_follows_the_tile():
         return peak - data.nbytes
 
     working(16)
-    assert working(3200) < 1.2 * working(800)
+    added = 2400 * 16 * 64 * 4
+    assert working(3200) - working(800) < added / 2

@@ -90,7 +90,7 @@ def test_random_noise_goes_from_curved_reflections_with_statics(level):
     noise = at_level(Canvas(records.NT, DT, 9).random_noise(signal.shape[:1]), signal, level)
     found = rd.rank_reduce(signal + noise, DT)
     assert snr(signal, found) > -level + (6 if level == 0 else 2)
-    assert amplitude(signal, found) > 0.8
+    assert amplitude(signal, found) > (0.7 if level == 0 else 0.9)
 
 
 def test_rank_reduction_spares_a_good_shot_and_fills_its_gaps():

@@ -10,6 +10,7 @@ survey need a file in ASCII or double precision, as sfsegyin times= writes it.
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 from itertools import chain
 
@@ -20,7 +21,7 @@ from rsfdenoise.cli.auxiliary import entries
 from rsfdenoise.cli.common import WORKING_COPIES, filter_gathers, map_gathers
 from rsfdenoise.errors import InputError, require, require_at_least
 from rsfdenoise.methods.seislet.continuous import deblend
-from rsfdenoise.stream.header import Axis, Header
+from rsfdenoise.stream.header import Header
 from rsfdenoise.stream.reader import Input
 from rsfdenoise.stream.words import as_bool
 
@@ -42,18 +43,15 @@ def main(par: Parameters, rsf: Files) -> None:
     separate = partial(deblend, dt=header.dt, nt=nt, niter=niter)
 
     if nt is None:
-        axes, each = _for_each_receiver(
-            times, header, as_bool("carpet", carpet) if carpet else None
-        )
+        told = as_bool("carpet", carpet) if carpet else None
+        axes, each = _for_each_receiver(times, header, told)
         filter_gathers(par, rsf, data, axes, separate, times=_checked(rsf, times, each, header.dt))
         return
     require(not par.string("noise", None), "an uncut recording has no noise=; leave it out")
     shots, space = rsf.Output("out"), [axis for axis in times.header.axes if axis.n > 1]
     require(len(space) in (1, 2), f"{times.name} must hold one line of shots, or one carpet")
     time = header.axis(1)
-    shots.header = header.with_axes(
-        [Axis(nt, 0, time.d, time.label, time.unit), *space, *header.axes[1:]]
-    )
+    shots.header = header.with_axes([replace(time, n=nt, o=0), *space, *header.axes[1:]])
     each = entries(times, header.count(1), tuple(axis.n for axis in space[::-1]), exact=True)
     since_start = (fired - header.t0 for fired in _checked(rsf, times, each, header.dt))
     copies = WORKING_COPIES * math.ceil(times.size * nt / time.n)

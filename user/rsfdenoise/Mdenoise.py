@@ -44,8 +44,8 @@ def main(par: Parameters, rsf: Files) -> None:
             denoised, dt=header.dt, t0=header.t0, random=random, bursts=bursts, shown=bool(report)
         )
         results = filtered_gathers(
-            par, rsf, data, axes, method, [noise, signal], resumable=not (picks or report or result),
-            offset=offsets(par, rsf, data, axes, known),
+            par, rsf, data, axes, method, [noise, signal],
+            resumable=not (picks or report or result), offset=offsets(par, rsf, data, axes, known),
         )  # fmt: skip
         if imported and result:
             write_tape(rsf, imported, account.signals(results), result, clip)

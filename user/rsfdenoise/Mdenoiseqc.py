@@ -56,7 +56,8 @@ def main(par: Parameters, rsf: Files) -> None:
         found = leakage(before, after)
         if survey:
             geometry = Geometry(next(places), shape[1], header.dt, header.t0)
-            survey.add(Outcome.of(before, after, geometry, next(picked) or []))
+            found_there = next(picked)
+            survey.add(Outcome.of(before, after, geometry, found_there or []))
         row = f"{number:6}{found.index:9.3f}{found.removed:12.1f}"
         if known is not None:
             row += f"{snr(known, before):8.1f}{snr(known, after):9.1f}"

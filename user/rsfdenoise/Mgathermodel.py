@@ -39,16 +39,20 @@ def main(par: Parameters, rsf: Files) -> None:
     water = par.float("water", 0.6)  # for marine, two-way time to the sea floor in seconds
     ncomp = par.int("ncomp", 4)  # for marine, the primaries and ncomp-1 orders of multiple
     gathers = par.int("gathers", 1)  # gathers to write, each with the next seed
+    drift = par.float("drift", 1)  # factor by which vel= grows from the first gather to the last
     seed = par.int("seed", 1)  # seed of all that is random
     recipe = recipe_for(kind, as_ints("size", size))
     speeds = as_floats("vel", vel)
     require(gathers >= 1, f"gathers={gathers} must be at least 1")
+    require(drift > 0, f"drift={drift:g} must be positive")
     require(kind == "marine" or not components, "only model=marine has components=")
     memory_allows(par, 200 * math.prod(recipe.sizes), "one gather")
 
     for number in range(gathers):
+        growth = drift ** (number / max(gathers - 1, 1))
         model, dt, points = gather_model(
-            kind, sizes=recipe.sizes, dt=dt, spacing=spacing, near=near, speeds=speeds,
+            kind, sizes=recipe.sizes, dt=dt, spacing=spacing, near=near,
+            speeds=[growth * speed for speed in speeds or recipe.speeds],
             snr=snr, bad=bad, dead=dead, rough=rough, water=water, ncomp=ncomp, seed=seed + number,
         )  # fmt: skip
         time, outer = Axis(recipe.sizes[0], 0, dt, "Time", "s"), Axis(gathers, 1, 1, "Gather")

@@ -22,9 +22,7 @@ def main(par: Parameters, rsf: Files) -> None:
     vmin = par.float("vmin", None)  # slowest velocity of the ground roll; by default picked
     vmax = par.float("vmax", None)  # its fastest velocity; by default picked
     dip = par.float("dip", 10.0)  # steepest dip of the reflectors to keep, in degrees
-    tail = par.float(
-        "tail", None
-    )  # seconds that it lasts after its slowest arrival: 0.3, or picked
+    tail = par.float("tail", None)  # seconds it lasts after its slowest arrival: 0.3, or picked
     stages = par.int("stages", 1)  # [1,2] 2 also stacks the reflections, against random noise
     method = par.string("method", "ows")  # [ows,svd] svd is the filter that the paper compares with
     window = par.int("window", None)  # traces in the sliding window: 24, or 11 as published

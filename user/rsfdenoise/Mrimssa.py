@@ -21,9 +21,7 @@ def main(par: Parameters, rsf: Files) -> None:
     picks = rsf.Input("picks")  # what sfdenoise picked for each gather, in place of a new pick
     vmin = par.float("vmin", None)  # slowest velocity of the ground-roll cone; by default picked
     vmax = par.float("vmax", None)  # its fastest velocity; by default picked
-    tail = par.float(
-        "tail", None
-    )  # seconds that it lasts after its slowest arrival: 0.3, or picked
+    tail = par.float("tail", None)  # seconds it lasts after its slowest arrival: 0.3, or picked
     fcut = par.float("fcut", None)  # cut-off of the mute in Hz; by default from the spectra
     stage = par.string("stage", "both")  # [both,mute,coherence] which stages to run
     paper = par.bool("paper", False)  # run the method as published

@@ -14,7 +14,8 @@ _MOST_TRACES, _LEAST_TRACES = 48, 8
 _BRIEF = 1.5
 _BESIDE = 6.0  # before and after the arrival, where the record's own level is read
 _DELAYS = np.arange(0.0, 5.0)  # of the source's peak
-_STANDS_OUT = 6.0  # dB over the louder of those levels, on a usual trace
+_STANDS_OUT = 3.0  # dB over the louder of those levels; records without one stay below 1
+_MOST = 0.3  # the quantile over the traces; reflections cross a line on too few of them
 _SILENT = 20.0  # dB; the record is that much quieter ahead of a first arrival than behind it
 
 
@@ -46,6 +47,6 @@ def _loudest(spread: Spread, velocities: np.ndarray) -> tuple[float, float]:
         return level[np.arange(len(level))[:, None, None], samples]
 
     before, after = level_at(-_BESIDE), level_at(_BESIDE)
-    contrast = np.median(level_at(0) - np.maximum(before, after), 0)
+    contrast = np.quantile(level_at(0) - np.maximum(before, after), _MOST, axis=0)
     contrast *= np.median(after - before, 0) < _SILENT
     return float(contrast.max()), float(velocities[contrast.max(1).argmax()])
