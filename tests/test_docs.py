@@ -22,6 +22,7 @@ def test_the_tutorial(either):
         either(block)
     assert either.bytes("filtered.sgy") == either.bytes("again.sgy")
     assert snr(shot(2).signal, either.array("sfsegyin tape=filtered.sgy")[1]) > 5
+    assert snr(shot(2).signal, either.array("sfsegyin tape=clean.sgy")[1]) > 3
     assert either.bytes("qc.png").startswith(b"\x89PNG")
 
 
