@@ -44,6 +44,25 @@ def test_the_scan_finds_the_dip_of_largest_singular_value():
     assert published.first_singular_value(flat) == pytest.approx(exact, rel=1e-3)
 
 
+def test_the_published_form_takes_the_head_waves_of_the_papers_model_and_leaves_the_near_traces():
+    model, dt, (x,) = gather_model("layers")
+    left = cadzow_derange(model.data, dt, x, vel=[2500], window=25, paper=True)
+    t, x = dt * np.arange(left.shape[1]), x[:, None]
+    ahead, near = (x > 400) & (t < x / 800 - 0.12), (x < 400) & (t > x / 800)
+    assert np.linalg.norm(left[ahead]) < 10 ** (-12 / 20) * np.linalg.norm(model.data[ahead])
+    assert snr(model.data[near], left[near]) > 15
+
+
+def test_the_contaminated_region_holds_a_flat_event_and_not_a_louder_dipping_one():
+    t, trace = np.arange(400), np.arange(60)[:, None]
+    flat, dipping = (
+        np.sinc((t - at) / 4) * np.hanning(400) for at in (100 + 0 * trace, 180 + 3 * trace)
+    )
+    region = published.contaminated_region((flat + 5 * dipping).astype(np.float32), 15)
+    assert region[:, 100].min() == 1
+    assert region[trace[:, 0], 180 + 3 * trace[:, 0]].max() == 0
+
+
 def test_the_published_form_removes_a_group_on_both_sides():
     model, dt, (x,) = gather_model("refractions", sizes=(1200, 61), speeds=[1900], snr=300)
     noise = model.data - model.signal

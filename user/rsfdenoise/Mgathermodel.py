@@ -3,7 +3,9 @@
 refractions: a split spread with groups of refraction multiples. groundroll: a shot with a
 dispersive surface wave. crossspread: a cone of ground roll. marine: a CMP gather with water-layer
 multiples. planes: three plane waves on one to four axes. hyperbolas: three reflections. dips: one
-flat event and two dipping ones. layers: the wave equation over a slow layer. Lengths are metres.
+flat event and two dipping ones. layers: the wave equation over a slow layer. elastic: a land
+shot by elastic finite differences, with a rough weathered layer over dense, dipping beds; vel=
+holds the S velocities of the surface and the rock. Lengths are metres.
 
     sfgathermodel model=groundroll signal=truth.rsf > shot.rsf
 """
@@ -38,6 +40,7 @@ def main(par: Parameters, rsf: Files) -> None:
     rough = par.bool("rough", False)  # add statics, coupling, scattering and further modes
     water = par.float("water", 0.6)  # for marine, two-way time to the sea floor in seconds
     ncomp = par.int("ncomp", 4)  # for marine, the primaries and ncomp-1 orders of multiple
+    depth = par.float("depth", 0)  # for elastic, depth of the charge; 0 is a force on the surface
     gathers = par.int("gathers", 1)  # gathers to write, each with the next seed
     drift = par.float("drift", 1)  # factor by which vel= grows from the first gather to the last
     seed = par.int("seed", 1)  # seed of all that is random
@@ -52,7 +55,7 @@ def main(par: Parameters, rsf: Files) -> None:
         growth = drift ** (number / max(gathers - 1, 1))
         model, dt, points = gather_model(
             kind, sizes=recipe.sizes, dt=dt, spacing=spacing, near=near,
-            speeds=[growth * speed for speed in speeds or recipe.speeds],
+            speeds=[growth * speed for speed in speeds or recipe.speeds], depth=depth,
             snr=snr, bad=bad, dead=dead, rough=rough, water=water, ncomp=ncomp, seed=seed + number,
         )  # fmt: skip
         time, outer = Axis(recipe.sizes[0], 0, dt, "Time", "s"), Axis(gathers, 1, 1, "Gather")

@@ -7,7 +7,7 @@ import numpy as np
 
 from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.gathers.gather import require_positive
-from rsfdenoise.modeling import models
+from rsfdenoise.modeling import land, models
 from rsfdenoise.modeling.models import Model, Setting
 from rsfdenoise.modeling.waves import Canvas, at_level
 
@@ -43,6 +43,7 @@ RECIPES = {
     "hyperbolas": Recipe(models.hyperbolas, (512, 128), 0.004, 12.5, 0),
     "dips": Recipe(models.flat_and_dipping, (1001, 15), 0.001, 10, 0),
     "layers": Recipe(models.layers, (1001, 401), 0.001, 5, 0),
+    "elastic": Recipe(land.land_shot, (500, 120), 0.004, 20, None, 20, (380, 950)),
 }
 
 
@@ -73,6 +74,7 @@ def gather_model(
     water: float = 0.6,
     ncomp: int = 4,
     seed: int = 1,
+    depth: float = 0.0,
 ) -> tuple[Model, float, tuple[np.ndarray, ...]]:
     """A synthetic gather, its sample interval, and the coordinates of axes 2, 3, ... in metres.
 
@@ -82,7 +84,8 @@ def gather_model(
         dt: Sample interval in seconds.
         spacing: Trace spacing.
         near: First offset.
-        speeds: The refractions' velocities, or the ground roll's slowest and fastest.
+        speeds: The refractions' velocities, or the ground roll's slowest and fastest; in an
+            elastic model, those of S waves at the surface and in the rock.
         snr: Decibels by which the signal stands above the random noise.
         bad: Share of the traces that carry noise far louder than the data.
         dead: Share of the traces that are zero.
@@ -90,6 +93,7 @@ def gather_model(
         water: Two-way time to the sea floor in seconds.
         ncomp: Primaries and orders of multiple in a marine gather.
         seed: Of all that is random. `snr`, `bad` and `dead` do not change the rest.
+        depth: Of the charge in an elastic model; at zero the source pushes on the surface.
     """
     recipe = recipe_for(kind, sizes)
     require_positive(dt=dt, spacing=spacing, water=water, speeds=min(speeds or [1]))
@@ -100,7 +104,8 @@ def gather_model(
     require(1e-5 <= (dt or recipe.dt) <= 0.016, f"dt={dt} must be from 1e-5 to 0.016 seconds")
     canvas = Canvas(recipe.sizes[0], dt or recipe.dt, seed)
     axes = recipe.axes(recipe.sizes, spacing, near)
-    model = recipe.build(Setting(canvas, axes, tuple(speeds or recipe.speeds), rough, water, ncomp))
+    setting = Setting(canvas, axes, tuple(speeds or recipe.speeds), rough, water, ncomp, depth)
+    model = recipe.build(setting)
 
     shape, level = model.data.shape[:-1], recipe.snr if snr is None else snr
     data = model.data + at_level(canvas.random_noise(shape), model.signal, -level)

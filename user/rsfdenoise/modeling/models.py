@@ -34,6 +34,7 @@ class Setting:
     rough: bool
     water: float
     ncomp: int
+    depth: float = 0.0
 
     def rising(self, top: float, bottom: float) -> np.ndarray:
         return np.linspace(top, bottom, len(self.canvas.times))

@@ -2,18 +2,28 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators import lowrank
-from rsfdenoise.operators.fourier import TimeTransform, energy_band, phasors, power
+from rsfdenoise.operators.fourier import TimeTransform, energy_band, mean_frequency, phasors, power
 from rsfdenoise.operators.hankel import Layout
+from rsfdenoise.operators.smoothing import box, local_power
 from rsfdenoise.operators.tiles import Tiling
 
 log = logging.getLogger(__name__)
 
 ORDERS = ("derange", "permute", "none")
+
+_GATE = 2.0  # periods on either side of a sample
+_GROUP_WINDOWS = 2  # over which a group must be flat; over more, real refractions curve too much
+# The coherence at which the region begins; at twice that it is whole. Any lower, and the direct
+# wave is let in where it crosses a group.
+_GROUP, _LOCAL = 0.25, 0.15
+_SILENCE = 1e-9  # of the mean power
+_EDGE = 2.0  # what is subtracted fades out only in the outer half of the region's taper
 
 
 def filter_side(
@@ -28,15 +38,39 @@ def filter_side(
     """Eq. 7 for one group after another; each is scanned for between its two velocities."""
     distance = geometry.distance
     transform = TimeTransform.padded(geometry.nt, geometry.dt, geometry.duration)
+    periodic = replace(transform, nt=transform.length)  # moveout takes some samples before zero
     for vmin, vmax in groups:
         spectra, slowness = transform.forward(traces), 1 / vmin
         if vmin < vmax:
             slowness = flattest_slowness(spectra, transform, distance, vmin, vmax)
         log.info("linear noise at %.4g", 1 / slowness)
         advance = transform.delay(-slowness * distance)
-        flat = flat_part(spectra * advance, window, rank, order, rng)
-        traces = traces - transform.inverse(flat * advance.conj())
+        flattened = periodic.inverse(spectra * advance)
+        region = contaminated_region(flattened, window)
+        flat = flat_part(periodic.forward(flattened * region), window, rank, order, rng)
+        found = periodic.forward(periodic.inverse(flat) * np.minimum(_EDGE * region, 1))
+        traces = traces - transform.inverse(found * advance.conj())
     return traces
+
+
+def contaminated_region(flattened: np.ndarray, window: int) -> np.ndarray:
+    """From 0 to 1, where a flat first eigenimage holds much of the energy around each sample.
+
+    Its share is the squared singular value over the sum of all of them, which Montagne and
+    Vasconcelos (2006) call the coherence index. For a flat eigenimage that is the semblance.
+    """
+    gate = _GATE / mean_frequency(flattened, 1.0)
+    level = local_power(flattened, gate)
+    balanced = flattened / np.sqrt(level + np.float32(_SILENCE) * level.mean() + np.float32(1e-30))
+    # A reflection is flat where it is tangent, but only a group is flat for several windows.
+    group = _coherence(balanced, _GROUP_WINDOWS * window // 2, gate)
+    local = _coherence(flattened, window // 2, gate)
+    return np.clip(np.minimum(group / _GROUP, local / _LOCAL) - 1, 0, 1)
+
+
+def _coherence(traces: np.ndarray, reach: int, gate: float) -> np.ndarray:
+    flat, whole = local_power(box(traces, reach, 0), gate), box(local_power(traces, gate), reach, 0)
+    return flat / (whole + np.float32(_SILENCE) * whole.mean() + np.float32(1e-30))
 
 
 def trace_order(count: int, order: str, rng: np.random.Generator) -> np.ndarray:
