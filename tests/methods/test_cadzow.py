@@ -53,6 +53,13 @@ def test_the_published_form_takes_the_head_waves_of_the_papers_model_and_leaves_
     assert snr(model.data[near], left[near]) > 15
 
 
+def test_the_default_takes_head_waves_that_are_faint_near_the_shot_if_they_are_named():
+    model, dt, (x,) = gather_model("layers")
+    left = cadzow_derange(model.data, dt, x, vel=[2500], velocity=model.velocity)
+    ahead = (x[:, None] > 400) & (dt * np.arange(left.shape[1]) < x[:, None] / 800 - 0.12)
+    assert np.linalg.norm(left[ahead]) < 0.5 * np.linalg.norm(model.data[ahead])
+
+
 def test_the_contaminated_region_holds_a_flat_event_and_not_a_louder_dipping_one():
     t, trace = np.arange(400), np.arange(60)[:, None]
     flat, dipping = (

@@ -41,7 +41,7 @@ _FOLD_TURNS = 4
 _CHECK_REACH = (8, 12.0)  # traces and periods
 _LEAST_PREDICTED = 0.1  # of the fitted power; a fainter prediction confirms little
 _DOUBTED, _BELIEVED = 0.15, 0.8  # correlations at which nothing and everything is subtracted
-_PERIODIC = 0.5  # B's least autocorrelation; clean field records give up to 0.25
+_PERIODIC = 0.38  # B's least autocorrelation; clean records give up to 0.25, ringing ones over 0.45
 _TINY = np.float32(1e-30)
 
 

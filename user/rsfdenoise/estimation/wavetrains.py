@@ -44,7 +44,7 @@ def find_trains(
     if count < LEAST_TRACES or nt < LEAST_SAMPLES:
         return []
     spans = [(v / VELOCITY_TOLERANCE, v * VELOCITY_TOLERANCE) for v in named]
-    least = (_LEAST_NAMED_SEMBLANCE if named else _LEAST_SEMBLANCE) + _CHANCE / count
+    least = _least_semblance(count, bool(named))
     measure = dispersion.measure if side.dispersive else dispersion.measure_constant
     trains: list[Train] = []
     while len(trains) < (len(named) or most):
@@ -72,7 +72,7 @@ def drawn(side: Side, trains: Sequence[Train]) -> np.ndarray:
     return side.transform.inverse(spectra) * (side.zone > 0)
 
 
-def reaching_the_shot(side: Side, trains: Sequence[Train]) -> list[Train]:
+def reaching_the_shot(side: Side, trains: Sequence[Train], named: bool) -> list[Train]:
     """Far out, a slow reflection is as straight as a train; on the nearest third it is not."""
     near = len(side.traces) // 3
     misfit = (side.traces - drawn(side, trains))[:near]
@@ -83,9 +83,13 @@ def reaching_the_shot(side: Side, trains: Sequence[Train]) -> list[Train]:
         level = local_power(traces, 2 * side.period)
         level += np.median(np.mean(traces**2, 1)) + np.float32(1e-20)
         semblance = _semblance(side, side.spectra(traces / np.sqrt(level)), train.slowness)
-        return semblance > _LEAST_SEMBLANCE + _CHANCE / near
+        return semblance > _least_semblance(near, named)
 
     return list(filter(reaches, trains))
+
+
+def _least_semblance(traces: int, named: bool) -> float:
+    return (_LEAST_NAMED_SEMBLANCE if named else _LEAST_SEMBLANCE) + _CHANCE / traces
 
 
 def _residual(side: Side, trains: Sequence[Train]) -> np.ndarray:

@@ -66,7 +66,7 @@ def _groups(
     side = Side.of(traces, geometry, velocities)
     trains = wavetrains.find_trains(side, search.groups, search.named)
     if slow_reflections and trains:
-        trains = wavetrains.reaching_the_shot(side, trains)
+        trains = wavetrains.reaching_the_shot(side, trains, bool(search.named))
     straight = wavetrains.drawn(side, trains)
 
     period = 1 / mean_frequency(traces, 1.0)
