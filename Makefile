@@ -1,24 +1,32 @@
 PYTHON ?= python3
-BIN := $(CURDIR)/.venv/bin
+SOURCES := $(shell find user/rsfdenoise -type f -not -path '*/__pycache__/*')
 
+# Each command has an environment with only its own extra, so that a missing dependency shows.
 .PHONY: demo test book bench docs
 
-demo: .venv/.has-book
-	PATH="$(BIN):$$PATH" sh examples/demo.sh demo
+demo: build/plain/.installed
+	PATH="$(CURDIR)/build/plain/bin:$$PATH" sh examples/demo.sh demo
 
-test: .venv/.has-test
-	"$(BIN)/scons" -Q test
+test: .venv/.installed
+	.venv/bin/scons -Q test
 
-book: .venv/.has-book
-	"$(BIN)/scons" -Q book
+book: build/book/.installed
+	build/book/bin/scons -Q book "small=$$small" "records=$$records" "server=$$server"
 
-bench: .venv/.has-bench
-	"$(BIN)/python" -m benchmarks
+bench: build/bench/.installed
+	build/bench/bin/python -m benchmarks $(groups)
 
-docs: .venv/.has-book
-	"$(BIN)/python" -m rsfdenoise.cli.reference > docs/programs.md
+docs: .venv/.installed
+	.venv/bin/python -m rsfdenoise.cli.reference > docs/programs.md
 
-.venv/.has-%: pyproject.toml
-	test -x .venv/bin/python || $(PYTHON) -m venv .venv
-	"$(BIN)/python" -m pip install --quiet --editable ".[$*]"
-	touch $@
+install = { test -x $(@D)/bin/python || $(PYTHON) -m venv $(@D); } && \
+	$(@D)/bin/python -m pip install --quiet $(1) && touch $@
+
+build/plain/.installed: pyproject.toml $(SOURCES)
+	$(call install,.)
+
+.venv/.installed: pyproject.toml
+	$(call install,--editable ".[test]")
+
+build/%/.installed: pyproject.toml
+	$(call install,--editable ".[$*]")

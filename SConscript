@@ -2,7 +2,7 @@ import os
 import shlex
 import sys
 
-from SCons.Script import ARGUMENTS, COMMAND_LINE_TARGETS, Dir, Glob, Import
+from SCons.Script import ARGUMENTS, COMMAND_LINE_TARGETS, Dir, Import
 
 from rsfdenoise.flows import install
 
@@ -16,9 +16,12 @@ checks = ["ruff check .", "ruff format --check .", "mypy", "pytest -n auto"]
 env.AlwaysBuild(env.Alias("test", [], [f"{python} -m {check}" for check in checks]))
 
 # Each chapter is a project of its own, as in Madagascar, and knows what it must rebuild.
-size = "small=y" if ARGUMENTS.get("small") == "y" else ""
-chapters = [script.dir for script in Glob("book/rsfdenoise/*/SConstruct")]
-builds = [f"{python} -m SCons -Q -C {chapter} {size}" for chapter in chapters]
+given = {key: ARGUMENTS[key] for key in ("small", "records", "server") if ARGUMENTS.get(key)}
+options = shlex.join(f"{key}={value}" for key, value in given.items()).replace("$", "$$")
+order = "derangement", "crossspread", "blended", "stacking", "rankreduction", "records", "chaining"
+chapters = [f"book/rsfdenoise/{name}" for name in order]
+builds = [f"{python} -m SCons -Q -C {chapter} {options}" for chapter in chapters]
+builds.append(f"{python} book/rsfdenoise/bind.py {' '.join(chapters)} > book/book.html")
 env.AlwaysBuild(env.Alias("book", [], builds))
 
 if "install" in COMMAND_LINE_TARGETS:

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from pictures import SHOWN, reduced
 from SCons.Script import ARGUMENTS
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "user"))
@@ -18,22 +19,26 @@ from rsfdenoise.flows.proj import PYTHON, End, Flow, Result, code_of, madagascar
 
 __all__ = [
     "DATA", "SMALL", "End", "Flow", "Result", "compare", "experiment", "gain", "given", "load",
-    "madagascar", "page", "project", "show", "sized", "tuned_fan", "users_record",
+    "madagascar", "page", "project", "sector", "show", "sized", "tuned_fan", "users_path",
+    "users_record",
 ]  # fmt: skip
 
 SMALL = ARGUMENTS.get("small") == "y"
 DATA = ARGUMENTS.get("data")
+_PAGE_WIDTH = 1200  # pixels; the pages' figures are committed, and must stay within 3 MB
 
 
 def sized(full: str, small: str) -> str:
     return small if SMALL else full
 
 
-def show(name: str, panels: Mapping[str, str], title: str, options: str = "") -> None:
+def show(
+    name: str, panels: Mapping[str, str], title: str, options: str = "", modelled: bool = not DATA
+) -> None:
     """One figure; `panels` maps titles to RSF files, and the first sets the clip."""
     first, *others = panels.values()
     further = "with=" + ":".join(f"{other}.rsf" for other in others) if others else ""
-    origin = "" if DATA else " (modelled)"
+    origin = " (modelled)" if modelled else ""
     words = f'titles="{":".join(panels)}" title="{title}{origin}"'
     Result(name, [first, *others], f"gatherplot {further} {words} {options}")
 
@@ -44,14 +49,26 @@ def compare(name: str, panels: Mapping[str, str], title: str, options: str = "")
     show(f"{name}-fk", panels, f"{title}: f-k spectra", "removed=y view=fk")
 
 
-def tuned_fan(target: str, data: str, truth: str) -> None:
-    """The f-k filter at the velocity that does best against the known signal."""
+def sector(name: str, vmin: float, vmax: float, after: float = 0.0) -> np.ndarray:
+    """Where the samples of that shot lie between two velocities' arrivals, `after` a time."""
+    _, (time, traces) = read_rsf(f"{name}.rsf")
+    distance = np.abs(traces.points)[:, None]
+    return (time.points >= np.maximum(distance / vmax, after)) & (time.points <= distance / vmin)
+
+
+def tuned_fan(
+    target: str, data: str, truth: str, within: tuple[float, float] | None = None
+) -> None:
+    """The f-k filter that does best against the known signal, `within` a sector or everywhere."""
 
     def tune(target: Any, source: Any, env: Any) -> None:
         (gather, (time, traces)), (signal, _) = (read_rsf(str(node)) for node in source)
+        where = sector(data, *within) if within else ...
         best = max(
             np.geomspace(500, 8000, 25),
-            key=lambda v: snr(signal, fan_filter(gather, time.d or 0, traces.points, vmax=v)),
+            key=lambda v: snr(
+                signal[where], fan_filter(gather, time.d or 0, traces.points, vmax=v)[where]
+            ),
         )
         Path(str(target[0])).write_text(f"vmax={best:.0f}\n")
 
@@ -68,9 +85,14 @@ def experiment(name: str, source: str | None = None, picture: bool = True) -> No
     project.Depends(nodes, [*sorted(code_of(Path("experiments.py"))), "../laboratory.py"])
 
 
+def users_path(name: str) -> Path:
+    """As the user meant it, although scons -C has changed the directory."""
+    return Path(os.environ.get("PWD", ""), os.path.expanduser(name))
+
+
 def users_record() -> str:
     """The flow that makes record.rsf of data=FILE: RSF, or else SEG-Y or SU read with segy=."""
-    path = os.path.join(os.environ.get("PWD", ""), os.path.expanduser(DATA or ""))
+    path = str(users_path(DATA or ""))
     if not os.path.isfile(path):
         sys.exit(f"data={DATA}: no such file")
     quoted = shlex.quote(path).replace("$", "$$")
@@ -99,13 +121,14 @@ def load(name: str) -> Any:
     )
 
 
-def gain(truth: str, *names: str, traces: Any = ...) -> dict[str, float]:
-    """The signal-to-noise ratio of each file, by its name, on all its traces or some."""
-    return {name: snr(load(truth)[traces], load(name)[traces]) for name in names}
+def gain(truth: str, *names: str, where: Any = ...) -> dict[str, float]:
+    """The signal-to-noise ratio of each file, by its name, on all its samples or some."""
+    return {name: snr(load(truth)[where], load(name)[where]) for name in names}
 
 
 def page(sources: str, measure: Callable[[], Mapping[str, float]]) -> None:
-    """numbers.json from `measure`, and at full size README.md from page.md with them filled in."""
+    """numbers.json from `measure`, and at full size README.md and its figures from page.md."""
+    shown = SHOWN.findall(Path("page.md").read_text(encoding="utf-8"))
 
     def write(target: Any, source: Any, env: Any) -> None:
         numbers = {name: round(float(value), 3) for name, value in measure().items()}
@@ -113,6 +136,11 @@ def page(sources: str, measure: Callable[[], Mapping[str, float]]) -> None:
         Path("numbers.json").write_text(json.dumps(numbers, indent=1))
         if not SMALL:
             Path("README.md").write_text(text, encoding="utf-8")
+            for name in shown:
+                Path("figures").mkdir(exist_ok=True)
+                small = reduced(Path(f"Fig/{name}.png"), _PAGE_WIDTH)
+                Path(f"figures/{name}.jpg").write_bytes(small)
 
     files = [name if "." in name else f"{name}.rsf" for name in sources.split()]
+    files += [f"Fig/{name}.png" for name in shown]
     project.Default(project.Command("numbers.json", [*files, "page.md", "SConstruct"], write))

@@ -2,6 +2,7 @@
 
 import json
 import shutil
+import sys
 from pipes import CHECKOUT
 
 import pytest
@@ -11,12 +12,12 @@ CLAIMS = {
     "derangement": [
         "derange_median > none_median + 1.5",
         "abs(derange_median - permute_median) < 1",
-        "field_default > field_fan + 6 > field_paper + 6",
-        "layers_default > layers_paper",
+        "layers_paper > layers_fan + 6",
     ],
     "crossspread": [
         "aif_roll < aif_rest / 2",
         "default > paper + 3",
+        "kept_deep > 95 > kept_usual",
         "paper > paper_mute > spread + 10",
     ],
     "blended": [
@@ -29,6 +30,8 @@ CLAIMS = {
         "plain_noisy_published1 > plain_noisy_svd1 + 2",
         "dispersive_noisy_published2 > dispersive_noisy_svd2 + 10",
         "dispersive_default1 > dispersive_fan + 1",
+        "plain_published1 > plain_fan",
+        "land_default1 > land_published1 + 3",
     ],
     "rankreduction": [
         "min(exactness_CC, shooting_EE, statics_EE, filtering_EE) > 80",
@@ -38,7 +41,9 @@ CLAIMS = {
     ],
     "chaining": ["clean > raw + 3"],
 }
-SOURCES = shutil.ignore_patterns("*.rsf", "*@", "Fig", "*.json", ".sconsign*", "*.par", "*.sgy")
+SOURCES = shutil.ignore_patterns(
+    "*.rsf", "*@", "Fig", "*.json", ".sconsign*", "*.par", "*.sgy", "downloads", "book.html"
+)
 
 
 def chapter(sh, name):
@@ -58,6 +63,11 @@ def test_a_small_chapter_bears_out_its_page(request, name):
     assert pictures
     assert [picture.name for picture in pictures if f"`{picture.stem}`" not in page] == []
     assert b"rsfdenoise " not in sh("scons -Q small=y"), "a second build must run no program"
+    assert sh(f"{sys.executable} ../bind.py .").count(b"data:image/jpeg") == len(pictures)
+
+
+def test_the_pages_figures_are_small():
+    assert 0 < sum(path.stat().st_size for path in CHECKOUT.glob("book/**/*.jpg")) < 3e6
 
 
 def test_a_users_own_record(sh):
