@@ -1,0 +1,25 @@
+"""Runs the worked command above each method page's picture, and draws that picture again."""
+
+import re
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+FIGURES = Path(__file__).parent
+sys.path.append(str(FIGURES.parents[1] / "book/rsfdenoise"))
+from pictures import reduced  # noqa: E402
+
+_WIDTH = 1200  # pixels
+_WORKED = re.compile(r"((?:^    .*\n)+)\n!\[", re.MULTILINE)
+
+for page in sorted(FIGURES.parent.glob("methods/*.md")):
+    if worked := _WORKED.search(page.read_text(encoding="utf-8")):
+        data, signal = re.findall(r"< (\S+) .* > (\S+)$", worked[1])[0]
+        clip = 85 if "elastic" in worked[1] else 97  # its reflections are far below its noise
+        plot = f"sfgatherplot with={signal}:noise.rsf titles=Input:Signal:Noise pclip={clip}"
+        with tempfile.TemporaryDirectory() as folder:
+            script = f"{worked[1]}< {data} {plot} > picture.png"
+            subprocess.run(["sh", "-ec", script], cwd=folder, check=True)
+            picture = reduced(Path(folder, "picture.png"), _WIDTH)
+        (FIGURES / f"{page.stem}.jpg").write_bytes(picture)
