@@ -41,7 +41,8 @@ _FOLD_TURNS = 4
 _CHECK_REACH = (8, 12.0)  # traces and periods
 _LEAST_PREDICTED = 0.1  # of the fitted power; a fainter prediction confirms little
 _DOUBTED, _BELIEVED = 0.15, 0.8  # correlations at which nothing and everything is subtracted
-_PERIODIC = 0.38  # B's least autocorrelation; clean records give up to 0.25, ringing ones over 0.45
+_PERIODIC = 0.5  # B's least autocorrelation; clean field records give up to 0.25
+_TWICE = 0.6  # of that will do if it shows at twice the lag too, which chance seldom gives
 _TINY = np.float32(1e-30)
 
 
@@ -155,8 +156,13 @@ def _repetition(side: _Aligned, signatures: np.ndarray, series: np.ndarray) -> f
     band = power(signatures).sum(0)
     strong = np.quantile(band, 0.8) + _TINY
     lags = side.transform.inverse(power(series) * np.minimum(band, strong) / strong)
-    later = np.abs(lags[round(_SOONEST_ECHO * side.period) :])
-    return float(later.max(initial=0) / (lags[0] + _TINY))
+    alike = np.abs(lags) / (lags[0] + _TINY)
+    soonest = round(_SOONEST_ECHO * side.period)
+    if soonest >= len(alike):
+        return 0.0
+    lag = soonest + int(alike[soonest:].argmax())
+    twice = min(alike[lag], alike[2 * lag - 1 : 2 * lag + 2].max(initial=0))
+    return float(max(alike[lag], twice / _TWICE))
 
 
 def _held_out(side: _Aligned, series: np.ndarray) -> np.ndarray:
