@@ -11,7 +11,8 @@ test: .venv/.installed
 	.venv/bin/scons -Q test
 
 book: build/book/.installed
-	build/book/bin/scons -Q book "small=$$small" "records=$$records" "server=$$server"
+	build/book/bin/scons -Q book "small=$$small" "records=$$records" "server=$$server" \
+		"chapters=$$chapters"
 
 bench: build/bench/.installed
 	build/bench/bin/python -m benchmarks $(groups)
@@ -20,7 +21,7 @@ docs: .venv/.installed
 	.venv/bin/python -m rsfdenoise.cli.reference > docs/programs.md
 
 install = { test -x $(@D)/bin/python || $(PYTHON) -m venv $(@D); } && \
-	$(@D)/bin/python -m pip install --quiet $(1) && touch $@
+	$(@D)/bin/python -m pip install --quiet --no-compile $(1) && touch $@
 
 build/plain/.installed: pyproject.toml $(SOURCES)
 	$(call install,.)

@@ -19,7 +19,10 @@ env.AlwaysBuild(env.Alias("test", [], [f"{python} -m {check}" for check in check
 given = {key: ARGUMENTS[key] for key in ("small", "records", "server") if ARGUMENTS.get(key)}
 options = shlex.join(f"{key}={value}" for key, value in given.items()).replace("$", "$$")
 order = "derangement", "crossspread", "blended", "stacking", "rankreduction", "records", "chaining"
-chapters = [f"book/rsfdenoise/{name}" for name in order]
+chosen = ARGUMENTS.get("chapters", "").split(",") if ARGUMENTS.get("chapters") else order
+if unknown := set(chosen) - set(order):
+    sys.exit(f"no chapter {unknown.pop()}; there are: {', '.join(order)}")
+chapters = [f"book/rsfdenoise/{name}" for name in chosen]
 builds = [f"{python} -m SCons -Q -C {chapter} {options}" for chapter in chapters]
 builds.append(f"{python} book/rsfdenoise/bind.py {' '.join(chapters)} > book/book.html")
 env.AlwaysBuild(env.Alias("book", [], builds))

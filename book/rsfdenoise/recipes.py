@@ -56,9 +56,7 @@ def sector(name: str, vmin: float, vmax: float, after: float = 0.0) -> np.ndarra
     return (time.points >= np.maximum(distance / vmax, after)) & (time.points <= distance / vmin)
 
 
-def tuned_fan(
-    target: str, data: str, truth: str, within: tuple[float, float] | None = None
-) -> None:
+def tuned_fan(target: str, data: str, truth: str, within: tuple[float, ...] | None = None) -> None:
     """The f-k filter that does best against the known signal, `within` a sector or everywhere."""
 
     def tune(target: Any, source: Any, env: Any) -> None:
