@@ -1,4 +1,6 @@
 PYTHON ?= python3
+# Each program is a new process, which would otherwise compile all its imports again.
+unexport PYTHONDONTWRITEBYTECODE
 SOURCES := $(shell find user/rsfdenoise -type f -not -path '*/__pycache__/*')
 
 # Each command has an environment with only its own extra, so that a missing dependency shows.

@@ -1,6 +1,7 @@
 #!/bin/sh
 # Models a noisy gather for each method, filters it, and draws input, signal and noise.
-# Then cleans a modelled survey with sfdenoise, and writes its report.
+# Then cleans a modelled survey with sfdenoise, and writes its report. With small=y in the
+# environment it runs one method and two shots.
 set -eu
 mkdir -p "${1:-demo}"
 cd "${1:-demo}"
@@ -18,15 +19,20 @@ run() {
             "sf" name, before / n, after / n, (after - before) / n, here, name }' "$1.txt"
 }
 
-run cadzowderange "model=refractions" "sfcadzowderange vmax=3000"
 run ows "model=groundroll" "sfows vmin=350 vmax=1100"
-run rimssa "model=crossspread" "sfrimssa vmin=230 vmax=650 velocity=velocity.rsf"
-sfgathermodel model=marine water=0.7 seed=2 > other.rsf
-run seisletpocs "model=marine" "sfseisletpocs ncomp=4 delay=delays.rsf" \
-    "sfdither other=other.rsf drawn=delays.rsf"
-run rankreduce "model=planes" "sfrankreduce filter=CC"
+if [ "${small:-n}" = y ]; then
+    shots=2
+else
+    shots=24
+    run cadzowderange "model=refractions" "sfcadzowderange vmax=3000"
+    run rimssa "model=crossspread" "sfrimssa vmin=230 vmax=650 velocity=velocity.rsf"
+    sfgathermodel model=marine water=0.7 seed=2 > other.rsf
+    run seisletpocs "model=marine" "sfseisletpocs ncomp=4 delay=delays.rsf" \
+        "sfdither other=other.rsf drawn=delays.rsf"
+    run rankreduce "model=planes" "sfrankreduce filter=CC"
+fi
 
 # A line of shots whose ground roll speeds up along it, cleaned with no parameters.
-sfgathermodel model=groundroll rough=y gathers=24 vel=340,600 drift=2 | sfsegyout > raw.sgy
+sfgathermodel model=groundroll rough=y gathers=$shots vel=340,600 drift=2 | sfsegyout > raw.sgy
 sfdenoise tape=raw.sgy result=clean.sgy report=qc.html
-echo "sfdenoise        24 shots from raw.sgy to clean.sgy; open $PWD/qc.html"
+echo "sfdenoise        $shots shots from raw.sgy to clean.sgy; open $PWD/qc.html"

@@ -28,6 +28,10 @@ DATA = ARGUMENTS.get("data")
 _PAGE_WIDTH = 1200  # pixels; the pages' figures are committed, and must stay within 3 MB
 
 
+def _on_page() -> list[str]:
+    return SHOWN.findall(Path("page.md").read_text(encoding="utf-8"))
+
+
 def sized(full: str, small: str) -> str:
     return small if SMALL else full
 
@@ -36,6 +40,8 @@ def show(
     name: str, panels: Mapping[str, str], title: str, options: str = "", modelled: bool = not DATA
 ) -> None:
     """One figure; `panels` maps titles to RSF files, and the first sets the clip."""
+    if SMALL and not DATA and _on_page() and name not in _on_page():
+        return  # drawing is most of a small build's time
     first, *others = panels.values()
     further = "with=" + ":".join(f"{other}.rsf" for other in others) if others else ""
     origin = " (modelled)" if modelled else ""
@@ -126,7 +132,7 @@ def gain(truth: str, *names: str, where: Any = ...) -> dict[str, float]:
 
 def page(sources: str, measure: Callable[[], Mapping[str, float]]) -> None:
     """numbers.json from `measure`, and at full size README.md and its figures from page.md."""
-    shown = SHOWN.findall(Path("page.md").read_text(encoding="utf-8"))
+    shown = _on_page()
 
     def write(target: Any, source: Any, env: Any) -> None:
         numbers = {name: round(float(value), 3) for name, value in measure().items()}
