@@ -4,6 +4,7 @@ import numpy as np
 
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import mean_frequency
+from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import local_power
 
 _SOUND = (300.0, 365.0)  # m/s, from -40 to 45 degrees Celsius and with some wind
@@ -47,6 +48,6 @@ def _loudest(spread: Spread, velocities: np.ndarray) -> tuple[float, float]:
         return level[np.arange(len(level))[:, None, None], samples]
 
     before, after = level_at(-_BESIDE), level_at(_BESIDE)
-    contrast = np.quantile(level_at(0) - np.maximum(before, after), _MOST, axis=0)
-    contrast *= np.median(after - before, 0) < _SILENT
+    contrast = quantile(level_at(0) - np.maximum(before, after), _MOST)
+    contrast *= quantile(after - before, 0.5) < _SILENT
     return float(contrast.max()), float(velocities[contrast.max(1).argmax()])

@@ -10,6 +10,7 @@ frequencies of each tile that are no louder than W explains.
 
 import numpy as np
 
+from rsfdenoise.operators.quantiles import quantile, weighted_quantile
 from rsfdenoise.operators.smoothing import blurred
 
 _QUIET_SHARE = 0.1  # of the tiles; noise may cover all the others
@@ -22,6 +23,7 @@ _LOW_WEIGHT = 0.5  # of the upper band's peak; lower frequencies say no more abo
 _CLEAR_EXPONENT = 0.3  # of the power, in the area that places this band; it lies above the upper
 _MOST_LOW = 3.0  # times W's peak from there up
 _MOST_TILES = 3000  # enough to find a quantile
+_MOST_BINS = 60  # likewise; neighbouring frequencies have been smoothed together
 _FAINT = 1e-7  # of the mean power; below it lies rounding error
 
 
@@ -33,18 +35,20 @@ def background(power: np.ndarray, recorded: np.ndarray, traces: float) -> np.nda
     power = power + np.float32(_FAINT * power.mean() + 1e-30)
     chosen = np.nonzero(recorded[:, 0] if recorded.any() else ~recorded[:, 0])
     trace, tile = (index[:: 1 + len(index) // _MOST_TILES] for index in chosen)
-    usual = np.exp(np.log(power[trace, :, tile]).mean(0))
+    sample = power[trace, :, tile]
+    usual = np.exp(np.log(sample).mean(0))
     upper, clear = _upper_band(usual, 0.5), _upper_band(usual, _CLEAR_EXPONENT)
     level = np.exp(np.log(power[:, upper]).mean(1, keepdims=True))
+    step = 1 + len(usual) // _MOST_BINS
     for _ in range(_PASSES):
-        shapes = power[trace, :, tile] / level[trace, :, tile]
-        spectrum = np.quantile(shapes, _QUIET_SHARE, axis=0).astype(np.float32)[:, None]
+        shapes = sample / level[trace, :, tile]
+        spectrum = quantile(shapes, _QUIET_SHARE)[:, None]
         spectrum = _capped_below(spectrum, clear.start, _MOST_LOW)
         weights = _capped_below(spectrum, upper.start, _LOW_WEIGHT)
         ratios = power / spectrum
-        level = _quiet_level(ratios, weights[:, 0])
-        trust = ordinary(ratios / level / np.float32(_LOUD)) * weights
-        level = (trust * ratios).sum(1, keepdims=True) / trust.sum(1, keepdims=True)
+        level = weighted_quantile(ratios[:, ::step], weights[::step, 0], _QUIET_BAND)
+        trust = ordinary(ratios / (np.float32(_LOUD) * level)) * weights
+        level = np.einsum("xft,xft->xt", trust, ratios)[:, None] / trust.sum(1, keepdims=True)
     return np.exp(blurred(np.log(level), traces)) * spectrum
 
 
@@ -59,14 +63,6 @@ def _capped_below(spectrum: np.ndarray, edge: int, factor: float) -> np.ndarray:
     """With no frequency below the edge stronger than that factor times the peak above it."""
     low, high = np.split(spectrum, [edge])
     return np.concatenate([np.minimum(low, factor * high.max()), high])
-
-
-def _quiet_level(values: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """A low weighted quantile over the frequencies of (trace, frequency, tile)."""
-    order = np.argsort(values, axis=1)
-    below = np.cumsum(weights[order], axis=1) < weights.sum() * _QUIET_BAND
-    middle = np.take_along_axis(order, below.sum(1, keepdims=True), 1)
-    return np.take_along_axis(values, middle, 1)
 
 
 def ordinary(loudness: np.ndarray) -> np.ndarray:

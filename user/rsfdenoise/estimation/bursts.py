@@ -3,7 +3,8 @@
 import numpy as np
 
 from rsfdenoise.estimation.background import ordinary
-from rsfdenoise.operators.smoothing import blurred, local_power, running_median
+from rsfdenoise.operators.quantiles import running_median
+from rsfdenoise.operators.smoothing import blurred, local_power
 
 _PERIODS = 4.0  # over which a trace's power is measured
 _NEIGHBOURS = 6  # on either side; up to half of them may be bad too

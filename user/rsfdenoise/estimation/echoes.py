@@ -16,7 +16,8 @@ import numpy as np
 from rsfdenoise.estimation.onset import Onset
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.fourier import TimeTransform, power
-from rsfdenoise.operators.smoothing import box, local_power, running_median, triangle
+from rsfdenoise.operators.quantiles import running_median
+from rsfdenoise.operators.smoothing import box, local_power, triangle
 
 # In periods of the record's mean frequency.
 _LEAD = 5.0  # by which a first arrival may come before the straight line

@@ -14,7 +14,13 @@ import numpy as np
 from rsfdenoise.estimation.semblance import hyperbolic_stacks, scan_stride
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.blending import Firing
-from rsfdenoise.operators.fourier import TimeTransform, fft, phasors, power
+from rsfdenoise.operators.fourier import (
+    TimeTransform,
+    irfft,
+    phasors,
+    power,
+    rfft,
+)
 from rsfdenoise.operators.interpolation import sample
 from rsfdenoise.runtime.compiled import kernel
 
@@ -168,10 +174,10 @@ def _highest_nearby(values: np.ndarray, reach: int = 2) -> np.ndarray:
 
 def _zero_phase_wavelet(record: np.ndarray, half: int) -> np.ndarray:
     length = 2 * max(record.shape[1], 4 * half)
-    lags = fft().irfft(power(fft().rfft(record, length)).sum(0))
+    lags = irfft(power(rfft(record, length)).sum(0), length)
     distance = np.minimum(np.arange(length), length - np.arange(length))
-    spectrum = fft().rfft(lags * np.exp(-((distance / (1.5 * half)) ** 2))).real
-    wavelet = np.roll(fft().irfft(np.sqrt(np.maximum(spectrum, 0))), half)[: 2 * half + 1]
+    spectrum = rfft(lags * np.exp(-((distance / (1.5 * half)) ** 2))).real
+    wavelet = np.roll(irfft(np.sqrt(np.maximum(spectrum, 0)), length), half)[: 2 * half + 1]
     return wavelet * np.minimum(1, 3 * np.hanning(2 * half + 3)[1:-1])
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from rsfdenoise.estimation.background import background
 from rsfdenoise.operators.fourier import mean_frequency, power
-from rsfdenoise.operators.smoothing import blurred, running_median
+from rsfdenoise.operators.quantiles import quantile, running_median
+from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.operators.spectrogram import Spectrogram
 
 _PERIODS = 5.0  # of the record's mean frequency, in a tile of time
@@ -16,6 +17,7 @@ _HIGHEST_PEAK = 0.7  # of the reflections' middle frequency; surface waves peak 
 _RECORDED = 0.7  # the least share of a tile that must be unmuted for it to show a spectrum
 _GAIN_BLUR = (10.0, 0.0, 1.0)  # traces, frequencies and tiles
 _GAIN_RANGE = 1e-4  # of the level nearby; silence ahead of the first breaks is not raised further
+_SHAPE_STEP = 4  # traces; the background changes slowly
 _NEIGHBOURS = 6  # on either side of a trace
 
 
@@ -39,7 +41,8 @@ class Excess:
         above = np.maximum(level - np.float32(_LOUD) * usual, 0) / total
         # In decibels, a few very loud cells count for less than noise that fills the sector.
         contrast = (np.log(np.maximum(level / usual / np.float32(_LOUD), 1)) * weights).sum((0, 2))
-        area = np.cumsum(np.sqrt(np.median(usual[::4] / total[::4], (0, 2))))
+        shapes = usual[::_SHAPE_STEP] / total[::_SHAPE_STEP]
+        area = np.cumsum(np.sqrt(quantile(np.vstack(shapes.swapaxes(1, 2)), 0.5)))
         middle = frequencies[max(1, int(np.searchsorted(area, area[-1] / 2)))]
         low = 1 / (1 + (frequencies / (_HIGHEST_PEAK * middle)) ** 8)
         share = low * contrast / ((low * contrast).max() + 1e-30)

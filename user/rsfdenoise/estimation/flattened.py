@@ -13,6 +13,8 @@ from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.operators.spectrogram import Spectrogram
 
 _BAND = 0.999  # of the energy; the frequencies above it are left alone
+_REFLECTION_BAND = 0.995  # of the background; the rest is too faint to be worth fitting slopes to
+_LEAST_BINS = 4
 _RECORDED = 0.7  # the least share of a tile that must be unmuted for it to show a spectrum
 _POWER_BLUR = (3.5, 2.7, 0.7)  # traces, frequencies and tiles
 _LEVEL_TRACES = 30.0  # reflections change their level slowly along the spread
@@ -52,8 +54,7 @@ class Flattened:
         tiles = Spectrogram.of(flat.shape[1], samples)
         cells = tiles.forward(flat)
         level = power(cells)
-        shapes = level / (level.sum(1, keepdims=True) + np.float32(1e-30))
-        bins = max(4, energy_band(shapes.sum((0, 2)), _BAND).stop)
+        bins = _bins_holding(level, _BAND)
         cells, level = np.ascontiguousarray(cells[:, :bins]), blurred(level[:, :bins], *_POWER_BLUR)
         recorded = tiles.mean(nmo.apply(spread.recorded)) > _RECORDED
         usual = _corrected(background(level, recorded, _LEVEL_TRACES), level)
@@ -75,13 +76,25 @@ class Flattened:
     def separated(self, reflectors: Reflectors) -> reflections.Separation:
         steepest = (_SLOPE_ERROR + np.sin(np.radians(reflectors.dip))) / np.median(self.velocity)
         turns = self.frequencies / self.spread.geometry.dt * steepest
-        size = np.sqrt(self.background)
-        cells, spread = self.cells / size, self.spread
+        size, spread = np.sqrt(self.background), self.spread
+        bins = _bins_holding(self.background, _REFLECTION_BAND)
+        cells, above = np.split(self.cells * (1 / size), [bins], 1)
         if spread.grid is None:
-            parts = reflections.separate(cells, spread.lines, turns, reflectors.window)
+            parts = [reflections.separate(cells, spread.lines, turns[:bins], reflectors.window)]
         else:
-            parts = areal.separate(cells, spread.grid, turns * spread.interval)
-        return reflections.Separation(parts.residual * size, parts.variance * self.background)
+            parts = [areal.separate(cells, spread.grid, turns[:bins] * spread.interval)]
+        if above.size:
+            parts.append(reflections.separate_flat(above))
+        return reflections.Separation(
+            np.concatenate([part.residual for part in parts], 1) * size,
+            np.concatenate([part.variance for part in parts], 1) * self.background,
+        )
+
+
+def _bins_holding(level: np.ndarray, share: float) -> int:
+    """How many frequencies hold that share of the energy, with every tile counting alike."""
+    weights = 1 / (level.sum(1) + np.float32(1e-30))
+    return max(_LEAST_BINS, energy_band(np.einsum("xft,xt->f", level, weights), share).stop)
 
 
 def _corrected(usual: np.ndarray, level: np.ndarray) -> np.ndarray:

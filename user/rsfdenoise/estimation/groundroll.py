@@ -7,6 +7,9 @@ the rough part. G / Q is called the odds here.
 """
 
 import logging
+import math
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,10 +18,13 @@ from rsfdenoise.estimation.excess import Excess, Levels
 from rsfdenoise.estimation.flattened import Flattened, Reflectors
 from rsfdenoise.estimation.reflections import Separation
 from rsfdenoise.estimation.semblance import stacking_velocity
-from rsfdenoise.gathers.geometry import Sector
+from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import power
-from rsfdenoise.operators.smoothing import blurred, levelled, running_median
+from rsfdenoise.operators.quantiles import running_median
+from rsfdenoise.operators.smoothing import blurred, levelled
+from rsfdenoise.operators.tiles import Tiling
+from rsfdenoise.runtime import parallel
 
 log = logging.getLogger(__name__)
 
@@ -27,6 +33,12 @@ _FAINTEST = 0.12  # excess energy in the sector, over the reflections' energy
 _FAINTEST_RESIDUAL = 0.015  # the same, once the reflections are out
 _UNEXPLAINED = 6.0  # in the noise's band, the residual's power over the reflections'
 
+# A large spread is filtered in parts, which fit the processor's cache and can share the cores.
+_PART_TRACES = 240  # at least; enough to measure the spectra of noise and reflections
+_OVERLAP = 20  # traces, about one window of the stacks
+_SURVEYED_TRACES = 100  # from which one velocity is picked for all parts
+
+_GAIN_PERIODS = 3.0  # of the noise, in the gain control before velocities are picked
 _PERIODS = 3.2  # of the noise, in a tile of time
 _FRONT = 0.8  # periods by which a wavelet may begin before its arrival
 _SLOWEST_REFLECTION = 0.9  # of vmax
@@ -54,20 +66,58 @@ _BURST_ODDS = 0.12  # for each further multiple of that median
 
 def scattered_roll(spread: Spread, sector: Sector, reflectors: Reflectors) -> np.ndarray:
     """The noise on each trace of the spread; zero if the sector shows none."""
-    geometry, nothing = spread.geometry, np.zeros_like(spread.traces)
+    noise, count = np.zeros_like(spread.traces), len(spread.traces)
     if not spread.is_filterable:
-        return nothing
+        return noise
+    # An even number, as the cores usually are.
+    parts = 2 * (count // (2 * _PART_TRACES))
+    if not parts or spread.grid is not None:
+        return _roll_in_part(spread, sector, reflectors)
+
+    chosen = spread.outward(_SURVEYED_TRACES)
+    geometry = spread.geometry.select(chosen)
+    levels = Levels.of(spread.traces[chosen], spread.recorded[chosen])
+    first = levels.excess(geometry.sector(*sector) * spread.recorded[chosen])
+    if not _stands_out(first):
+        return noise
+    if reflectors.velocity is None:
+        reflectors = replace(reflectors, velocity=_picked_velocity(levels, first, geometry, sector))
+    tiling = Tiling.evenly(count, math.ceil((count - _OVERLAP) / parts) + _OVERLAP, parts)
+    found = parallel.spread(
+        partial(_roll_in_part, sector=sector, reflectors=reflectors),
+        (spread.part(place) for place, _ in tiling),
+        parts,
+        noise.size,
+    )
+    for (place, taper), part in zip(tiling, found, strict=True):
+        noise[place] += taper[:, None] * part
+    return noise
+
+
+def _stands_out(excess: Excess) -> bool:
+    if excess.strength < _FAINTEST:
+        log.info("no scattered ground roll stands out in the sector")
+    return excess.strength >= _FAINTEST
+
+
+def _picked_velocity(
+    levels: Levels, excess: Excess, geometry: Geometry, sector: Sector
+) -> np.ndarray:
+    pilot = levelled(levels.quietened() * levels.gain(), _GAIN_PERIODS / excess.centre)
+    return stacking_velocity(pilot, geometry, _SLOWEST_REFLECTION * sector.vmax)
+
+
+def _roll_in_part(spread: Spread, sector: Sector, reflectors: Reflectors) -> np.ndarray:
+    geometry, nothing = spread.geometry, np.zeros_like(spread.traces)
     inside = geometry.sector(*sector) * spread.recorded
     levels = Levels.of(spread.traces, spread.recorded)
     first = levels.excess(inside)
-    if first.strength < _FAINTEST:
-        log.info("no scattered ground roll stands out in the sector")
+    if not _stands_out(first):
         return nothing
     gain, period = levels.gain(), 1 / first.centre
     velocity = reflectors.velocity
     if velocity is None:
-        pilot = levelled(levels.quietened() * gain, 3 * period)
-        velocity = stacking_velocity(pilot, geometry, _SLOWEST_REFLECTION * sector.vmax)
+        velocity = _picked_velocity(levels, first, geometry, sector)
     flat = Flattened.of(spread.holding(spread.traces * gain), velocity, _PERIODS * period)
     parts = flat.separated(reflectors)
     excess = _unexplained(flat, parts, flat.mean(inside))

@@ -11,11 +11,13 @@ measured on the last estimate, so the dips that are there sharpen from turn to t
 import numpy as np
 
 from rsfdenoise.operators.fourier import fft, power
+from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.operators.solver import conjugate_gradients
 from rsfdenoise.operators.spectrogram import Spectrogram
 
 _TURNS = 4
-_STEPS = 8  # of conjugate gradients
+FEW_DEAD = 0.1  # of the traces; so few are filled well with half the effort
+_STEPS, _FEW_STEPS = 8, 3  # of conjugate gradients
 _INCOHERENT = 0.08  # e: the share of a trace's power that no neighbour predicts
 _WAVENUMBER_BLUR = 0.6  # in cycles across the tile
 _BLUR = (0.7, 0.8)  # frequencies and tiles
@@ -23,8 +25,6 @@ _BLUR = (0.7, 0.8)  # frequencies and tiles
 
 def with_dead_traces_filled(traces: np.ndarray, live: np.ndarray, frame: Spectrogram) -> np.ndarray:
     """`traces` is (*space, time), near unit scale."""
-    from scipy.ndimage import gaussian_filter
-
     if live.all() or not live.any():
         return traces
     space, inside = tuple(range(live.ndim)), tuple(map(slice, live.shape))
@@ -35,10 +35,10 @@ def with_dead_traces_filled(traces: np.ndarray, live: np.ndarray, frame: Spectro
     taper = np.prod(np.broadcast_arrays(*bells), 0, np.float32)[..., None, None]
     blur = (*[_WAVENUMBER_BLUR * stretch] * live.ndim, *_BLUR)
     mask, known = live[..., None, None], frame.forward(traces)
-    cells = known
+    cells, steps = known, _FEW_STEPS if live.mean() >= 1 - FEW_DEAD else _STEPS
     for turn in range(_TURNS):
         spectrum = power(fft().fftn(cells * taper, padded, space))
-        spectrum = gaussian_filter(spectrum, blur, mode=["wrap"] * live.ndim + ["nearest"] * 2)
+        spectrum = blurred(spectrum, *blur, periodic=live.ndim)
         spectrum = _of_unit_mean(spectrum, space)
         if not turn:  # the gaps have smeared it
             spectrum = _of_unit_mean(spectrum**2, space)
@@ -47,7 +47,7 @@ def with_dead_traces_filled(traces: np.ndarray, live: np.ndarray, frame: Spectro
             return fft().ifftn(spectrum * fft().fftn(x, padded, space), axes=space)[inside]
 
         weights = conjugate_gradients(
-            lambda x: mask * covariance(x) + _INCOHERENT * x, known, space, _STEPS
+            lambda x: mask * covariance(x) + _INCOHERENT * x, known, space, steps
         )
         cells = np.where(mask, known, covariance(weights))
     return np.where(live[..., None], traces, frame.inverse(cells))

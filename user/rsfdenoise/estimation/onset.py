@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import box, local_power
+from rsfdenoise.runtime.compiled import kernel
 
 _PERIODS = 4.0  # before and after a sample, whose levels are compared
 _SILENCE = 1e-3  # of a trace's mean power; anything fainter counts as this
@@ -37,14 +39,25 @@ def first_arrivals(
     level = box(np.log1p(level), reach)
     rise = np.pad(level[:, 3 * reach : -reach] - level[:, reach : -3 * reach], ((0, 0), (1, 1)))
     # A rise on nearly all traces at once is the start of the recording, not of a wave.
-    rise -= np.maximum(np.quantile(rise, _NEARLY_ALL, axis=0), 0)
+    rise -= np.maximum(quantile(rise, _NEARLY_ALL), 0)
 
     slowest, fastest = velocities
     periods = (1 / slowest - 1 / fastest) * distance.max() / (period * geometry.dt)
     slowness = np.linspace(1 / fastest, 1 / slowest, int(np.clip(2 * periods, 2, _MOST_TRIALS)))
     intercepts = np.arange(-2 * _PERIODS, 4 * _PERIODS, 0.25) * period * geometry.dt
-    times = intercepts[:, None, None] + slowness[:, None] * distance
-    samples = np.rint((times - geometry.t0) / geometry.dt).astype(int) + 1
-    scores = rise[np.arange(len(rise)), np.clip(samples, 0, geometry.nt + 1)].sum(-1)
+    starts, lags = (intercepts - geometry.t0) / geometry.dt + 1, slowness[:, None] * distance
+    scores = _sums_along_lines(rise, starts, lags / geometry.dt)
     row, column = np.unravel_index(scores.argmax(), scores.shape)
     return Onset(float(intercepts[row]), float(1 / slowness[column]))
+
+
+@kernel
+def _sums_along_lines(values: np.ndarray, starts: np.ndarray, lags: np.ndarray) -> np.ndarray:
+    """Of (trace, time) at each start plus each (trial, trace) lag, as (start, trial)."""
+    sums, last = np.zeros((len(starts), len(lags)), np.float32), values.shape[1] - 1
+    for k in range(len(values)):
+        for i in range(len(starts)):
+            for trial in range(len(lags)):
+                place = min(max(starts[i] + lags[trial, k] + 0.5, 0), last)
+                sums[i, trial] += values[k, np.uint32(place)]
+    return sums

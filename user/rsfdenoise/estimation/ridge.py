@@ -22,8 +22,17 @@ def best_path(score: np.ndarray, stiffness: float) -> np.ndarray:
         for j in range(trials):
             best[j] += score[step, j]
     path = np.empty(count, np.int64)
-    path[-1] = np.argmax(totals[-1]) - reach
+    path[-1] = _highest(totals[-1]) - reach
     for step in range(count - 1, 0, -1):
         near = totals[step - 1, path[step] : path[step] + len(costs)]
-        path[step - 1] = path[step] + np.argmax(near - costs) - reach
+        path[step - 1] = path[step] + _highest(near - costs) - reach
     return path
+
+
+@kernel
+def _highest(values: np.ndarray) -> int:
+    best = 0
+    for index in range(len(values)):
+        if values[index] > values[best]:
+            best = index
+    return best

@@ -9,7 +9,8 @@ from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime.compiled import kernel
 
 _MOST_TRIALS = 400
-_MOST_TRACES = 200
+_MOST_TRACES = 100
+_PICKS_IN_PERIOD = 4.0  # times at which semblance is measured; fewer beat with the wavelet
 _FASTEST_LIKELY = 8  # times the slowest velocity that is scanned
 _CLEAR, _CHANCE = 0.15, 6.0  # a clear reflection's semblance: this, and that over the traces
 _CURVED = 0.5  # of the far trace's delay; an earlier hyperbola is as straight as linear noise
@@ -28,21 +29,26 @@ def slowness_trials(geometry: Geometry, vmin: float, vmax: float, period: float)
     return np.linspace(1 / vmax, 1 / vmin, int(np.clip(count, 24, _MOST_TRIALS)))
 
 
-def hyperbolic_stacks(traces: np.ndarray, geometry: Geometry, trials: np.ndarray) -> np.ndarray:
-    """The mean along each hyperbola, as (trial, zero-offset time)."""
-    stacks = np.zeros((len(trials), geometry.nt), np.float32)
+def hyperbolic_stacks(
+    traces: np.ndarray, geometry: Geometry, trials: np.ndarray, stride: int = 1
+) -> np.ndarray:
+    """The mean along each hyperbola, as (trial, every `stride`th zero-offset time)."""
+    squares = np.maximum(geometry.times[::stride] / geometry.dt, 0).astype(np.float32) ** 2
+    stacks = np.zeros((len(trials), len(squares)), np.float32)
     lags = np.outer(trials, geometry.distance / geometry.dt).astype(np.float32)
-    _stack(np.pad(traces, ((0, 0), (0, 2))), lags, np.float32(geometry.t0 / geometry.dt), stacks)
+    first = np.float32(geometry.t0 / geometry.dt)
+    recorded = np.searchsorted(squares, (first + geometry.nt) ** 2 - lags**2)
+    _stack(np.pad(traces, ((0, 0), (0, 2))), squares, lags, recorded, first, stacks)
     return stacks / len(traces)
 
 
 def semblance(
-    traces: np.ndarray, geometry: Geometry, trials: np.ndarray, period: float
+    traces: np.ndarray, geometry: Geometry, trials: np.ndarray, period: float, stride: int = 1
 ) -> np.ndarray:
     """From 0 to 1, the share of the energy along each hyperbola that stacks."""
-    reach = period / geometry.dt / 2
-    stacked = triangle(hyperbolic_stacks(traces, geometry, trials) ** 2, reach)
-    energy = triangle(hyperbolic_stacks(traces**2, geometry, trials), reach)
+    reach = period / geometry.dt / stride / 2
+    stacked = triangle(hyperbolic_stacks(traces, geometry, trials, stride) ** 2, reach)
+    energy = triangle(hyperbolic_stacks(traces**2, geometry, trials, stride), reach)
     return np.maximum(stacked, 0) / (energy + np.float32(0.05 * energy.mean() + 1e-30))
 
 
@@ -52,8 +58,8 @@ def stacking_velocity(traces: np.ndarray, geometry: Geometry, vmin: float) -> np
     traces, geometry = traces[chosen], geometry.select(chosen)
     period = 1 / mean_frequency(traces, geometry.dt)
     trials = slowness_trials(geometry, vmin, 2 * _FASTEST_LIKELY * vmin, period)
-    step = max(1, round(period / geometry.dt / 2))
-    score = np.ascontiguousarray(semblance(traces, geometry, trials, period).T[::step])
+    step = _picking_stride(period / geometry.dt)
+    score = np.ascontiguousarray(semblance(traces, geometry, trials, period, step).T)
     # Hum and cross-feed are flat across the traces, and would pass for the fastest reflections.
     score /= (1 + (trials * vmin * _FASTEST_LIKELY) ** -2).astype(np.float32)
     score /= score.max() + np.float32(1e-30)
@@ -69,27 +75,41 @@ def slowest_reflections(traces: np.ndarray, geometry: Geometry, vmin: float, vma
     """The velocity of the slowest clear reflections in that range; infinity if there are none."""
     period = 1 / mean_frequency(traces, geometry.dt)
     trials = slowness_trials(geometry, vmin, vmax, period)
-    curved = geometry.times > _CURVED * geometry.distance.max() * trials[:, None]
-    score = semblance(traces, geometry, trials, period) * curved
+    step = _picking_stride(period / geometry.dt)
+    curved = geometry.times[::step] > _CURVED * geometry.distance.max() * trials[:, None]
+    score = semblance(traces, geometry, trials, period, step) * curved
     clear = score.max(0) > _CLEAR + _CHANCE / len(traces)
     if clear.mean() < _FEWEST_CLEAR:
         return np.inf
     return float(np.quantile(1 / trials[score.argmax(0)[clear]], _SHALLOW))
 
 
+def _picking_stride(period: float) -> int:
+    return max(1, round(period / _PICKS_IN_PERIOD))
+
+
 @kernel
-def _stack(padded: np.ndarray, lags: np.ndarray, first: np.float32, stacks: np.ndarray) -> None:
-    nt = stacks.shape[1]
-    squares = np.maximum(first + np.arange(nt).astype(np.float32), np.float32(0)) ** 2
+def _stack(
+    padded: np.ndarray,
+    squares: np.ndarray,
+    lags: np.ndarray,
+    recorded: np.ndarray,
+    first: np.float32,
+    stacks: np.ndarray,
+) -> None:
+    """Times are in samples: the `squares` of the apexes', and the `first` of the traces'.
+
+    Each (trial, trace) has its lag, and the number of apexes whose arrivals were `recorded`.
+    """
+    nt = padded.shape[1] - 2
     lows, fractions = np.empty(nt, np.uint32), np.empty(nt, np.float32)
     for k in range(len(padded)):
         trace, rises = padded[k], padded[k, 1:] - padded[k, :-1]
         for trial in range(len(lags)):
             lag_squared, stack = lags[trial, k] ** 2, stacks[trial]
-            recorded = np.searchsorted(squares, (first + nt) ** 2 - lag_squared)
-            for i in range(recorded):  # apart from the look-ups, this loop vectorises
+            for i in range(recorded[trial, k]):  # apart from the look-ups, this loop vectorises
                 place = min(np.sqrt(squares[i] + lag_squared) - first, np.float32(nt))
                 low = np.int32(place)
                 lows[i], fractions[i] = low, place - np.float32(low)
-            for i in range(recorded):
+            for i in range(recorded[trial, k]):
                 stack[i] += trace[lows[i]] + fractions[i] * rises[lows[i]]

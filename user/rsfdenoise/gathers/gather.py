@@ -1,7 +1,7 @@
 """What every method does first and last: check its input, work at unit scale, keep mutes."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -44,12 +44,9 @@ class Gather:
         zero = self.samples == 0
         if not zero.any():
             return zero
-        from scipy.ndimage import maximum_filter1d, minimum_filter1d
-
-        reach = _SHORTEST_MUTE // 2
-        padded = np.pad(zero, [(0, 0)] * (zero.ndim - 1) + [(reach, reach)], constant_values=True)
-        inner = minimum_filter1d(padded, 2 * reach + 1, mode="constant", cval=1)
-        return maximum_filter1d(inner, 2 * reach + 1)[..., reach:-reach]
+        ends = [(0, 0)] * (zero.ndim - 1) + [(_SHORTEST_MUTE - 1,) * 2]
+        runs = _each_run(np.logical_and, np.pad(zero, ends, constant_values=True))
+        return _each_run(np.logical_or, runs)
 
     def restored(self, result: np.ndarray) -> np.ndarray:
         """A result at the input's scale, zero where the input is muted or dead."""
@@ -60,6 +57,12 @@ class Gather:
         """The input without noise at unit scale: bit for bit the input where that is zero."""
         with np.errstate(over="ignore"):
             return _single(self.original - np.where(self.muted, 0, noise * self.scale))
+
+
+def _each_run(combine: np.ufunc, marks: np.ndarray) -> np.ndarray:
+    """The marks combined over every stretch of time that is as long as the shortest mute."""
+    count = marks.shape[-1] - _SHORTEST_MUTE + 1
+    return reduce(combine, (marks[..., i : i + count] for i in range(_SHORTEST_MUTE)))
 
 
 def _single(result: np.ndarray) -> np.ndarray:

@@ -56,6 +56,16 @@ class Spread:
             noise[side] = found
         return noise * self.recorded
 
+    def part(self, place: slice) -> "Spread":
+        """A run of neighbouring traces."""
+        lines = [
+            Line(line.traces[inside] - place.start, line.position[inside])
+            for line in self.lines
+            if (inside := (line.traces >= place.start) & (line.traces < place.stop)).any()
+        ]
+        geometry = self.geometry.select(place)
+        return Spread(self.traces[place], self.recorded[place], geometry, tuple(lines))
+
     def outward(self, most: int) -> np.ndarray:
         """An even choice of at most that many traces, nearest first."""
         order = np.argsort(self.geometry.distance, kind="stable")

@@ -12,7 +12,7 @@ from rsfdenoise.methods.ows import ows
 from rsfdenoise.methods.picks import AIR_WAVE, GROUND_ROLL, NOISES, Pick, pick_of, rounded
 from rsfdenoise.methods.rankreduce import rank_reduce
 from rsfdenoise.methods.rimssa import rimssa
-from rsfdenoise.operators.fourier import energy_band, fft, power
+from rsfdenoise.operators.fourier import energy_band, power, rfft
 
 log = logging.getLogger(__name__)
 
@@ -94,6 +94,6 @@ def _with_band(pick: Pick, before: np.ndarray, after: np.ndarray, dt: float) -> 
     step = 1 + int(changed.sum()) // _MOST_TRACES
     before, after = (traces[changed][::step].astype(float) for traces in (before, after))
     removed = (before - after) / np.linalg.norm(before, axis=1, keepdims=True)
-    band = energy_band(power(fft().rfft(removed)).sum(0), _BAND)
+    band = energy_band(power(rfft(removed)).sum(0), _BAND)
     frequencies = np.fft.rfftfreq(removed.shape[1], dt)[band]
     return replace(pick, flo=rounded(frequencies[0]), fhi=rounded(frequencies[-1]))

@@ -7,7 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from rsfdenoise.operators.hankel import Layout, Trajectory
+from rsfdenoise.operators.hankel import Layout, Matrices, trajectory
+from rsfdenoise.operators.tridiagonal import eigenpairs
 from rsfdenoise.runtime import parallel
 from rsfdenoise.runtime.compiled import kernel
 
@@ -35,7 +36,7 @@ class RankReducer:
     def _reduce(self, slices: np.ndarray) -> np.ndarray:
         # Lanczos works with fourth powers, which float32 holds only near unit scale.
         scale = np.abs(slices).reshape(-1, slices.shape[-1]).max(0) + np.float32(1e-30)
-        matrices = Trajectory(self.layout, np.ascontiguousarray(slices / scale, np.complex64))
+        matrices = trajectory(self.layout, np.ascontiguousarray(slices * (1 / scale), np.complex64))
         powers, mixtures, images, basis = lanczos(matrices, self.steps)
         gains = self.gains(powers * scale.astype(float) ** 2).astype(np.float32)
         rank = max(1, int(np.flatnonzero(gains.any(1)).max(initial=0)) + 1)
@@ -59,7 +60,7 @@ def truncation(rank: int, damp: float | None = None) -> Gains:
 
 
 def lanczos(
-    matrices: Trajectory, steps: int
+    matrices: Matrices, steps: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Squared singular values, largest first, and `mixtures`, `images` and `basis`.
 
@@ -70,19 +71,16 @@ def lanczos(
     steps = min(steps, layout.columns, layout.rows + 1)
     basis = np.empty((steps, layout.columns, batch), np.complex64)
     images = np.empty((steps, layout.rows, batch), np.complex64)
-    tridiagonal = np.zeros((batch, steps, steps))
+    diagonal, beside = np.empty((2, steps, batch))
     nudges = _random_vectors(steps, layout.columns)
     image = np.repeat(_random_vectors(1, layout.rows).T, batch, axis=1)
     for step in range(steps):
         basis[step] = matrices.adjoint_times(image)
-        length = _orthonormalise(basis, step, nudges[step])
+        beside[step] = _orthonormalise(basis, step, nudges[step])
         image = images[step] = matrices.times(basis[step])
-        tridiagonal[:, step, step] = _squared_lengths(image)
-        if step:
-            tridiagonal[:, step, step - 1] = length
-    powers, mixtures = np.linalg.eigh(tridiagonal)
-    mixtures = np.ascontiguousarray(mixtures.T[::-1], np.float32)
-    return np.maximum(powers.T[::-1], 0), mixtures, images, basis
+        diagonal[step] = _squared_lengths(image)
+    powers, mixtures = eigenpairs(diagonal, beside)
+    return np.maximum(powers, 0), mixtures, images, basis
 
 
 @cache
@@ -93,17 +91,21 @@ def _random_vectors(count: int, length: int) -> np.ndarray:
 
 def _combine(weights: np.ndarray, vectors: np.ndarray) -> np.ndarray:
     out = np.zeros((len(weights), *vectors.shape[1:]), np.complex64)
-    _add_weighted(np.repeat(weights, 2, -1), vectors.view(np.float32), out.view(np.float32))
+    _add_weighted(np.ascontiguousarray(weights), vectors.view(np.float32), out.view(np.float32))
     return out
 
 
 @kernel
 def _add_weighted(weights: np.ndarray, vectors: np.ndarray, out: np.ndarray) -> None:
+    """The vectors are complex ones, seen as pairs of real numbers."""
+    paired = np.empty(vectors.shape[2], np.float32)
     for i in range(weights.shape[0]):
         for j in range(weights.shape[1]):
+            for b in range(weights.shape[2]):
+                paired[2 * b] = paired[2 * b + 1] = weights[i, j, b]
             for n in range(vectors.shape[1]):
                 for b in range(vectors.shape[2]):
-                    out[i, n, b] += weights[i, j, b] * vectors[j, n, b]
+                    out[i, n, b] += paired[b] * vectors[j, n, b]
 
 
 @kernel

@@ -8,7 +8,9 @@ from rsfdenoise.operators.interpolation import sample
 
 def reflection_times(geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
     """When the reflection of each zero-offset time reaches each trace."""
-    return np.hypot(np.maximum(geometry.times, 0), geometry.distance[..., None] / velocity)
+    return np.sqrt(
+        np.maximum(geometry.times, 0) ** 2 + (geometry.distance[..., None] / velocity) ** 2
+    )
 
 
 class Flattening:

@@ -6,6 +6,9 @@ import numpy as np
 
 from rsfdenoise.runtime.compiled import kernel
 
+_GAUSSIAN_REACH = 3.0  # standard deviations
+_WIDE = 64  # samples; narrower rows are laid end to end, to fill the vector registers
+
 
 def box(values: np.ndarray, reach: int, axis: int = -1) -> np.ndarray:
     """The mean of the points within `reach` of each, of those that exist. Single precision."""
@@ -16,7 +19,7 @@ def box(values: np.ndarray, reach: int, axis: int = -1) -> np.ndarray:
     axis %= values.ndim
     stack = values.reshape(-1, values.shape[axis], math.prod(values.shape[axis + 1 :]))
     out = np.empty_like(stack)
-    _running_mean(stack, int(reach), out)
+    _running_mean(stack, min(int(reach), values.shape[axis]), out)
     return out.reshape(values.shape)
 
 
@@ -26,21 +29,23 @@ def triangle(values: np.ndarray, reach: float, axis: int = -1) -> np.ndarray:
     return box(box(values, half, axis), half, axis)
 
 
-def blurred(values: np.ndarray, *spreads: float) -> np.ndarray:
+def blurred(values: np.ndarray, *spreads: float, periodic: int = 0) -> np.ndarray:
     """A Gaussian mean with these standard deviations, in points, along the leading axes.
 
-    Unlike a running sum it keeps faint values exact beside very loud ones.
+    The first `periodic` axes wrap round, and the others are mirrored at their ends. Unlike a
+    running sum it keeps faint values exact beside very loud ones.
     """
-    from scipy.ndimage import gaussian_filter
-
-    return gaussian_filter(values, spreads, mode="reflect", truncate=3, axes=range(len(spreads)))
-
-
-def running_median(values: np.ndarray, reach: int) -> np.ndarray:
-    """Along the first axis, of the points within `reach` of each."""
-    from scipy.ndimage import median_filter
-
-    return median_filter(values, 2 * reach + 1, mode="mirror", axes=[0])
+    result = np.ascontiguousarray(values, float if values.dtype == float else np.float32)
+    for axis, spread in enumerate(spreads):
+        if reach := int(_GAUSSIAN_REACH * spread + 0.5):
+            length = values.shape[axis]
+            places = np.arange(-reach, length + reach) % (length * (1 if axis < periodic else 2))
+            weights = np.exp(-((np.arange(-reach, reach + 1) / spread) ** 2) / 2)
+            stack = result.reshape(-1, length, math.prod(values.shape[axis + 1 :]))
+            result = np.empty_like(stack)
+            mirrored = np.minimum(places, 2 * length - 1 - places)
+            _convolve(stack, mirrored, (weights / weights.sum()).astype(stack.dtype), result)
+    return result.reshape(values.shape)
 
 
 def local_power(traces: np.ndarray, reach: float) -> np.ndarray:
@@ -66,16 +71,17 @@ def _running_mean(stack: np.ndarray, reach: int, out: np.ndarray) -> None:
     shares = np.empty(length)
     for i in range(length):
         shares[i] = 1 / (min(i + reach, length - 1) - max(i - reach, 0) + 1)
-    totals = np.zeros((length + 1, width))
+    totals, running = np.zeros((length + 1, width)), np.zeros(length + 2 * reach + 1)
     for k in range(count):
         if width == 1:
             total = 0.0
             for i in range(length):
                 total += stack[k, i, 0]
-                totals[i + 1, 0] = total
+                running[np.uint64(reach + 1 + i)] = total
+            running[reach + 1 + length :] = total
+            ahead, line = running[2 * reach + 1 :], out[k].reshape(length)
             for i in range(length):
-                total = totals[min(i + reach + 1, length), 0] - totals[max(i - reach, 0), 0]
-                out[k, i, 0] = total * shares[i]
+                line[i] = (ahead[i] - running[i]) * shares[i]
             continue
         for i in range(length):
             for j in range(width):
@@ -84,3 +90,29 @@ def _running_mean(stack: np.ndarray, reach: int, out: np.ndarray) -> None:
             high, low = min(i + reach + 1, length), max(i - reach, 0)
             for j in range(width):
                 out[k, i, j] = (totals[high, j] - totals[low, j]) * shares[i]
+
+
+@kernel
+def _convolve(stack: np.ndarray, places: np.ndarray, weights: np.ndarray, out: np.ndarray) -> None:
+    """Along the middle axis; `places` is that axis's index at each point of the padded one."""
+    count, length, width = stack.shape
+    if width >= _WIDE:
+        for k in range(count):
+            for i in range(length):
+                out[k, i] = 0
+                for tap in range(len(weights)):
+                    weight, place = weights[tap], places[i + tap]
+                    for j in range(width):
+                        out[k, i, j] += weight * stack[k, place, j]
+        return
+    padded = np.empty(len(places) * width, stack.dtype)
+    sources = (places.reshape(-1, 1) * width + np.arange(width)).ravel().astype(np.uint32)
+    planes, totals = stack.reshape(count, -1), out.reshape(count, -1)
+    for k in range(count):
+        for n in range(len(padded)):
+            padded[n] = planes[k, sources[n]]
+        totals[k] = 0
+        for tap in range(len(weights)):
+            weight, start = weights[tap], np.uint64(tap * width)
+            for n in range(length * width):
+                totals[k, n] += weight * padded[start + np.uint64(n)]

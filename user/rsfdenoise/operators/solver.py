@@ -14,7 +14,7 @@ def conjugate_gradients(
     """Solve matrix(x) = target for Hermitian positive systems that each span the leading `axes`."""
 
     def dot(a: np.ndarray, b: np.ndarray) -> np.ndarray:
-        return (a.real * b.real + a.imag * b.imag).sum(axes) + np.float32(1e-25)
+        return (a.conj() * b).sum(axes).real + np.float32(1e-25)
 
     solution, residual, direction = np.zeros_like(target), target, target
     size = dot(residual, residual)

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from rsfdenoise.operators.fourier import fft
+from rsfdenoise.operators.fourier import fast_length, irfft
 
 
 @dataclass(frozen=True)
@@ -18,7 +18,7 @@ class Spectrogram:
     @classmethod
     def of(cls, nt: int, samples: float) -> "Spectrogram":
         """With tiles of about that many samples."""
-        return cls(nt, fft().next_fast_len(max(4, round(min(samples, nt) / 2)), real=True))
+        return cls(nt, fast_length(max(4, round(min(samples, nt) / 2))))
 
     @property
     def centres(self) -> np.ndarray:
@@ -31,11 +31,13 @@ class Spectrogram:
         return np.fft.rfftfreq(2 * self.hop)
 
     def forward(self, traces: np.ndarray) -> np.ndarray:
-        return fft().rfft(self._tiles(traces) * self._taper).swapaxes(-1, -2)
+        # As in `fourier.rfft`, NumPy keeps single precision only when it divides by the length.
+        tiles = self._tiles(traces) * (self._taper * (2 * self.hop))
+        return np.fft.rfft(tiles, norm="forward").swapaxes(-1, -2)
 
     def inverse(self, cells: np.ndarray) -> np.ndarray:
         """Cells that stop short of Nyquist are zero from there on."""
-        tiles = fft().irfft(cells.swapaxes(-1, -2), 2 * self.hop) * self._taper
+        tiles = irfft(cells.swapaxes(-1, -2), 2 * self.hop) * self._taper
         halves = tiles[..., :-1, self.hop :] + tiles[..., 1:, : self.hop]
         return halves.reshape(*halves.shape[:-2], -1)[..., : self.nt]
 

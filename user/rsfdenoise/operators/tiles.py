@@ -22,6 +22,10 @@ class Tiling:
         """As few evenly spread tiles as overlap by that share of their size."""
         size = min(size, length)
         count = 1 + math.ceil((length - size) / max(1.0, size * (1 - overlap)))
+        return cls.evenly(length, size, count)
+
+    @classmethod
+    def evenly(cls, length: int, size: int, count: int) -> "Tiling":
         starts = np.linspace(0, length - size, count).round().astype(int)
         bell = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2
         points = starts[:, None] + np.arange(size)

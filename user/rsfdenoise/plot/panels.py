@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rsfdenoise.errors import require
-from rsfdenoise.operators.fourier import fft, power
+from rsfdenoise.operators.fourier import fft, power, rfft
 from rsfdenoise.operators.interpolation import sample
 from rsfdenoise.operators.smoothing import local_power
 
@@ -96,7 +96,7 @@ class Panel:
     def fk(self) -> "Panel":
         """The 2-D amplitude spectrum, with events that get later along axis 2 at positive k."""
         count = fft().next_fast_len(2 * len(self.values))
-        spectrum = np.abs(fft().ifft(fft().rfft(self.values.astype(float)), count, axis=0))
+        spectrum = np.abs(fft().ifft(rfft(self.values.astype(float)), count, axis=0))
         wavenumbers = np.fft.fftshift(np.fft.fftfreq(count, self.across.step))
         across = Scale(wavenumbers, "Wavenumber", f"1/{self.across.unit or 'unit'}")
         values = np.fft.fftshift(spectrum, 0)
@@ -105,7 +105,7 @@ class Panel:
     def amplitude_spectrum(self) -> np.ndarray:
         """The root mean square over all traces."""
         traces = self.values.reshape(-1, self.values.shape[-1]).astype(float)
-        return np.sqrt(power(fft().rfft(traces)).mean(0))
+        return np.sqrt(power(rfft(traces)).mean(0))
 
     @property
     def frequencies(self) -> Scale:

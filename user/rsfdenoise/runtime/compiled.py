@@ -24,9 +24,9 @@ class _ForgivingCache:
     def __getattr__(self, name: str) -> Any:
         return getattr(self.cache, name)
 
-    def load_overload(self, *arguments: Any) -> Any:
+    def load_overload(self, signature: Any, context: Any) -> Any:
         try:
-            found = self.cache.load_overload(*arguments)
+            found = self._load(signature, context)
         except Exception:  # unpickling damaged bytes can raise anything
             found = None
             with suppress(OSError):
@@ -34,6 +34,16 @@ class _ForgivingCache:
         if found is None and on_compiling:
             on_compiling()
         return found
+
+    def _load(self, signature: Any, context: Any) -> Any:
+        """Numba's own load first imports all that compiling needs, a third of our start-up."""
+        try:
+            from numba.core.runtime.nrt import rtsys
+
+            rtsys.initialize(context)
+            return self.cache._load_overload(signature, context)
+        except (ImportError, AttributeError, TypeError):  # another Numba, with other insides
+            return self.cache.load_overload(signature, context)
 
     def save_overload(self, *arguments: Any) -> None:
         with suppress(Exception):
@@ -50,7 +60,7 @@ class _Deferred:
             # Kernels call their neighbours by name, so the whole module changes over at once.
             names = self.function.__globals__
             for name, value in list(names.items()):
-                if isinstance(value, _Deferred):
+                if isinstance(value, _Deferred) and value.function.__globals__ is names:
                     names[name] = value.dispatcher()
             compiled = self.dispatcher()
         return compiled(*arguments)
@@ -68,5 +78,9 @@ class _Deferred:
 
 def kernel(function: F) -> F:
     """Compile at the first call, and cache the result. Kernels call only those of their own file,
-    because Numba's cache notices no change in another."""
+    because Numba's cache notices no change in another.
+
+    Loading a kernel that calls a NumPy reduction, such as `sum` or `argmax`, imports all of
+    `scipy.linalg`. The kernels of the shot filters use plain loops instead.
+    """
     return cast(F, _Deferred(function))

@@ -8,7 +8,8 @@ import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
-from rsfdenoise.operators.smoothing import blurred, box, local_power, running_median
+from rsfdenoise.operators.quantiles import running_median
+from rsfdenoise.operators.smoothing import blurred, box, local_power
 
 # In periods of the differentiated traces.
 _LEAD, _LENGTH = 5.0, 14.0  # of the corridor: how early it begins, and how long it lasts

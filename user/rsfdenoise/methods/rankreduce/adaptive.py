@@ -5,13 +5,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from rsfdenoise.estimation import shrinkage
-from rsfdenoise.estimation.kriging import with_dead_traces_filled
+from rsfdenoise.estimation.kriging import FEW_DEAD, with_dead_traces_filled
 from rsfdenoise.estimation.noiselevel import LEAST_TRACES, NoiseLevel, noise_level
 from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.methods.rankreduce.reweighting import erratic_weights, reduced, reweighted
 from rsfdenoise.methods.rankreduce.settings import Settings
 from rsfdenoise.operators import lowrank
-from rsfdenoise.operators.fourier import fft
+from rsfdenoise.operators.fourier import irfft, rfft
 from rsfdenoise.operators.smoothing import above_floor, local_power
 from rsfdenoise.operators.spectrogram import Spectrogram
 
@@ -53,9 +53,9 @@ def shrunk(tile: Gather, taper: np.ndarray, noise: NoiseLevel, settings: Setting
     gains = shrinkage.against_noise(layout, settings.damp or shrinkage.EXPONENT)
     reducer = lowrank.RankReducer(layout, settings.steps, gains)
     unit = _in_cells(amplitude, frame)
-    cells = frame.forward(traces) / unit
+    cells = frame.forward(traces) * (1 / unit)
     is_line = sum(n > 1 for n in layout.shape) == 1
-    if settings.robust or not (is_line or live.all()):
+    if settings.robust or (not is_line and live.mean() < 1 - FEW_DEAD):
         pilot, cells = reweighted(reducer, cells, live, settings.robust, stretched_turns=0)
         traces = frame.inverse(cells * unit)
     else:
@@ -77,7 +77,9 @@ def _wiener(
     """Of a line of traces in local f-k, with half of the tile's taper before and half after."""
     frame, root = Spectrogram.of(traces.shape[-1], _WIENER_TILES * samples), np.sqrt(taper)
     unit = _in_cells(amplitude * np.sqrt(taper.sum()), frame)
-    cells, guide = (frame.forward((x * root).reshape(-1, frame.nt)) / unit for x in (traces, pilot))
+    cells, guide = (
+        frame.forward((x * root).reshape(-1, frame.nt)) * (1 / unit) for x in (traces, pilot)
+    )
     return frame.inverse(shrinkage.wiener(cells, guide) * unit).reshape(traces.shape) / root
 
 
@@ -93,4 +95,4 @@ def _inside_band(signal: np.ndarray, data: np.ndarray, settings: Settings) -> np
     inside = (frequencies >= settings.band[0]) & (frequencies <= settings.band[1])
     if inside.all():
         return signal
-    return data - fft().irfft(fft().rfft(data - signal) * inside, data.shape[-1])
+    return data - irfft(rfft(data - signal) * inside, data.shape[-1])

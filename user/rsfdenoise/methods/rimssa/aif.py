@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.gathers.gather import Gather, require_positive
-from rsfdenoise.operators.fourier import fft, power
+from rsfdenoise.operators.fourier import fast_length, irfft, power, rfft
 from rsfdenoise.operators.smoothing import box
 
 
@@ -26,8 +26,8 @@ def local_frequency(traces: np.ndarray, dt: float, window: float) -> np.ndarray:
     nt = traces.shape[-1]
     if nt < 2:
         return np.zeros_like(traces)
-    length = fft().next_fast_len(nt, real=True)
-    quadrature = fft().irfft(fft().rfft(traces, length) * np.complex64(-1j), length)[..., :nt]
+    length = fast_length(nt)
+    quadrature = irfft(rfft(traces, length) * np.complex64(-1j), length)[..., :nt]
     analytic = traces + np.complex64(1j) * quadrature
     # 1 + c has the phase of sum(|z[n]|^2 + |z[n-1]|^2 + 2 z[n] conj(z[n-1])).
     energy = power(analytic)

@@ -4,7 +4,7 @@ import numpy as np
 
 from rsfdenoise.methods.rimssa.aif import local_frequency
 from rsfdenoise.methods.rimssa.rissa import BATCH, components
-from rsfdenoise.operators.fourier import fft, power
+from rsfdenoise.operators.fourier import power, rfft
 from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime import parallel
 
@@ -18,7 +18,7 @@ def cut_off(traces: np.ndarray, cone: np.ndarray, dt: float) -> float:
     """
     frequencies = np.fft.rfftfreq(traces.shape[-1], dt)
     inside, outside = (
-        triangle(power(fft().rfft(traces * mask)).sum(0), 1.5 * traces.shape[-1] * dt) + 1e-20
+        triangle(power(rfft(traces * mask)).sum(0), 1.5 * traces.shape[-1] * dt) + 1e-20
         for mask in (cone, 1 - cone)
     )
     peak = int(np.argmax(inside))

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.operators.fourier import energy_band, fft, power
+from rsfdenoise.operators.fourier import energy_band, irfft, power, rfft
 from rsfdenoise.operators.smoothing import blurred
 
 _MOST_TRACES, _MOST_SAMPLES = 400, 1500
@@ -39,7 +39,7 @@ def sheet_of(
     shown = slice(first, first + count)
     nodes, gain = _coarse(gain[shown])
     parts = np.array([signal[shown], noise[shown]]) * gain
-    spectra = fft().rfft(parts)
+    spectra = rfft(parts)
     levels = power(np.array([spectra.sum(0), *spectra])).sum(1, dtype=float)
     band = energy_band(levels[0], _BAND).stop
     stride = max(
@@ -47,7 +47,7 @@ def sheet_of(
     )
     nt = math.ceil(geometry.nt / stride)
     if nt < geometry.nt:
-        parts = fft().irfft(spectra[..., : nt // 2 + 1], nt) * (nt / geometry.nt)
+        parts = irfft(spectra[..., : nt // 2 + 1], nt) * (nt / geometry.nt)
     sizes = np.abs(parts)
     knee = _KNEE * float(np.median(sizes[0])) + 1e-5 * float(sizes.max()) + 1e-30
     span = float(np.log1p(sizes.max() / knee)) or 1.0
