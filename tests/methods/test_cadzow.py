@@ -29,7 +29,9 @@ def test_a_window_is_equation_6(order, rank):
     expected[shuffled] = np.transpose(
         [literal.reduce_slice(s, "C", rank) for s in spectra[shuffled].T]
     )
-    found = published.flat_part(spectra, 15, rank, order, np.random.default_rng(5))
+    found = published.flat_part(
+        spectra, published.Cadzow(15, rank, order), np.random.default_rng(5)
+    )
     assert found == pytest.approx(expected, abs=2e-3)
 
 

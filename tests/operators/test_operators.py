@@ -148,6 +148,7 @@ def test_hyperbolic_stacks_are_the_literal_means(t0):
     ]
     stacks = hyperbolic_stacks(traces, geometry, trials)
     assert 6 * stacks == pytest.approx(np.array(expected), abs=1e-3)
+    assert hyperbolic_stacks(traces, geometry, trials, 4) == pytest.approx(stacks[:, ::4], abs=1e-5)
 
 
 def test_slant_power_is_the_literal_stack():

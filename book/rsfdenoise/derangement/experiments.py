@@ -12,7 +12,7 @@ sys.path.append("..")
 from laboratory import run
 
 from rsfdenoise import read_rsf, snr
-from rsfdenoise.methods.cadzow.published import flat_part, trace_order
+from rsfdenoise.methods.cadzow.published import Cadzow, flat_part, trace_order
 from rsfdenoise.plot import drawing
 from rsfdenoise.plot.figures import Style, comparison
 from rsfdenoise.plot.panels import Panel, Scale
@@ -22,7 +22,7 @@ PAPER = {"none": [6.13], "permute": [7.63, 12.41], "derange": [18.84]}
 
 def filtered(data: np.ndarray, order: str, seed: int) -> np.ndarray:
     spectra = np.fft.rfft(data)[:, :120]  # the wavelet has nothing above 120 Hz
-    flat = flat_part(spectra, len(data), 1, order, np.random.default_rng(seed))
+    flat = flat_part(spectra, Cadzow(len(data), 1, order), np.random.default_rng(seed))
     return np.fft.irfft(flat, data.shape[1])
 
 

@@ -20,9 +20,12 @@ _APERTURES = 0.15  # cycles across the spread; a finer wavenumber cannot be told
 _VARIANCE_BLUR = (3.0, 1.5, 0.3, 0.25)  # shots, receivers, frequencies and tiles
 _LEAST_VARIANCE = 0.05  # of the background
 _COHERENCE = 12.0  # neighbouring traces share their ground roll, so it stacks out this much less
-_LOUD = 6.0  # times the background; the band is where a tenth of the cells reach it
+_LOUD = 6.0  # times the background
+_LOUD_QUANTILE = 0.9  # the band is where a tenth of the cells are loud
 _STEPS = 8  # of conjugate gradients
 _SPACE = (0, 1)
+_PADDING = 4 / 3  # keeps one edge of the spread from predicting the other
+_FLOOR = np.float32(1e-3)  # under the share of live traces, and under the variance
 
 
 def separate(cells: np.ndarray, live: np.ndarray, turns: np.ndarray) -> Separation:
@@ -35,14 +38,14 @@ def separate(cells: np.ndarray, live: np.ndarray, turns: np.ndarray) -> Separati
     data[live] = cells
     mask = live[..., None, None].astype(np.float32)
     spectrum = _flat_spectrum(live.shape, turns)
-    cover = blurred(mask, *_VARIANCE_BLUR[:2]) + np.float32(1e-3)
+    cover = blurred(mask, *_VARIANCE_BLUR[:2]) + _FLOOR
 
     def variance_of(residual: np.ndarray) -> np.ndarray:
         return blurred(power(residual), *_VARIANCE_BLUR) / cover
 
     # Outside the noise's band all traces count alike, which needs no iteration.
     residual = (data - _filtered(data, spectrum / (spectrum + 1))) * mask
-    loudness = np.quantile(power(cells), 0.9, axis=(0, 2))
+    loudness = np.quantile(power(cells), _LOUD_QUANTILE, axis=(0, 2))
     peak = int(loudness.argmax())
     band = np.s_[:, :, : peak + int(np.argmax(np.r_[loudness[peak:], 0] < _LOUD)) + 1]
     noise = _COHERENCE * np.maximum(variance_of(residual[band]), np.float32(_LEAST_VARIANCE))
@@ -54,12 +57,12 @@ def separate(cells: np.ndarray, live: np.ndarray, turns: np.ndarray) -> Separati
         _STEPS,
     )
     residual[band] = (data[band] - _filtered(weights, spectrum[band])) * mask
-    return Separation(residual[live], np.maximum(variance_of(residual)[live], np.float32(1e-3)))
+    return Separation(residual[live], np.maximum(variance_of(residual)[live], _FLOOR))
 
 
 def _flat_spectrum(shape: tuple[int, ...], turns: np.ndarray) -> np.ndarray:
     """K's power at (wavenumber, wavenumber, frequency, 1), on a padded grid; its mean is 1."""
-    across, along = (np.fft.fftfreq(fft().next_fast_len(4 * n // 3)) for n in shape)
+    across, along = (np.fft.fftfreq(fft().next_fast_len(int(_PADDING * n))) for n in shape)
     width = _LIKELY_SLOPE * turns[:, None] + _APERTURES / max(shape)
     spectrum = (1 + (np.hypot(across[:, None], along)[..., None, None] / width) ** 2) ** -2
     return (spectrum / spectrum.mean(_SPACE)).astype(np.float32)

@@ -26,6 +26,9 @@ _FRONT, _BACK = 0.3, 0.6  # of the hill's height, where the cone begins and ends
 _WIDEST = 2.2  # the most by which an edge's velocity differs from the summit's
 _SLOWER = 0.72  # the most that the summit's velocity may be of the shallow reflections'
 _TAIL = 2.2  # periods of the noise, after its slowest arrival
+_REACH_EXPONENT = 0.25  # favours lines that cross more of the spread, but only a little
+_GAIN_TILES = 3  # in the gain control before the reflections' velocity is picked
+_LAST_TILES = 1.5  # are left out, since they lie partly past the record's end
 
 
 def find_cone(spread: Spread) -> Sector | None:
@@ -39,11 +42,11 @@ def find_cone(spread: Spread) -> Sector | None:
         return None
     velocities = np.geomspace(nearest, _FASTEST * geometry.distance.max(), _TRIALS) / times[-1]
     height, reached = _along_lines(_loudness(levels, times), times, geometry, velocities)
-    merit = height * reached**0.25
+    merit = height * reached**_REACH_EXPONENT
     if height[merit.argmax()] < _LOWEST_HILL:
         return None
 
-    pilot = levelled(levels.quietened() * levels.gain(), 3 * levels.tiles.hop)
+    pilot = levelled(levels.quietened() * levels.gain(), _GAIN_TILES * levels.tiles.hop)
     highest = velocities[merit.argmax()]
     ceiling = slowest_reflections(pilot, geometry, _SLOWER * highest, _MARGIN * _WIDEST * highest)
     is_summit = height >= np.maximum(np.roll(height, 1), np.roll(height, -1))
@@ -81,7 +84,8 @@ def _along_lines(
     Far traces count more, since velocities are further apart on them.
     """
     place = (geometry.distance[:, None] / velocities - times[0]) / (times[1] - times[0])
-    weights = np.sqrt(geometry.distance)[:, None] * (place >= 0) * (place < len(times) - 1.5)
+    recorded = (place >= 0) & (place < len(times) - _LAST_TILES)
+    weights = np.sqrt(geometry.distance)[:, None] * recorded
     tiles = np.arange(len(times))
     found = np.array([np.interp(at, tiles, row) for at, row in zip(place, values, strict=True)])
     total = weights.sum(0) + 1e-30

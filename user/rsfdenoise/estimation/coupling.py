@@ -8,6 +8,13 @@ from rsfdenoise.operators.smoothing import local_power, triangle
 _MOST_GAIN = 0.12
 _MOST_LAG = 0.025
 _NEIGHBOURS = 24
+_TREND_REACH = 1 / 12  # of the spread
+_SCATTER_REACH = 3  # times the trend's, since a variance needs more traces than a mean
+_MISFIT_PERIODS = 4  # over which the misfit's power weights the samples
+_LEAST_MISFIT = np.float32(
+    1e-4
+)  # of the signal's power; keeps exact samples from taking all weight
+_SAMPLES_IN_PERIOD = 3  # that are independent
 
 
 def steadied(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
@@ -15,10 +22,11 @@ def steadied(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
     errors = np.minimum(errors, 1e20)  # the means below are in single precision
     usual = np.median(errors)
     trust = usual / (errors + usual + 1e-300) + 1e-6
-    reach = len(values) / 12
+    reach = _TREND_REACH * len(values)
     level = triangle(trust, reach)
     trend = triangle(values * trust, reach) / level
-    scatter = np.maximum(triangle(trust * ((values - trend) ** 2 - errors), 3 * reach), 0) / level
+    unexplained = trust * ((values - trend) ** 2 - errors)
+    scatter = np.maximum(triangle(unexplained, _SCATTER_REACH * reach), 0) / level
     return trend + (values - trend) * scatter / (scatter + errors + 1e-300)
 
 
@@ -29,18 +37,18 @@ def with_own_coupling(
 
     Without them the difference holds a faint copy of every reflection. `period` is in samples.
     """
-    heard = np.any(valid & (signal != 0), -1)
-    if signal.shape[-1] < 2 or not heard.any():
+    usable = np.any(valid & (signal != 0), -1)
+    if signal.shape[-1] < 2 or not usable.any():
         return signal
     misfit = (data - signal) * valid
-    level = local_power(misfit, 4 * period) + np.float32(1e-4) * np.mean(signal**2)
+    level = local_power(misfit, _MISFIT_PERIODS * period) + _LEAST_MISFIT * np.mean(signal**2)
     weights = valid / (level + np.float32(1e-20))
     restored = signal.copy()
     for shape, most in ((signal, _MOST_GAIN), (np.gradient(signal, axis=-1), _MOST_LAG * period)):
         information = np.sum(weights * shape**2, -1).astype(float) + 1e-20
         shares = np.sum(weights * shape * misfit, -1) / information
-        errors = period / 3 / information  # about three independent samples to a period
-        trust = 1 / (errors + np.median(errors[heard])) ** 2
+        errors = period / _SAMPLES_IN_PERIOD / information
+        trust = 1 / (errors + np.median(errors[usable])) ** 2
         # What neighbours have in common is not coupling: it is noise that the estimate has let in.
         relative = trust / trust.max() + 1e-9
         shares -= triangle(relative * shares, _NEIGHBOURS) / triangle(relative, _NEIGHBOURS)

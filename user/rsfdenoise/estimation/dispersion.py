@@ -7,8 +7,28 @@ from rsfdenoise.operators.fourier import energy_band, phasors, planar, power
 from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime.compiled import kernel
 
-_MOST_TRIALS = 1200
-_RIDGE_NODES = 48
+_TRIALS_IN_CYCLE = 3  # across the spread; fewer could step over a peak
+_LEAST_TRIALS, _MOST_TRIALS = 3, 1200
+_FINE_TRIALS = 21  # between the neighbours of the best coarse one
+
+# Following a dispersive ridge.
+_RIDGE_BAND = 0.995  # of the energy
+_RIDGE_FREQUENCIES = 144  # at least; enough to step from one alias to the next without a jump
+_STIFFNESS = 0.05  # of a perfect ridge: the cost of crossing all slownesses at an even pace
+_NEWTON_STEPS = 3
+_SPLINE_INTERVALS = 12  # a dispersion curve has few bends
+_SPLINE_STIFFNESS = 3e-3  # carries the curve across frequencies that have no weight
+
+# Scanning for one slowness.
+_SCAN_BAND, _SCAN_FREQUENCIES = 0.9, 96  # a share of the energy, and how many sample it
+
+# In cycles per trace.
+_REFLECTION_WAVENUMBERS = 0.28  # the width of the band that reflections hold
+_BACKWARD_SHARE = 1 / 3  # of that band lies below zero, since few reflections dip to the shot
+_ALIASED = 0.8  # above this, a wave comes round to that band again
+
+_NEIGHBOURS = 5  # on either side, whose level is the usual one
+_USUAL_QUANTILE = 0.4  # below the median, since bad traces are loud
 
 
 def slant_power(
@@ -24,9 +44,16 @@ def slant_power(
 
 
 def slowness_trials(vmin: float, vmax: float, frequency: float, distance: np.ndarray) -> np.ndarray:
-    """Slownesses a third of a cycle apart across the spread, at that frequency."""
+    """Slownesses that sample the stack's power finely enough at that frequency."""
     cycles = (1 / vmin - 1 / vmax) * frequency * np.ptp(distance)
-    return np.linspace(1 / vmax, 1 / vmin, int(np.clip(3 * cycles, 3, _MOST_TRIALS)))
+    count = np.clip(_TRIALS_IN_CYCLE * cycles, _LEAST_TRIALS, _MOST_TRIALS)
+    return np.linspace(1 / vmax, 1 / vmin, int(count))
+
+
+def finer_trials(trials: np.ndarray, best: int) -> np.ndarray:
+    """From the trial before the best to the one after it."""
+    last = len(trials) - 1
+    return np.linspace(trials[max(best - 1, 0)], trials[min(best + 1, last)], _FINE_TRIALS)
 
 
 def measure(
@@ -38,22 +65,21 @@ def measure(
     repeat, continuity with the lower frequencies chooses among them. Noisy traces count little.
     """
     levelled = level_traces(spectra)
-    band = energy_band(power(levelled).sum(0), 0.995)
+    band = energy_band(power(levelled).sum(0), _RIDGE_BAND)
     band = slice(max(band.start, 1), max(band.stop, 2))
     picked = np.arange(len(frequencies))[band]
-    picked = picked[:: max(1, len(picked) // (3 * _RIDGE_NODES))]
+    picked = picked[:: max(1, len(picked) // _RIDGE_FREQUENCIES)]
     trials = slowness_trials(vmin, vmax, frequencies[picked[-1]], distance)
     stacked = slant_power(levelled[:, picked], frequencies[picked], distance, trials)
     score = np.sqrt(stacked / (stacked.max() + 1e-30))
     # Aliased reflections make ridges of their own, which would lead this one astray.
     score *= ~among_reflections(frequencies[picked], trials[:, None], distance)
-    # Crossing the whole range of slowness at an even pace costs a twentieth of a perfect ridge.
-    ridge = best_path(np.ascontiguousarray(score.T), 0.05 * (len(picked) / len(trials)) ** 2)
+    ridge = best_path(np.ascontiguousarray(score.T), _STIFFNESS * (len(picked) / len(trials)) ** 2)
     strength = score[ridge, np.arange(len(picked))] ** 2
     slowness = np.interp(frequencies, frequencies[picked], trials[ridge])
     weights = np.interp(frequencies, frequencies[picked], strength, left=0, right=0)
     slowness = smooth_curve(slowness, weights, band)
-    for _ in range(3):
+    for _ in range(_NEWTON_STEPS):
         aligned = levelled * phasors(np.outer(distance, frequencies * slowness))
         slowness = refined(slowness, aligned, frequencies, distance, band)
     return np.clip(slowness, 1 / vmax, 1 / vmin)
@@ -63,35 +89,44 @@ def measure_constant(
     spectra: np.ndarray, frequencies: np.ndarray, distance: np.ndarray, vmin: float, vmax: float
 ) -> np.ndarray:
     """As `measure`, for a wave that does not disperse. Summing over frequency undoes aliasing."""
-    band = energy_band(power(spectra).sum(0), 0.9)
-    band = slice(band.start, band.stop, max(1, (band.stop - band.start) // 96))
+    band = energy_band(power(spectra).sum(0), _SCAN_BAND)
+    band = slice(band.start, band.stop, max(1, (band.stop - band.start) // _SCAN_FREQUENCIES))
     spectra, picked = spectra[:, band], frequencies[band]
     trials = slowness_trials(vmin, vmax, picked[-1], distance)
     stacked = slant_power(spectra, picked, distance, trials)
     best = int((stacked * ~among_reflections(picked, trials[:, None], distance)).sum(1).argmax())
-    trials = np.linspace(trials[max(best - 1, 0)], trials[min(best + 1, len(trials) - 1)], 21)
+    trials = finer_trials(trials, best)
     best = int(slant_power(spectra, picked, distance, trials).sum(1).argmax())
     return np.full(len(frequencies), trials[best])
 
 
 def among_reflections(
-    frequencies: np.ndarray, slowness: np.ndarray, distance: np.ndarray, width: float = 0.28
+    frequencies: np.ndarray,
+    slowness: np.ndarray,
+    distance: np.ndarray,
+    width: float = _REFLECTION_WAVENUMBERS,
 ) -> np.ndarray:
     """Where a wave is aliased onto the `width` cycles per trace in which reflections lie."""
     turns = frequencies * slowness * np.median(np.diff(distance))
-    shifted = turns + width / 3
-    return (turns > 0.8) & (shifted - np.floor(shifted) < width)
+    shifted = turns + _BACKWARD_SHARE * width
+    return (turns > _ALIASED) & (shifted - np.floor(shifted) < width)
 
 
-def described(slowness: np.ndarray, frequencies: np.ndarray) -> str:
-    return " to ".join(f"{1 / slowness[i]:.4g} at {frequencies[i]:.3g} Hz" for i in (0, -1))
+def described(slowness: np.ndarray, frequencies: np.ndarray, spectra: np.ndarray) -> str:
+    """The phase velocity at both ends of the band that these spectra hold."""
+    band = energy_band(power(spectra).sum(0), _SCAN_BAND)
+    ends = (
+        f"{1 / slowness[i]:.4g} at {frequencies[i]:.3g} Hz" for i in (band.start, band.stop - 1)
+    )
+    return f"ground roll of {' to '.join(ends)}"
 
 
 def level_traces(spectra: np.ndarray) -> np.ndarray:
     """With ordinary traces brought to one level, and those far louder than usual below it."""
     energy = power(spectra).sum(1) + 1e-30
-    padded = np.pad(energy, 5, "reflect") if len(energy) > 1 else np.repeat(energy, 11)
-    usual = np.quantile(np.lib.stride_tricks.sliding_window_view(padded, 11), 0.4, axis=1)
+    padded = np.pad(energy, _NEIGHBOURS, "reflect")
+    nearby = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1)
+    usual = np.quantile(nearby, _USUAL_QUANTILE, axis=1)
     return spectra * (np.sqrt(usual) / np.maximum(energy, usual)).astype(np.float32)[:, None]
 
 
@@ -104,7 +139,7 @@ def refined(
 ) -> np.ndarray:
     """One Newton step on the stack power of `aligned`, smooth over frequency."""
     size = np.abs(aligned) + np.float32(1e-30)
-    size = triangle(size, (band.stop - band.start) / 12)
+    size = triangle(size, (band.stop - band.start) / _SPLINE_INTERVALS)
     near = (distance - distance.min()).astype(np.float32)
     lever = near[:, None] - near @ size / size.sum(0)
     stack = aligned.sum(0)
@@ -116,17 +151,17 @@ def refined(
 
 
 def smooth_curve(values: np.ndarray, weights: np.ndarray, band: slice) -> np.ndarray:
-    """A weighted cubic spline of a dozen intervals through the band, and constant outside it."""
+    """A weighted cubic B-spline through the band, and constant outside it."""
     count = len(values[band])
     if count < 4:
         return np.full(len(values), values[band].mean())
-    intervals = min(12, count // 2)
+    intervals = min(_SPLINE_INTERVALS, count // 2)
     place = np.abs(np.linspace(0, intervals, count)[:, None] - np.arange(-1, intervals + 2))
     basis = (np.maximum(2 - place, 0) ** 3 - 4 * np.maximum(1 - place, 0) ** 3) / 6
     weighted = basis.T * (weights[band] / (float(weights[band].max()) + 1e-30) + 1e-9)
     bends = np.diff(np.eye(intervals + 3), 2, axis=0)
     normal = weighted @ basis
-    normal += 3e-3 * np.trace(normal) / len(normal) * bends.T @ bends
+    normal += _SPLINE_STIFFNESS * np.trace(normal) / len(normal) * bends.T @ bends
     fitted = basis @ np.linalg.solve(normal, weighted @ values[band])
     return np.interp(np.arange(len(values)), band.start + np.arange(count), fitted)
 

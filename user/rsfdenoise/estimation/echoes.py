@@ -32,6 +32,8 @@ _DAMPING = 1.5  # of B's mean power, added when dividing by it
 _CAUTION = 3.0  # an echo must have this many times the power of chance
 _ABOVE_USUAL = 1.5  # and chance is at least this many times B's usual level
 _SIGN_DRAWS = 8  # stacks with random signs, which measure chance
+_CHANCE_PERIODS = 4  # over which their power is averaged
+_QUIETEST_CODA = np.float32(1e-3)  # of a trace's peak; a silent coda is raised no further
 _LOUD = 3.0  # times the other traces' power; louder samples count less
 _SIGNATURE_TRACES = 8  # on either side, over which the power of H is averaged
 
@@ -44,6 +46,7 @@ _LEAST_PREDICTED = 0.1  # of the fitted power; a fainter prediction confirms lit
 _DOUBTED, _BELIEVED = 0.15, 0.8  # correlations at which nothing and everything is subtracted
 _PERIODIC = 0.5  # B's least autocorrelation; clean field records give up to 0.25
 _TWICE = 0.6  # of that will do if it shows at twice the lag too, which chance seldom gives
+_WHITENED_QUANTILE = 0.8  # frequencies stronger than this count alike in the autocorrelation
 _TINY = np.float32(1e-30)
 
 
@@ -89,7 +92,7 @@ class _Aligned:
         aligned = np.take_along_axis(traces, samples * inside, 1) * inside
         early = _until(FIRST_ARRIVALS, samples.shape[1], lead, period)
         scale = np.sqrt(np.mean((aligned * (1 - early)) ** 2, 1, keepdims=True))
-        scale += np.float32(1e-3) * np.abs(aligned).max(1, keepdims=True) + np.float32(1e-12)
+        scale += _QUIETEST_CODA * np.abs(aligned).max(1, keepdims=True) + np.float32(1e-12)
         aligned = aligned / scale
         weights = (aligned != 0) * (1 - early)
         transform = TimeTransform.padded(samples.shape[1], 1.0, lead + _SIGNATURE * period)
@@ -120,7 +123,7 @@ def _fitted_series(side: _Aligned, signatures: np.ndarray, series: np.ndarray) -
     found *= 1 - _until(_SOONEST_ECHO - 0.5, len(found), 0, period)
 
     signs = np.random.default_rng(0).choice(np.array([-1, 1], "f4"), (_SIGN_DRAWS, len(steps)))
-    chance = local_power(transform.inverse(signs @ steps), 4 * period).mean(0)
+    chance = local_power(transform.inverse(signs @ steps), _CHANCE_PERIODS * period).mean(0)
     level = local_power(found, period / 2) + _TINY
     # A reflection that is tangent to the first arrivals stacks too, but as a smear.
     usual = _ABOVE_USUAL * running_median(level, round(_BETWEEN_ECHOES * period))
@@ -155,7 +158,7 @@ def _repetition(side: _Aligned, signatures: np.ndarray, series: np.ndarray) -> f
     On a short side the reflections are nearly parallel and have rank 1 too, but no period.
     """
     band = power(signatures).sum(0)
-    strong = np.quantile(band, 0.8) + _TINY
+    strong = np.quantile(band, _WHITENED_QUANTILE) + _TINY
     lags = side.transform.inverse(power(series) * np.minimum(band, strong) / strong)
     alike = np.abs(lags) / (lags[0] + _TINY)
     soonest = round(_SOONEST_ECHO * side.period)

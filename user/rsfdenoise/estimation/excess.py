@@ -19,6 +19,8 @@ _GAIN_BLUR = (10.0, 0.0, 1.0)  # traces, frequencies and tiles
 _GAIN_RANGE = 1e-4  # of the level nearby; silence ahead of the first breaks is not raised further
 _SHAPE_STEP = 4  # traces; the background changes slowly
 _NEIGHBOURS = 6  # on either side of a trace
+_ROLL_OFF = 8  # the order of the filter that keeps the excess below its highest peak
+_PERIOD_TRACES = 64  # enough to measure the mean frequency
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class Excess:
         shapes = usual[::_SHAPE_STEP] / total[::_SHAPE_STEP]
         area = np.cumsum(np.sqrt(quantile(np.vstack(shapes.swapaxes(1, 2)), 0.5)))
         middle = frequencies[max(1, int(np.searchsorted(area, area[-1] / 2)))]
-        low = 1 / (1 + (frequencies / (_HIGHEST_PEAK * middle)) ** 8)
+        low = 1 / (1 + (frequencies / (_HIGHEST_PEAK * middle)) ** _ROLL_OFF)
         share = low * contrast / ((low * contrast).max() + 1e-30)
         return cls(frequencies, (above * weights).sum((0, 2)) * share**2 + 1e-30)
 
@@ -74,7 +76,7 @@ class Levels:
 
     @classmethod
     def of(cls, traces: np.ndarray, recorded: np.ndarray) -> "Levels":
-        sample = traces[:: 1 + len(traces) // 64]
+        sample = traces[:: 1 + len(traces) // _PERIOD_TRACES]
         tiles = Spectrogram.of(traces.shape[1], _PERIODS / mean_frequency(sample, 1.0))
         cells = tiles.forward(traces)
         level = blurred(power(cells), 0, *_BLUR[1:]) + np.float32(1e-30)

@@ -62,6 +62,7 @@ _BURST_BLUR = (0.0, 2.0, 0.5)  # traces, frequencies and tiles
 _BURST_NEIGHBOURS = 3  # on either side
 _BURST = 10.0  # times their median residual
 _BURST_ODDS = 0.12  # for each further multiple of that median
+_QUIETEST_TRACE = np.float32(1e-3)  # of the background; silent neighbours make no burst
 
 
 def scattered_roll(spread: Spread, sector: Sector, reflectors: Reflectors) -> np.ndarray:
@@ -185,5 +186,5 @@ def _contrast(flat: Flattened, variance: np.ndarray, excess: Excess) -> np.ndarr
 
 
 def _burst_odds(residual: np.ndarray, usual: np.ndarray) -> np.ndarray:
-    own = blurred(power(residual), *_BURST_BLUR) + np.float32(1e-3) * usual
+    own = blurred(power(residual), *_BURST_BLUR) + _QUIETEST_TRACE * usual
     return _BURST_ODDS * np.maximum(own / running_median(own, _BURST_NEIGHBOURS) - _BURST, 0)

@@ -14,6 +14,7 @@ from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.operators.solver import conjugate_gradients
 from rsfdenoise.operators.spectrogram import Spectrogram
+from rsfdenoise.operators.tiles import sine_taper
 
 _TURNS = 4
 FEW_DEAD = 0.1  # of the traces; so few are filled well with half the effort
@@ -21,6 +22,7 @@ _STEPS, _FEW_STEPS = 8, 3  # of conjugate gradients
 _INCOHERENT = 0.08  # e: the share of a trace's power that no neighbour predicts
 _WAVENUMBER_BLUR = 0.6  # in cycles across the tile
 _BLUR = (0.7, 0.8)  # frequencies and tiles
+_TAPER_EXPONENT = 0.75  # of a sine; flatter, so that the traces at the edges are seen too
 
 
 def with_dead_traces_filled(traces: np.ndarray, live: np.ndarray, frame: Spectrogram) -> np.ndarray:
@@ -31,7 +33,7 @@ def with_dead_traces_filled(traces: np.ndarray, live: np.ndarray, frame: Spectro
     # Padding keeps one edge from predicting the other; on many axes it costs too much.
     stretch = 1 + 1 / live.ndim**2
     padded = [1 if n == 1 else fft().next_fast_len(round(stretch * n)) for n in live.shape]
-    bells = np.ix_(*(np.sin(np.pi * (np.arange(n) + 0.5) / n) ** 0.75 for n in live.shape))
+    bells = np.ix_(*(sine_taper(n) ** _TAPER_EXPONENT for n in live.shape))
     taper = np.prod(np.broadcast_arrays(*bells), 0, np.float32)[..., None, None]
     blur = (*[_WAVENUMBER_BLUR * stretch] * live.ndim, *_BLUR)
     mask, known = live[..., None, None], frame.forward(traces)

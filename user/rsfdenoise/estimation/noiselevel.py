@@ -12,6 +12,7 @@ import numpy as np
 from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.operators.spectrogram import Spectrogram
+from rsfdenoise.operators.tiles import sine_taper
 
 LEAST_TRACES = 4  # along some axis; fewer have no wavenumber that is apart from the signal's
 _NEIGHBOURS = (2, 3, 4)  # wavenumbers or tiles away; the taper ties a cell to the nearest
@@ -40,15 +41,15 @@ def noise_level(tiles: Iterable[tuple[np.ndarray, np.ndarray]], frame: Spectrogr
     """From tiles (*space, time) near unit scale, each with its mask of recorded samples."""
     cells = [_wavenumber_power(*tile, frame) for tile in tiles]
     level, guide = (np.concatenate(part) for part in zip(*cells, strict=True))
-    heard = np.flatnonzero(np.isfinite(guide).any((0, 1)))
-    if not heard.size:
+    unmuted = np.flatnonzero(np.isfinite(guide).any((0, 1)))
+    if not unmuted.size:
         return NoiseLevel(np.zeros(2), np.ones(frame.nt, np.float32))
-    level, guide = level[..., heard], guide[..., heard]
+    level, guide = level[..., unmuted], guide[..., unmuted]
 
     def spectrum_of(growth: np.ndarray) -> np.ndarray:
         return _quiet_mean(*((x / growth).swapaxes(0, 1) for x in (level, guide)))
 
-    growth = np.ones(heard.size, np.float32)
+    growth = np.ones(unmuted.size, np.float32)
     for _ in range(_GROWTH_TURNS):
         spectrum = spectrum_of(growth)
         band = spectrum >= _FAINT * np.median(spectrum)
@@ -58,7 +59,7 @@ def noise_level(tiles: Iterable[tuple[np.ndarray, np.ndarray]], frame: Spectrogr
         if growth[len(growth) // 2] > 1 / _STEADY:
             growth = np.ones_like(growth)
             break
-    per_sample = np.interp(np.arange(frame.nt), frame.centres[heard], np.sqrt(growth))
+    per_sample = np.interp(np.arange(frame.nt), frame.centres[unmuted], np.sqrt(growth))
     return NoiseLevel(np.sqrt(spectrum_of(growth)), per_sample.astype(np.float32))
 
 
@@ -72,7 +73,7 @@ def _wavenumber_power(
     shape = traces.shape[:-1]
     cells = frame.forward(traces)
     for axis, count in enumerate(shape):
-        taper = np.sin(np.pi * (np.arange(count) + 0.5) / count).astype(np.float32)
+        taper = sine_taper(count).astype(np.float32)
         taper /= np.linalg.norm(taper)
         cells = fft().fft(cells * taper.reshape(-1, *[1] * (cells.ndim - axis - 1)), axis=axis)
     level, longest = power(cells) / frame.hop, int(np.argmax(shape))

@@ -14,6 +14,7 @@ _SILENCE = 1e-3  # of a trace's mean power; anything fainter counts as this
 _NEARLY_ALL = 0.2  # the quantile over the traces
 _MOST_TRIALS = 200
 _MOST_TRACES = 48
+_INTERCEPTS = np.arange(-8, 16, 0.25)  # periods; a refractor delays its head wave
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,15 @@ def first_arrivals(
     reach = max(1, round(_PERIODS * period / 2))
     level = np.pad(local_power(traces, period / 2) / silence, ((0, 0), (2 * reach, 2 * reach)))
     level = box(np.log1p(level), reach)
-    rise = np.pad(level[:, 3 * reach : -reach] - level[:, reach : -3 * reach], ((0, 0), (1, 1)))
+    before, after = level[:, reach : -3 * reach], level[:, 3 * reach : -reach]
+    rise = np.pad(after - before, ((0, 0), (1, 1)))
     # A rise on nearly all traces at once is the start of the recording, not of a wave.
     rise -= np.maximum(quantile(rise, _NEARLY_ALL), 0)
 
     slowest, fastest = velocities
     periods = (1 / slowest - 1 / fastest) * distance.max() / (period * geometry.dt)
     slowness = np.linspace(1 / fastest, 1 / slowest, int(np.clip(2 * periods, 2, _MOST_TRIALS)))
-    intercepts = np.arange(-2 * _PERIODS, 4 * _PERIODS, 0.25) * period * geometry.dt
+    intercepts = _INTERCEPTS * period * geometry.dt
     starts, lags = (intercepts - geometry.t0) / geometry.dt + 1, slowness[:, None] * distance
     scores = _sums_along_lines(rise, starts, lags / geometry.dt)
     row, column = np.unravel_index(scores.argmax(), scores.shape)

@@ -4,12 +4,14 @@ import numpy as np
 
 from rsfdenoise.runtime.compiled import kernel
 
+_STEEPEST = 8  # times the pace that crosses all trials; longer jumps are not tried
+
 
 @kernel
 def best_path(score: np.ndarray, stiffness: float) -> np.ndarray:
     """Through (step, trial), the path of most score less stiffness times squared jumps."""
     count, trials = score.shape
-    reach = min(trials, 8 * trials // count + 2)
+    reach = min(trials, _STEEPEST * trials // count + 2)
     totals = np.full((count, trials + 2 * reach), -1e30, np.float32)
     costs = (stiffness * np.arange(-reach, reach + 1) ** 2).astype(np.float32)
     totals[0, reach:-reach] = score[0]

@@ -22,6 +22,7 @@ _SOONEST_ECHO = 2.5
 _WHITENING = 0.02  # of the spectrum's peak, added when dividing by it
 _CHANCE = 2.0  # over the number of traces: the semblance of anything
 _RINGS = 0.27  # periodicity plus semblance; clean field records reach 0.2
+_SILENCE = np.float32(1e-3)  # of a trace's mean power; the gain raises nothing fainter
 
 
 def ringing_velocity(spread: Spread) -> float | None:
@@ -50,7 +51,7 @@ def _behind(traces: np.ndarray, geometry: Geometry, onset: Onset, period: float)
     samples = starts[:, None] + np.arange(round(_WINDOW * period))
     inside = (samples >= 0) & (samples < geometry.nt)
     aligned = np.take_along_axis(traces, samples * inside, 1) * inside
-    floor = np.float32(1e-3) * np.mean(aligned**2, 1, keepdims=True) + np.float32(1e-30)
+    floor = _SILENCE * np.mean(aligned**2, 1, keepdims=True) + np.float32(1e-30)
     return aligned / np.sqrt(local_power(aligned, _GAIN_REACH * period) + floor)
 
 

@@ -8,10 +8,16 @@ from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime.compiled import kernel
 
-_MOST_TRIALS = 400
+_TRIALS_IN_PERIOD = 3  # of moveout on the farthest trace
+_LEAST_TRIALS, _MOST_TRIALS = 24, 400
+_SAMPLES_IN_PERIOD = 6  # at least, where traces are thinned for a scan
+_SILENCE = 0.05  # of the mean energy; fainter hyperbolas have no semblance to speak of
 _MOST_TRACES = 100
 _PICKS_IN_PERIOD = 4.0  # times at which semblance is measured; fewer beat with the wavelet
 _FASTEST_LIKELY = 8  # times the slowest velocity that is scanned
+_STIFFNESS = 10  # strong reflections gain as much as crossing all trials at an even pace costs
+_SMOOTHING = 1 / 8  # of the record, over which picks are averaged
+_LEAST_WEIGHT = 1e-3  # of a pick, so that times without reflections have one too
 _CLEAR, _CHANCE = 0.15, 6.0  # a clear reflection's semblance: this, and that over the traces
 _CURVED = 0.5  # of the far trace's delay; an earlier hyperbola is as straight as linear noise
 _FEWEST_CLEAR = 0.02  # of the times
@@ -19,14 +25,14 @@ _SHALLOW = 0.15  # the quantile of the clear reflections' velocities that stands
 
 
 def scan_stride(period: float) -> int:
-    """The step between scanned samples that leaves at least six in a `period` of that many."""
-    return max(1, int(period / 6))
+    """The step between scanned samples that leaves enough in a `period` of that many."""
+    return max(1, int(period / _SAMPLES_IN_PERIOD))
 
 
 def slowness_trials(geometry: Geometry, vmin: float, vmax: float, period: float) -> np.ndarray:
-    """Slownesses whose hyperbolas lie about a third of a period apart on the farthest trace."""
-    count = 3 * geometry.distance.max() * (1 / vmin - 1 / vmax) / period
-    return np.linspace(1 / vmax, 1 / vmin, int(np.clip(count, 24, _MOST_TRIALS)))
+    """Slownesses whose hyperbolas lie a part of that `period` apart, in seconds."""
+    count = _TRIALS_IN_PERIOD * geometry.distance.max() * (1 / vmin - 1 / vmax) / period
+    return np.linspace(1 / vmax, 1 / vmin, int(np.clip(count, _LEAST_TRIALS, _MOST_TRIALS)))
 
 
 def hyperbolic_stacks(
@@ -49,7 +55,7 @@ def semblance(
     reach = period / geometry.dt / stride / 2
     stacked = triangle(hyperbolic_stacks(traces, geometry, trials, stride) ** 2, reach)
     energy = triangle(hyperbolic_stacks(traces**2, geometry, trials, stride), reach)
-    return np.maximum(stacked, 0) / (energy + np.float32(0.05 * energy.mean() + 1e-30))
+    return np.maximum(stacked, 0) / (energy + np.float32(_SILENCE * energy.mean() + 1e-30))
 
 
 def stacking_velocity(traces: np.ndarray, geometry: Geometry, vmin: float) -> np.ndarray:
@@ -63,10 +69,9 @@ def stacking_velocity(traces: np.ndarray, geometry: Geometry, vmin: float) -> np
     # Hum and cross-feed are flat across the traces, and would pass for the fastest reflections.
     score /= (1 + (trials * vmin * _FASTEST_LIKELY) ** -2).astype(np.float32)
     score /= score.max() + np.float32(1e-30)
-    # Crossing the whole range at an even pace costs as much as ten strong reflections gain.
-    ridge = best_path(score, 10 * len(score) / len(trials) ** 2)
-    weights = score[np.arange(len(ridge)), ridge] ** 2 + 1e-3
-    reach = len(ridge) / 8
+    ridge = best_path(score, _STIFFNESS * len(score) / len(trials) ** 2)
+    weights = score[np.arange(len(ridge)), ridge] ** 2 + _LEAST_WEIGHT
+    reach = _SMOOTHING * len(ridge)
     slowness = triangle(weights * trials[ridge], reach) / triangle(weights, reach)
     return 1 / np.interp(np.arange(geometry.nt), step * np.arange(len(ridge)), slowness)
 

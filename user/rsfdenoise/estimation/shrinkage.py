@@ -13,6 +13,9 @@ EXPONENT = 3.0
 _ABOVE_EDGE = 1.1  # the noise passes its usual edge half the time
 _DEVIATIONS = 3.0  # of the noise's smoothed power, which a wavenumber must pass
 _PILOT_LOSS = 0.7  # of the signal's power is left in a pilot that has been shrunk
+_PADDING = 1.5  # keeps one edge of a tile from leaking into the other
+_SMOOTHED_CELLS = 3  # along each wavenumber, and in frequency
+_DRAWN_SAMPLES, _DRAWS = 2**15, (4, 256)  # of noise, in all and as tiles, to measure its edge
 
 
 def against_noise(layout: Layout, exponent: float = EXPONENT) -> Gains:
@@ -26,7 +29,7 @@ def wiener(cells: np.ndarray, pilot: np.ndarray) -> np.ndarray:
 
     A low rank cannot draw a curve or a static exactly, but it shows where their energy lies.
     """
-    padded = fft().next_fast_len(3 * len(cells) // 2)
+    padded = fft().next_fast_len(int(_PADDING * len(cells)))
     level = power(fft().fft(pilot, padded, 0))
     spectra = fft().fft(cells, padded, 0) * (level / (level + np.float32(_PILOT_LOSS)))
     return fft().ifft(spectra, axis=0)[: len(cells)]
@@ -41,7 +44,7 @@ def coherent_rest(residual: np.ndarray) -> np.ndarray:
 
     space = tuple(range(residual.ndim - 2))
     spectra = fft().fftn(residual, axes=space, norm="ortho")
-    sizes = [min(3, n) for n in residual.shape[:-1]]
+    sizes = [min(_SMOOTHED_CELLS, n) for n in residual.shape[:-1]]
     level = uniform_filter(power(spectra), [*sizes, 1], mode="wrap")
     chance = np.float32(1 + _DEVIATIONS / np.sqrt(np.prod(sizes)))
     return fft().ifftn(spectra * (1 - chance / np.maximum(level, chance)), axes=space, norm="ortho")
@@ -50,7 +53,7 @@ def coherent_rest(residual: np.ndarray) -> np.ndarray:
 @cache
 def _noise_edge(letters: str, shape: tuple[int, ...]) -> float:
     """The usual largest squared singular value of unit noise. Hankel matrices have no formula."""
-    draws = int(np.clip(2**15 // np.prod(shape), 4, 256))
+    draws = int(np.clip(_DRAWN_SAMPLES // np.prod(shape), *_DRAWS))
     parts = np.random.default_rng(0).standard_normal((*shape, 2 * draws), np.float32)
     matrices = Trajectory(Layout(letters, shape), parts.view(np.complex64) / np.float32(2**0.5))
     return float(np.median(lanczos(matrices, STEPS)[0][0]))

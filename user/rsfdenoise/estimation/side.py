@@ -12,6 +12,10 @@ _BAND = 0.9999  # of the energy
 _TRACES_PER_SHAPE = 10
 # Attenuation reshapes ground roll along the spread far more than it does refractions.
 _MOST_SHAPES = {"dispersive": 6, "linear": 2}
+_LEAST_FREQUENCIES = 8
+_NEAR_FIELD = 1 / 20  # of the spread; shapes follow the root of distance, but not so steeply here
+_MIDDLE = 0.6  # of that root; powers about it are well conditioned
+_OUTRUNNING = (0.6, 0.8)  # of the least slowness; a train fades out between these
 
 
 @dataclass(frozen=True)
@@ -50,16 +54,19 @@ class Side:
             zone = geometry.sector(*velocities, tail)
             lap = transform.length * geometry.dt
             times = (geometry.t0 + geometry.dt * np.arange(transform.length) + lap / 2) % lap
-            lifetime[:] = np.clip(3 - 2 * np.abs(times - lap / 2 - tail / 2) / tail, 0, 1)
+            outside = np.abs(times - lap / 2 - tail / 2) / tail - 1  # from the middle, in tails
+            lifetime[:] = np.clip(1 - 2 * outside, 0, 1)
         spectrum = power(dispersion.level_traces(transform.forward(traces * zone))).sum(0)
-        frequencies = transform.frequencies[: max(8, energy_band(spectrum, _BAND).stop)]
+        frequencies = transform.frequencies[
+            : max(_LEAST_FREQUENCIES, energy_band(spectrum, _BAND).stop)
+        ]
         centre = spectrum @ transform.frequencies / (spectrum.sum() + 1e-30)
         period = min(1 / (centre * geometry.dt + 1e-30), geometry.nt)
         distance = geometry.distance
-        along = np.sqrt(distance - distance[0] + np.ptp(distance) / 20)
+        along = np.sqrt(distance - distance[0] + _NEAR_FIELD * np.ptp(distance))
         most = _MOST_SHAPES["linear" if tail is None else "dispersive"]
         order = int(np.clip(len(traces) // _TRACES_PER_SHAPE, 1, most))
-        shapes = np.vander(along / along[-1] - 0.6, order, increasing=True)
+        shapes = np.vander(along / along[-1] - _MIDDLE, order, increasing=True)
         return cls(
             traces, distance, velocities, tail is not None, transform, frequencies, period,
             zone, lifetime, shapes,
@@ -76,4 +83,6 @@ class Side:
     def slow_enough(self, slowness: np.ndarray) -> np.ndarray:
         """0 where energy would outrun the fastest train, as aliased reflections do; else 1."""
         group_slowness = np.gradient(self.frequencies * slowness, self.frequencies)
-        return np.clip(5 * group_slowness * self.velocities[1] - 3, 0, 1).astype(np.float32)
+        return np.interp(group_slowness * self.velocities[1], _OUTRUNNING, (0, 1)).astype(
+            np.float32
+        )

@@ -22,6 +22,10 @@ _SPECTRUM_NODES = 30  # a spectrum is smoothed to about this many independent va
 _CAUTION = 1.5  # a stack is kept only where its power is this many times the noise's
 _REFLECTION_WAVENUMBERS = 0.55  # cycles per trace
 _REFINED_FITS = (1, 2)  # after these the dispersion has settled
+_REFINED_BAND = 0.9995  # of the stack's energy
+_LONGEST_SHIFT = 1 / 4  # of the band; a train that leaves a wavenumber so slowly is not aliased
+_LONGEST_STEP = 1 / 8  # periods; a delay's linear step holds no further
+_FAINTEST = 1e-3  # of the largest amplitude; a delay is divided by no less
 
 
 @dataclass(frozen=True)
@@ -42,8 +46,7 @@ class Train:
     def described(self, side: Side) -> str:
         if not side.dispersive:
             return f"linear noise at {1 / self.slowness[0]:.4g}"
-        band = energy_band(power(self.spectra).sum(0), 0.9)
-        return f"ground roll of {dispersion.described(self.slowness[band], side.frequencies[band])}"
+        return dispersion.described(self.slowness, side.frequencies, self.spectra)
 
 
 def refitted(
@@ -72,7 +75,7 @@ def refitted(
     slowness = train.slowness
     if side.dispersive and train.fits in _REFINED_FITS:
         weighted = aligned * (amplitudes / variances)[:, None]
-        band = energy_band(power(weighted.sum(0)), 0.9995)
+        band = energy_band(power(weighted.sum(0)), _REFINED_BAND)
         weighted /= np.abs(weighted).max() + np.float32(1e-30)
         slowness = dispersion.refined(slowness, weighted, frequencies, side.distance, band)
     return Train(slowness, amplitudes, train.delays + lags, spectra, train.fits + 1)
@@ -89,7 +92,7 @@ def _crossing_power(
     count, cycles = target.shape[1], side.shapes.shape[1] + 2
     shift = round(cycles / (np.ptp(side.distance) * train.slowness.mean() * side.frequencies[1]))
     crossing = np.zeros(count, np.float32)
-    if 0 < shift < count // 4 and not side.dispersive:
+    if 0 < shift < int(_LONGEST_SHIFT * count) and not side.dispersive:
         weights = train.amplitudes / variances
         weights /= np.sqrt(weights @ train.amplitudes) + np.float32(1e-30)
         above, below = (
@@ -141,10 +144,10 @@ def _trace_terms(
     cross, energy = aligned * waveform.conj(), power(waveform)
     total, stiffness = np.array([energy.sum(1), energy @ omega**2], float) + 1e-20
     amplitudes = steadied(cross.real.sum(1) / total, 2 * variances / total)
-    size = np.maximum(np.abs(amplitudes), 1e-3 * np.abs(amplitudes).max() + 1e-10)
+    size = np.maximum(np.abs(amplitudes), _FAINTEST * np.abs(amplitudes).max() + 1e-10)
     period = 2 * np.pi * np.sqrt(total / stiffness)
     lags = -np.sign(amplitudes) * (cross.imag @ omega) / (stiffness * size)
-    delays = train.delays + np.clip(lags, -period / 8, period / 8)
+    delays = train.delays + np.clip(lags, -_LONGEST_STEP * period, _LONGEST_STEP * period)
     delays = steadied(delays, 2 * variances / (stiffness * size**2))
     if rigid:
         amplitudes = _trend(amplitudes, side.distance, variances, 2)

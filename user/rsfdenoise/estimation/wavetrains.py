@@ -28,6 +28,8 @@ _LEAST_SEMBLANCE = 0.03  # beyond chance
 _LEAST_NAMED_SEMBLANCE = 0.01  # at a velocity that the user names
 _CLOSE_CYCLES = 3  # across the spread
 _LOUD_ON_TRACE, _LOUD_ON_TRAIN = 3, 4  # times the usual power; louder samples count less
+_QUIETEST_TRACE = 0.2  # of the median variance; no trace may take more weight than this gives
+_PARTS = 3  # of a side: its near, middle and far traces
 
 # From the residual's local power to the power above which a sample counts less.
 Ceiling = Callable[[np.ndarray], np.ndarray]
@@ -74,7 +76,7 @@ def drawn(side: Side, trains: Sequence[Train]) -> np.ndarray:
 
 def reaching_the_shot(side: Side, trains: Sequence[Train], named: bool) -> list[Train]:
     """Far out, a slow reflection is as straight as a train; on the nearest third it is not."""
-    near = len(side.traces) // 3
+    near = len(side.traces) // _PARTS
     misfit = (side.traces - drawn(side, trains))[:near]
 
     def reaches(train: Train) -> bool:
@@ -132,7 +134,7 @@ def _swept(
     level = np.maximum(level, box(level, 1, 0) / 2)
     misfit = side.spectra(residual * np.minimum(ceiling(level) / level, 1))
     variances = power(misfit).mean(1)
-    variances = np.maximum(variances, np.median(variances) / 5 + 1e-12)
+    variances = np.maximum(variances, _QUIETEST_TRACE * np.median(variances) + 1e-12)
     swept = list(trains)
     for index in reversed(range(len(trains))):
         misfit += trains[index].spectra
@@ -155,6 +157,6 @@ def _usual_along(side: Side, slowness: float, level: np.ndarray) -> np.ndarray:
     shifts = np.rint(side.distance * slowness / side.transform.dt).astype(int)[:, None]
     step = max(1, int(side.period / 2))
     aligned = np.take_along_axis(level, np.minimum(np.arange(0, nt, step) + shifts, nt - 1), 1)
-    usual = np.exp(box(np.log(aligned + np.float32(1e-8) * level.mean()), count // 3, 0))
+    usual = np.exp(box(np.log(aligned + np.float32(1e-8) * level.mean()), count // _PARTS, 0))
     back = np.maximum(np.arange(nt) - shifts, 0) // step
     return _LOUD_ON_TRAIN * np.take_along_axis(usual, back, 1)

@@ -9,6 +9,10 @@ from numpy.typing import ArrayLike
 from rsfdenoise.errors import require
 from rsfdenoise.gathers.gather import real_array, require_positive, shaped
 
+_TAPERS_IN_TAIL = 3  # a sector's edge is that much shorter than its tail
+# A velocity is in the wrong unit if it takes this many records to cross the spread, or this little.
+_LONGEST_CROSSING, _SHORTEST_CROSSING = 30, 1 / 300
+
 
 class Sector(NamedTuple):
     """Where noise lies: from the arrival at `vmax` to `tail` seconds after that at `vmin`."""
@@ -82,14 +86,14 @@ class Geometry:
         distance = self.distance[..., None].astype(np.float32)
         times = self.times.astype(np.float32)
         outside = np.maximum(distance / vmax - times, times - distance / vmin - tail)
-        ramp = np.clip(1 - outside / max(tail / 3, self.dt), 0, 1)
+        ramp = np.clip(1 - outside / max(tail / _TAPERS_IN_TAIL, self.dt), 0, 1)
         return (ramp * ramp * (3 - 2 * ramp)).astype(np.float32)
 
     def _check_unit(self, slowest: float, fastest: float) -> None:
         far, end = self.distance.max(), abs(self.t0) + self.duration
+        longest, shortest = _LONGEST_CROSSING * max(end, 1), min(self.dt, _SHORTEST_CROSSING * end)
         require(
-            not np.ptp(self.offset)
-            or (far / fastest < 30 * max(end, 1) and far / slowest > min(self.dt, end / 300)),
+            not np.ptp(self.offset) or (far / fastest < longest and far / slowest > shortest),
             f"velocities of {slowest:g} to {fastest:g} cannot fit offsets of up to {far:g} in "
             f"{end:g} s; give them in the offsets' unit per second",
         )

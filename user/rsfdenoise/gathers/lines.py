@@ -9,6 +9,11 @@ import numpy as np
 _SHORTEST_LINE = 6  # traces; offsets that turn more often than this are in no channel order
 _JUMP = 4.0  # in receiver intervals; a change of distance that is more than a few missing traces
 _LEAST_OFFSETS = 3  # on a side; fewer show no slope
+# Distance changes by a whole receiver interval only far from the shot, so high quantiles show it.
+_USUAL_STEP, _STEEPEST_STEP = 0.75, 0.9
+_JITTER = 1 / 8  # of an interval; rounded offsets have no direction where a line passes the shot
+_IN_LINES = 0.8  # of the traces must lie in lines of a fair length
+_FOLDED = 1.1  # times the range of offsets; lines that travel further must overlap
 
 
 @dataclass(frozen=True)
@@ -66,16 +71,15 @@ def _pieces(offset: np.ndarray, channels: np.ndarray) -> list[np.ndarray]:
     if channels.size < 2 * _SHORTEST_LINE:
         return []
     steps = np.diff(np.abs(offset[channels])) / np.diff(channels)
-    interval = np.quantile(np.abs(steps), 0.75)
-    # Rounded offsets jitter where a line passes the shot, so small steps have no direction.
-    moving = np.flatnonzero(np.abs(steps) > interval / 8).tolist()
+    interval = np.quantile(np.abs(steps), _USUAL_STEP)
+    moving = np.flatnonzero(np.abs(steps) > _JITTER * interval).tolist()
     cuts = set(np.flatnonzero(np.abs(steps) > _JUMP * interval).tolist())
     for rise, fall in pairwise(moving):
         if steps[rise] > 0 > steps[fall] and not {rise, fall} & cuts:
             cuts.add(_break(steps, rise, fall))
     pieces = np.split(channels, np.array(sorted(cuts), int) + 1)
     in_lines = sum(piece.size for piece in pieces if piece.size >= _SHORTEST_LINE)
-    return pieces if in_lines >= 0.8 * channels.size else []
+    return pieces if in_lines >= _IN_LINES * channels.size else []
 
 
 def _break(steps: np.ndarray, rise: int, fall: int) -> int:
@@ -92,14 +96,14 @@ def _overlap(offset: np.ndarray, pieces: list[np.ndarray]) -> bool:
         return False
     values = offset[np.concatenate(pieces)]
     travelled = sum(np.abs(np.diff(offset[piece])).sum() for piece in pieces)
-    return bool(travelled > 1.1 * np.ptp(values) > 0)
+    return bool(travelled > _FOLDED * np.ptp(values) > 0)
 
 
 def _interval(offset: np.ndarray, channels: np.ndarray) -> float:
     """The receiver interval d: on a straight line, distance² = a + b n + (d n)² at channel n."""
     distance = np.abs(offset[channels])
-    if channels.size < 3:
+    if channels.size < _LEAST_OFFSETS:
         return float(np.ptp(distance)) or 1.0
     curvature = np.polyfit(channels - channels.mean(), distance**2, 2)[0]
-    steepest = np.quantile(np.abs(np.diff(distance)) / np.diff(channels), 0.9)
+    steepest = np.quantile(np.abs(np.diff(distance)) / np.diff(channels), _STEEPEST_STEP)
     return float(max(np.sqrt(max(curvature, 0)), steepest)) or 1.0

@@ -5,7 +5,9 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.gathers.gather import Gather, require_positive
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.operators.fourier import fft
+from rsfdenoise.operators.fourier import fast_length, fft
+
+_PADDING = (3, 2)  # in space and time; the filter rings far across the traces
 
 
 def fan_filter(
@@ -30,7 +32,7 @@ def fan_filter(
     order = np.argsort(geometry.offset, kind="stable")
     steps = np.diff(geometry.offset[order])
     spacing = np.median(steps) or steps.mean()
-    padded = fft().next_fast_len(3 * count), fft().next_fast_len(2 * nt, real=True)
+    padded = fft().next_fast_len(_PADDING[0] * count), fast_length(_PADDING[1] * nt)
     wavenumbers = np.abs(np.fft.fftfreq(padded[0], spacing))[:, None]
     speed = np.fft.rfftfreq(padded[1], dt) / np.maximum(wavenumbers, 1e-12 / spacing)
     passed = np.clip((speed / vmax - 1) / taper, 0, 1).astype(np.float32)

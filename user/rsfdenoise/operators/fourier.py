@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from rsfdenoise.operators.tiles import Tiling
+from rsfdenoise.operators.tiles import Tiling, tile_length
+
+_SHORTEST_TILE = 16  # samples
 
 
 def fft() -> Any:
@@ -36,7 +38,7 @@ def irfft(spectra: np.ndarray, length: int) -> np.ndarray:
 def fast_length(count: int) -> int:
     """The least product of twos, threes and fives that is at least `count`."""
     length = max(count, 1)
-    while 30 ** length.bit_length() % length:
+    while (2 * 3 * 5) ** length.bit_length() % length:
         length += 1
     return length
 
@@ -82,7 +84,7 @@ class ShortTimeTransform:
 
     @classmethod
     def lasting(cls, seconds: float, nt: int, dt: float) -> "ShortTimeTransform":
-        return cls(nt, dt, 8 * max(2, round(seconds / dt / 8)))
+        return cls(nt, dt, tile_length(seconds / dt, _SHORTEST_TILE))
 
     def forward(self, traces: np.ndarray) -> np.ndarray:
         return self.transform.forward(self.tiles.cut(traces) * self._taper)

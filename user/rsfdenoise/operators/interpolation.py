@@ -8,21 +8,23 @@ from rsfdenoise.runtime.compiled import kernel
 
 TAPS = 8
 PHASES = 512  # positions are rounded to this fraction of a sample
+_BEFORE = TAPS // 2 - 1  # taps before the sample at or below the point
+_PASSBAND = 0.6  # of Nyquist; seismic data hold little above it
 
 
 @cache
 def sinc_table() -> np.ndarray:
-    """Row p weights samples -3 to 4 for the point p / PHASES: least squares to 0.6 of Nyquist."""
-    taps = np.arange(TAPS) - 3
-    wanted = np.sinc(0.6 * (taps[:, None] - np.arange(PHASES) / PHASES))
-    weights = np.linalg.solve(np.sinc(0.6 * (taps[:, None] - taps)), wanted)
+    """Row p holds the least-squares weights for the point p / PHASES past a sample."""
+    taps = np.arange(TAPS) - _BEFORE
+    wanted = np.sinc(_PASSBAND * (taps[:, None] - np.arange(PHASES) / PHASES))
+    weights = np.linalg.solve(np.sinc(_PASSBAND * (taps[:, None] - taps)), wanted)
     return np.ascontiguousarray((weights / weights.sum(0)).T, np.float32)
 
 
 def addresses(positions: np.ndarray, nt: int) -> np.ndarray:
     """Positions in samples as fixed-point places in a trace that has TAPS zeros at each end."""
-    inside = np.clip(positions, -5, nt + 3)
-    return np.rint((inside + (TAPS - 3)) * PHASES).astype(np.uint32)
+    inside = np.clip(positions, _BEFORE - TAPS, nt + _BEFORE)
+    return np.rint((inside + (TAPS - _BEFORE)) * PHASES).astype(np.uint32)
 
 
 def sample(traces: np.ndarray, positions: np.ndarray) -> np.ndarray:
@@ -40,7 +42,7 @@ def sample(traces: np.ndarray, positions: np.ndarray) -> np.ndarray:
 def _sample(padded: np.ndarray, places: np.ndarray, table: np.ndarray, out: np.ndarray) -> None:
     for k in range(places.shape[0]):
         for i in range(places.shape[1]):
-            first, phase = places[k, i] >> np.uint32(9), places[k, i] & np.uint32(511)
+            first, phase = places[k, i] // np.uint32(PHASES), places[k, i] % np.uint32(PHASES)
             total = np.float32(0)
             for tap in range(TAPS):
                 total += table[phase, tap] * padded[k, first + np.uint32(tap)]

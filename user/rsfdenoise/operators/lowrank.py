@@ -14,6 +14,9 @@ from rsfdenoise.runtime.compiled import kernel
 
 _BATCH_BYTES = 2**20  # slices are taken in batches that stay in the processor's cache
 _SMALLEST_BATCH = 8
+_SPARE_STEPS = 30  # beyond twice the rank; with these, close singular values converge too
+_NUDGE = 2e-6  # of a vector's length; just above rounding error
+_CANCELLED = 0.1  # of its length; a vector with less left is orthogonalised again
 
 # From squared singular values (value, batch), largest first, to the share of each that is kept.
 Gains = Callable[[np.ndarray], np.ndarray]
@@ -46,6 +49,11 @@ class RankReducer:
 
 def batch_size(layout: Layout) -> int:
     return max(_SMALLEST_BATCH, _BATCH_BYTES // (8 * math.prod(layout.shape)))
+
+
+def converged_steps(rank: int) -> int:
+    """The Lanczos steps after which that many eigenimages are those of a full SVD."""
+    return 2 * rank + _SPARE_STEPS
 
 
 def truncation(rank: int, damp: float | None = None) -> Gains:
@@ -122,7 +130,7 @@ def _orthonormalise(basis: np.ndarray, step: int, nudge: np.ndarray) -> np.ndarr
     length, batch = basis.shape[1:]
     vector = basis[step]
     # Where the iteration has exhausted a subspace, the nudge is what is left to go on with.
-    size = np.sqrt(_squared_lengths(vector)) * np.float32(2e-6) + np.float32(1e-12)
+    size = np.sqrt(_squared_lengths(vector)) * np.float32(_NUDGE) + np.float32(1e-12)
     for n in range(length):
         for b in range(batch):
             vector[n, b] += np.complex64(size[b]) * nudge[n]
@@ -131,7 +139,7 @@ def _orthonormalise(basis: np.ndarray, step: int, nudge: np.ndarray) -> np.ndarr
     norm = _project_out(basis[max(0, step - 2) : step], vector)
     for _ in range(2):
         before, norm = norm, _project_out(basis[:step], vector)
-        if (norm > np.float32(0.1) * before).all():
+        if (norm > np.float32(_CANCELLED) * before).all():
             break
     inverse = (np.float32(1) / (norm + np.float32(1e-18))).astype(np.complex64)
     for n in range(length):

@@ -3,7 +3,9 @@
 import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.operators.interpolation import sample
+from rsfdenoise.operators.interpolation import TAPS, sample
+
+_MARGIN = TAPS // 2  # samples at either end, which interpolation reads
 
 
 def reflection_times(geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
@@ -26,9 +28,9 @@ class Flattening:
         source = np.minimum(source.reshape(-1, nt), 2 * nt)
         ramp = np.arange(nt) / stretch
         source = np.minimum.accumulate((source - ramp)[:, ::-1], axis=1)[:, ::-1] + ramp
-        self.lead = int(np.ceil(source[:, 0].max(initial=0))) + 4
+        self.lead = int(np.ceil(source[:, 0].max(initial=0))) + _MARGIN
         before = source[:, :1] + np.arange(-self.lead, 0)
-        after = source[:, -1:] + np.arange(1, 5)
+        after = source[:, -1:] + np.arange(1, _MARGIN + 1)
         source = np.concatenate([before, source, after], axis=1)
         corrected = np.arange(source.shape[1], dtype=float)
         back = np.array([np.interp(np.arange(nt), trace, corrected) for trace in source])

@@ -10,8 +10,11 @@ step, so the inverse is exact whatever the slopes. It is not the adjoint.
 
 import numpy as np
 
-from rsfdenoise.operators.interpolation import TAPS, addresses, sinc_table
+from rsfdenoise.operators.interpolation import addresses, sinc_table
 from rsfdenoise.runtime.compiled import kernel
+
+# As in `interpolation`, where a cached kernel would not notice a change. A test compares them.
+_TAPS, _PHASES = 8, 512
 
 
 class Seislet:
@@ -60,10 +63,10 @@ class Seislet:
         return np.ascontiguousarray(self._lift(coefficients / self._gains, -1))
 
     def _lift(self, traces: np.ndarray, direction: int) -> np.ndarray:
-        padded = np.zeros((len(traces), traces.shape[1] + 2 * TAPS), np.float32)
-        padded[:, TAPS:-TAPS] = traces
+        padded = np.zeros((len(traces), traces.shape[1] + 2 * _TAPS), np.float32)
+        padded[:, _TAPS:-_TAPS] = traces
         _run_steps(padded, self._pairs, self._weights, self._places, sinc_table(), direction)
-        return padded[:, TAPS:-TAPS]
+        return padded[:, _TAPS:-_TAPS]
 
 
 def _step(here: np.ndarray, there: np.ndarray) -> np.ndarray:
@@ -101,11 +104,12 @@ def _run_steps(
     count = len(weights)
     for turn in range(count):
         step = turn if direction > 0 else count - 1 - turn
-        target, source = padded[pairs[step, 0], TAPS:], padded[pairs[step, 1]]
+        target, source = padded[pairs[step, 0], _TAPS:], padded[pairs[step, 1]]
         weight = np.float32(direction) * weights[step]
         for i in range(places.shape[1]):
-            first, phase = places[step, i] >> np.uint32(9), places[step, i] & np.uint32(511)
+            place = places[step, i]
+            first, phase = place // np.uint32(_PHASES), place % np.uint32(_PHASES)
             total = np.float32(0)
-            for tap in range(TAPS):
+            for tap in range(_TAPS):
                 total += table[phase, tap] * source[first + np.uint32(tap)]
             target[i] += weight * total

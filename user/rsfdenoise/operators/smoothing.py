@@ -8,6 +8,7 @@ from rsfdenoise.runtime.compiled import kernel
 
 _GAUSSIAN_REACH = 3.0  # standard deviations
 _WIDE = 64  # samples; narrower rows are laid end to end, to fill the vector registers
+_QUIETEST = np.float32(1e-2)  # of the mean power; gain control raises nothing fainter
 
 
 def box(values: np.ndarray, reach: int, axis: int = -1) -> np.ndarray:
@@ -55,7 +56,7 @@ def local_power(traces: np.ndarray, reach: float) -> np.ndarray:
 def levelled(traces: np.ndarray, reach: float) -> np.ndarray:
     """Automatic gain control that raises nothing by more than 20 dB against the mean."""
     level = local_power(traces, reach)
-    return traces / np.sqrt(level + np.float32(1e-2) * level.mean() + np.float32(1e-30))
+    return traces / np.sqrt(level + _QUIETEST * level.mean() + np.float32(1e-30))
 
 
 def above_floor(

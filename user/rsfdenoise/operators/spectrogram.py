@@ -6,6 +6,9 @@ from functools import cached_property
 import numpy as np
 
 from rsfdenoise.operators.fourier import fast_length, irfft
+from rsfdenoise.operators.tiles import sine_taper
+
+_SHORTEST_HOP = 4  # samples; shorter tiles have too few frequencies to show a band
 
 
 @dataclass(frozen=True)
@@ -18,7 +21,7 @@ class Spectrogram:
     @classmethod
     def of(cls, nt: int, samples: float) -> "Spectrogram":
         """With tiles of about that many samples."""
-        return cls(nt, fast_length(max(4, round(min(samples, nt) / 2))))
+        return cls(nt, fast_length(max(_SHORTEST_HOP, round(min(samples, nt) / 2))))
 
     @property
     def centres(self) -> np.ndarray:
@@ -47,7 +50,7 @@ class Spectrogram:
 
     @cached_property
     def _taper(self) -> np.ndarray:
-        return np.sin(np.pi * (np.arange(2 * self.hop) + 0.5) / (2 * self.hop)).astype(np.float32)
+        return sine_taper(2 * self.hop).astype(np.float32)
 
     def _tiles(self, traces: np.ndarray) -> np.ndarray:
         padded = np.zeros((*traces.shape[:-1], self.centres[-1] + 2 * self.hop), np.float32)

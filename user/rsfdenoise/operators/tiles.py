@@ -8,6 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+_LENGTH_STEP = 8  # samples; Fourier transforms are quick on its multiples
+
+
+def tile_length(samples: float, least: int, most: float = math.inf) -> int:
+    """About that many samples, within those bounds."""
+    return int(min(max(_LENGTH_STEP * round(samples / _LENGTH_STEP), least), most))
+
+
+def sine_taper(count: int) -> np.ndarray:
+    """Half a cycle, whose squares sum to one where two overlap by half."""
+    return np.sin(np.pi * (np.arange(count) + 0.5) / count)
+
 
 @dataclass(frozen=True)
 class Tiling:
@@ -27,7 +39,7 @@ class Tiling:
     @classmethod
     def evenly(cls, length: int, size: int, count: int) -> "Tiling":
         starts = np.linspace(0, length - size, count).round().astype(int)
-        bell = np.sin(np.pi * (np.arange(size) + 0.5) / size) ** 2
+        bell = sine_taper(size) ** 2
         points = starts[:, None] + np.arange(size)
         total = np.bincount(points.ravel(), np.tile(bell, count))
         return cls(length, starts, (bell / total[points]).astype(np.float32))

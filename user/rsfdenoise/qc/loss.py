@@ -13,7 +13,7 @@ from rsfdenoise.estimation.background import ordinary
 from rsfdenoise.operators.fourier import mean_frequency, phasors, power
 from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.operators.spectrogram import Spectrogram
-from rsfdenoise.operators.tiles import Tiling
+from rsfdenoise.operators.tiles import Tiling, sine_taper
 
 _TRACES, _PERIODS = 12, 6.0  # in a tile
 _STEEPEST = 0.4  # periods from one trace to the next
@@ -22,12 +22,15 @@ _SLOPE_TILES = 1.0  # over which the slope is averaged, which carries it across 
 _BESIDE = 2.0  # cycles across the tile
 _BLUR = (1.0, 0.7)  # frequencies and tiles
 _LOUD = 100.0  # times the stack of a strong reflection; louder noise hides whatever is under it
+_STRONG_QUANTILE = 0.8  # of the tiles, at which a reflection is called strong
+_FAINT = 0.1  # of the mean power; the map fades out over weaker reflections
+_LEAST_TRACES = 4
 
 
 def lost_amplitude(kept: np.ndarray, removed: np.ndarray) -> tuple[np.ndarray, float]:
     """The share that was lost near each sample, and in all. Both parts have had one gain."""
     count, nt = kept.shape
-    if count < 4 or not removed.any():
+    if count < _LEAST_TRACES or not removed.any():
         return np.zeros_like(kept), 0.0
     period = 1 / mean_frequency(kept if kept.any() else removed, 1.0)
     frame = Spectrogram.of(nt, _PERIODS * period)
@@ -37,7 +40,7 @@ def lost_amplitude(kept: np.ndarray, removed: np.ndarray) -> tuple[np.ndarray, f
         parts = _in_window(signal[place], noise[place], frame.frequencies, period)
         lost[place] += taper[:, None] * parts[0]
         whole[place] += taper[:, None] * parts[1]
-    shares = np.clip(lost / (whole + 0.1 * whole.mean() + 1e-30), 0, 1)
+    shares = np.clip(lost / (whole + _FAINT * whole.mean() + 1e-30), 0, 1)
     near = np.array([np.interp(np.arange(nt), frame.centres, row) for row in shares], np.float32)
     return near, float(np.clip(lost.sum() / (whole.sum() + 1e-30), 0, 1))
 
@@ -48,11 +51,10 @@ def _in_window(
     """For each tile of cells (trace, frequency, tile), the formula's numerator and denominator."""
     count = len(signal)
     place = np.arange(count)
-    taper = np.sin(np.pi * (place + 0.5) / count).astype(np.float32)[:, None, None]
+    taper = sine_taper(count).astype(np.float32)[:, None, None]
     slopes = np.linspace(-_STEEPEST, _STEEPEST, _SLOPES) * period
-    beams = phasors(frequencies[:, None, None] * slopes[:, None] * place) @ (
-        signal * taper
-    ).swapaxes(0, 1)
+    steering = phasors(frequencies[:, None, None] * slopes[:, None] * place)
+    beams = steering @ (signal * taper).swapaxes(0, 1)
     slope = slopes[blurred(power(beams).sum(0), 0, _SLOPE_TILES).argmax(0)]
     aligning = taper * phasors(place[:, None, None] * frequencies[:, None] * slope)
 
@@ -69,7 +71,7 @@ def _in_window(
             *(power(stack(noise, sign * _BESIDE)) for sign in (-1, 1)),
         )
     )
-    usual = np.quantile(strong.max(0), 0.8) + np.float32(1e-30)
+    usual = np.quantile(strong.max(0), _STRONG_QUANTILE) + np.float32(1e-30)
     visible = ordinary(blurred(power(noise * taper).sum(0) * count, *_BLUR) / (_LOUD * usual))
     excess = np.maximum(on_slope - np.maximum(*beside), 0) * visible
     shared *= visible

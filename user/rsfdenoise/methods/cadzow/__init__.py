@@ -17,6 +17,8 @@ from rsfdenoise.methods.cadzow.brief import air_wave
 from rsfdenoise.methods.picks import AIR_WAVE, RINGING, Pick, pick_of
 
 MOST_GROUPS = 32
+_GROUPS = 6
+_SCANNED_RANGE = 8  # vmax over vmin, where only the first is given
 
 
 def cadzow_derange(
@@ -85,15 +87,11 @@ def cadzow_derange(
     def without_groups(shot: Shot, span: tuple[float, float]) -> np.ndarray:
         shot.geometry.check_velocities(*span)
         if not (paper or order or rank):
-            search = adaptive.Search(Sector(*span, tail), known, groups or 6, protect)
+            search = adaptive.Search(Sector(*span, tail), known, groups or _GROUPS, protect)
             return shot.less(partial(adaptive.linear_noise, search=search, reflectors=reflectors))
-        spans = [(v, v) for v in known] or [span] * (groups or 3)
-        return shot.filtered(
-            lambda traces, place: published.filter_side(
-                traces, place, spans, window or 21, rank or 1, order or "derange",
-                np.random.default_rng(seed),
-            )
-        )  # fmt: skip
+        spans = [(v, v) for v in known] or [span] * (groups or published.GROUPS)
+        cadzow = published.Cadzow(window or published.WINDOW, rank or 1, order or "derange")
+        return shot.filtered(partial(published.filter_side, groups=spans, cadzow=cadzow, seed=seed))
 
     told = bool(known) or vmax is not None or air is not None
     signal = shot.unchanged()
@@ -118,4 +116,4 @@ def _velocity_span(
         slowest, fastest = min(known) / VELOCITY_TOLERANCE, max(known) * VELOCITY_TOLERANCE
         return min(slowest, vmin or np.inf), max(fastest, vmax or 0)
     assert vmax is not None
-    return vmax / 8 if vmin is None else vmin, vmax
+    return vmax / _SCANNED_RANGE if vmin is None else vmin, vmax

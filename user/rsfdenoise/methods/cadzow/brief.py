@@ -19,6 +19,7 @@ _TURNS = 3
 _LOUD = 2.0  # times the power beside the corridor; only more than this is air wave
 _SPECTRUM_BLUR = (0.7, 2.5)  # traces and frequencies
 _LEAST_TRACES = 5
+_FINER = 8  # steps in a sample, at which lags are measured
 _TINY = np.float32(1e-30)
 
 
@@ -89,6 +90,5 @@ def _neighbours(spectra: np.ndarray) -> np.ndarray:
 
 def _best_lags(cross: np.ndarray, transform: TimeTransform) -> np.ndarray:
     """In samples, the peak of each cross-correlation, found on a finer grid."""
-    finer = 8
-    peaks = np.fft.irfft(cross, finer * transform.length).argmax(1) / finer
+    peaks = np.fft.irfft(cross, _FINER * transform.length).argmax(1) / _FINER
     return (peaks + transform.length / 2) % transform.length - transform.length / 2

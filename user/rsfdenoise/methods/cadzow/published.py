@@ -2,10 +2,11 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rsfdenoise.estimation.dispersion import finer_trials
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators import lowrank
 from rsfdenoise.operators.fourier import TimeTransform, energy_band, mean_frequency, phasors, power
@@ -16,6 +17,7 @@ from rsfdenoise.operators.tiles import Tiling
 log = logging.getLogger(__name__)
 
 ORDERS = ("derange", "permute", "none")
+GROUPS, WINDOW = 3, 21  # as in the paper
 
 _GATE = 2.0  # periods on either side of a sample
 _GROUP_WINDOWS = 2  # over which a group must be flat; over more, real refractions curve too much
@@ -25,18 +27,29 @@ _GROUP, _LOCAL = 0.25, 0.15
 _SILENCE = 1e-9  # of the mean power
 _EDGE = 2.0  # what is subtracted fades out only in the outer half of the region's taper
 
+_SCAN_BAND = 0.9  # of the energy
+_MOST_TRIALS = 2000
+_POWER_STEPS = 3  # a flat start is near the answer wherever that matters
+
+
+@dataclass(frozen=True)
+class Cadzow:
+    """A filter of that `rank` in windows of that many traces, taken in one of the `ORDERS`."""
+
+    window: int = WINDOW
+    rank: int = 1
+    order: str = "derange"
+
 
 def filter_side(
     traces: np.ndarray,
     geometry: Geometry,
     groups: Sequence[tuple[float, float]],
-    window: int,
-    rank: int,
-    order: str,
-    rng: np.random.Generator,
+    cadzow: Cadzow,
+    seed: int,
 ) -> np.ndarray:
     """Eq. 7 for one group after another; each is scanned for between its two velocities."""
-    distance = geometry.distance
+    distance, rng = geometry.distance, np.random.default_rng(seed)
     transform = TimeTransform.padded(geometry.nt, geometry.dt, geometry.duration)
     periodic = replace(transform, nt=transform.length)  # moveout takes some samples before zero
     for vmin, vmax in groups:
@@ -46,8 +59,8 @@ def filter_side(
         log.info("linear noise at %.4g", 1 / slowness)
         advance = transform.delay(-slowness * distance)
         flattened = periodic.inverse(spectra * advance)
-        region = contaminated_region(flattened, window)
-        flat = flat_part(periodic.forward(flattened * region), window, rank, order, rng)
+        region = contaminated_region(flattened, cadzow.window)
+        flat = flat_part(periodic.forward(flattened * region), cadzow, rng)
         found = periodic.forward(periodic.inverse(flat) * np.minimum(_EDGE * region, 1))
         traces = traces - transform.inverse(found * advance.conj())
     return traces
@@ -84,14 +97,12 @@ def trace_order(count: int, order: str, rng: np.random.Generator) -> np.ndarray:
             return drawn
 
 
-def flat_part(
-    spectra: np.ndarray, window: int, rank: int, order: str, rng: np.random.Generator
-) -> np.ndarray:
+def flat_part(spectra: np.ndarray, cadzow: Cadzow, rng: np.random.Generator) -> np.ndarray:
     """Eq. 6 in overlapping windows of (trace, frequency), with each window's order undone."""
-    windows = Tiling.of(len(spectra), window)
+    windows, rank, order = Tiling.of(len(spectra), cadzow.window), cadzow.rank, cadzow.order
     orders = np.array([start + trace_order(windows.size, order, rng) for start in windows.starts])
     layout = Layout("C", (windows.size,))
-    reducer = lowrank.RankReducer(layout, 2 * rank + 30, lowrank.truncation(rank))
+    reducer = lowrank.RankReducer(layout, lowrank.converged_steps(rank), lowrank.truncation(rank))
     filtered = reducer(spectra[orders.T].reshape(windows.size, -1))
     filtered = filtered.reshape(windows.size, len(windows), -1)
     flat = np.zeros_like(spectra)
@@ -104,10 +115,10 @@ def flattest_slowness(
     spectra: np.ndarray, transform: TimeTransform, distance: np.ndarray, vmin: float, vmax: float
 ) -> float:
     """The linear moveout that gives the gather its largest first singular value."""
-    band = energy_band(power(spectra).sum(0), 0.9)
+    band = energy_band(power(spectra).sum(0), _SCAN_BAND)
     spectra, frequencies = spectra[:, band], transform.frequencies[band]
     turns = np.outer(distance - distance.min(), frequencies)
-    count = int(np.clip(2 * (1 / vmin - 1 / vmax) * turns.max(), 2, 2000))
+    count = int(np.clip(2 * (1 / vmin - 1 / vmax) * turns.max(), 2, _MOST_TRIALS))
     trials = np.linspace(1 / vmax, 1 / vmin, count)
     for _ in range(2):
         aligned = spectra * phasors(turns * trials[0])
@@ -117,7 +128,7 @@ def flattest_slowness(
             aligned *= advance
         best = int(np.argmax(values))
         slowness = float(trials[best])
-        trials = np.linspace(trials[max(best - 1, 0)], trials[min(best + 1, len(trials) - 1)], 21)
+        trials = finer_trials(trials, best)
     return slowness
 
 
@@ -125,7 +136,7 @@ def first_singular_value(spectra: np.ndarray) -> float:
     """Of the traces with these spectra, up to a constant: power iteration from a flat event."""
     rows = np.ascontiguousarray(spectra).view(np.float32)
     amplitudes = np.full(len(rows), len(rows) ** -0.5, np.float32)
-    for _ in range(3):
+    for _ in range(_POWER_STEPS):
         amplitudes = rows @ (amplitudes @ rows)
         square = np.linalg.norm(amplitudes)
         amplitudes /= square + np.float32(1e-30)

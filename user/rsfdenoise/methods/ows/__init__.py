@@ -64,12 +64,10 @@ def ows(
     if paper or method == "svd":
         if sector is None:
             return shot.unchanged()
-        return shot.filtered(
-            partial(
-                published.filter_side, velocities=(sector.vmin, sector.vmax), tail=sector.tail,
-                window=window or 11, method=method, velocity=rms if stages == 2 else None,
-            )
-        )  # fmt: skip
+        stacking = published.Stacking(
+            window or published.WINDOW, method, rms if stages == 2 else None
+        )
+        return shot.filtered(partial(published.filter_side, sector=sector, stacking=stacking))
     noise_of = adaptive.ground_roll if stages == 1 else adaptive.all_noise
     reflectors = Reflectors(rms, dip, window or Reflectors.window)
     return shot.less(partial(noise_of, sector=sector, reflectors=reflectors))

@@ -7,6 +7,8 @@ import numpy as np
 from rsfdenoise.runtime.compiled import kernel
 
 _SWEEPS = 12
+_LEAST_VARIANCE = 1e-4  # of a trace's energy
+_LEAST_RESIDUAL = 1e-3  # of the mean correlation
 
 
 @dataclass(frozen=True)
@@ -29,7 +31,8 @@ class Stacks:
             return cls(traces, _first_eigenvector(correlations), np.ones(traces.shape))
         amplitudes = robust_amplitudes(correlations)
         energies = np.diagonal(correlations, axis1=1, axis2=2)
-        variances = np.maximum(energies - amplitudes**2, 1e-4 * energies + 1e-30)  # B-7
+        unexplained = energies - amplitudes**2  # B-7
+        variances = np.maximum(unexplained, _LEAST_VARIANCE * energies + 1e-30)
         # A difference of large numbers: one that is small by chance must not take all the weight.
         floor = 0.5 * np.median(variances, axis=1, keepdims=True)
         return cls(traces, amplitudes, np.maximum(variances, floor))
@@ -71,7 +74,7 @@ def _sweep(correlations: np.ndarray, amplitudes: np.ndarray, sweeps: int) -> Non
     """B-5, one amplitude at a time, with a floor under the residual that it divides by."""
     for w in range(len(amplitudes)):
         f, a = correlations[w], amplitudes[w]
-        floor = 1e-3 * np.abs(f).mean() + 1e-30
+        floor = _LEAST_RESIDUAL * np.abs(f).mean() + 1e-30
         for _ in range(sweeps):
             for k in range(len(a)):
                 above, below = 0.0, 1e-30

@@ -14,7 +14,7 @@ from rsfdenoise.methods.rankreduce import adaptive, published
 from rsfdenoise.methods.rankreduce.settings import Settings
 from rsfdenoise.operators import lowrank
 from rsfdenoise.operators.hankel import Layout
-from rsfdenoise.operators.tiles import Tiling, grid
+from rsfdenoise.operators.tiles import Tiling, grid, tile_length
 from rsfdenoise.runtime import parallel
 
 # A tile's length in seconds, and its traces along each axis by the number of axes. A chosen rank
@@ -23,6 +23,10 @@ _TILE_AT_A_GIVEN_RANK = 0.19, {1: 32, 2: 32, 3: 12, 4: 8}
 _TILE_AT_A_CHOSEN_RANK = 0.25, {1: 16, 2: 32, 3: 12, 4: 8}
 _RUN = 2**22  # samples; the noise of a larger gather is measured anew in each run of this size
 _MEASURED = 2**19  # samples of a run are enough to measure it
+_TILE_SAMPLES = (32, 128)  # at least and at most, whatever the sample interval
+_NEARLY_ONE_TILE = 1.25  # an axis that is only a little longer than a tile is not worth two
+# Working memory in bytes for each sample of a tile, of a slab, and of a run that is read ahead.
+_TILE_BYTES, _SLAB_BYTES, _RUN_BYTES = 128, 24, 12
 
 # A tile (*space, time), its taper, and the gather's noise where the rank is to be chosen.
 _Tile = tuple[np.ndarray, np.ndarray, NoiseLevel | None]
@@ -124,13 +128,14 @@ class RankReduction:
         """The working memory of one thread: a tile through all time, and its Lanczos vectors."""
         layout, traces = self.layout, math.prod(self.sizes[:-1])
         steps = min(self.settings.steps, layout.rows + 1, layout.columns)
-        for_slice = 8 * (2 * steps * (layout.rows + layout.columns) + 8 * traces + 4 * steps**2)
-        return 128 * traces * self.shape[-1] + for_slice * lowrank.batch_size(layout)
+        vectors, transforms = 2 * steps * (layout.rows + layout.columns), 8 * traces
+        for_slice = np.dtype(np.complex64).itemsize * (vectors + transforms + 4 * steps**2)
+        return _TILE_BYTES * traces * self.shape[-1] + for_slice * lowrank.batch_size(layout)
 
     @property
     def slab_bytes(self) -> int:
         ahead = 0 if self.settings.rank else min(_RUN, math.prod(self.shape))
-        return 24 * self.sizes[0] * math.prod(self.shape[1:]) + 12 * ahead
+        return _SLAB_BYTES * self.sizes[0] * math.prod(self.shape[1:]) + _RUN_BYTES * ahead
 
     def __call__(self, data: np.ndarray) -> np.ndarray:
         out = np.empty(self.shape, np.float32)
@@ -216,7 +221,7 @@ def _tile_sizes(
     else:
         seconds, traces = _TILE_AT_A_GIVEN_RANK if rank else _TILE_AT_A_CHOSEN_RANK
         usual = traces[max(1, sum(n > 1 for n in shape[:-1]))]
-        samples = 8 * int(np.clip(round(seconds / dt / 8), 4, 16))
-        # An axis that is only a little longer than a tile is not worth two.
-        sizes = [*(given or [samples]), *(n if n <= 1.25 * usual else usual for n in shape[-2::-1])]
+        samples = tile_length(seconds / dt, *_TILE_SAMPLES)
+        across = (n if n <= _NEARLY_ONE_TILE * usual else usual for n in shape[-2::-1])
+        sizes = [*(given or [samples]), *across]
     return tuple(min(size, n) for size, n in zip(sizes[::-1], shape, strict=True))

@@ -19,12 +19,13 @@ _FAINTEST_NOISE = 1e-6  # of a tile's peak; single precision holds little less
 _WIENER_TILES = 2  # the Wiener filter's tiles are this many times as long as the rank's
 _WAVELET = 0.05  # of a tile's length
 _PASSED = 1.2  # over the root of a tile's traces: the share of the noise's power that gets through
+_LEAST_LIVE = 0.25  # of a tile; with more dead traces it shows no spectrum
 
 
 def measured_noise(tiles: Sequence[np.ndarray], settings: Settings) -> NoiseLevel:
     """In the tiles' own unit."""
     frame = Spectrogram.of(tiles[0].shape[-1], settings.samples)
-    gathers = [gather for gather in map(Gather.of, tiles) if gather.live.mean() > 0.25]
+    gathers = [gather for gather in map(Gather.of, tiles) if gather.live.mean() > _LEAST_LIVE]
     if not gathers or max(settings.layout.shape) < LEAST_TRACES:
         return NoiseLevel(np.zeros(2), np.ones(frame.nt, np.float32))
     scale = max(gather.scale for gather in gathers)

@@ -4,6 +4,9 @@ from dataclasses import dataclass
 
 from rsfdenoise.estimation import shrinkage
 from rsfdenoise.operators.hankel import Layout
+from rsfdenoise.operators.lowrank import converged_steps
+
+_SPARE_STEPS = 9  # beyond the rank; eigenimages that stand out of noise converge in these
 
 
 @dataclass(frozen=True)
@@ -24,4 +27,4 @@ class Settings:
         """Of Lanczos iteration. The paper's truncation is carried to convergence."""
         if self.rank is None:
             return shrinkage.STEPS
-        return 2 * self.rank + 30 if self.paper else self.rank + 9
+        return converged_steps(self.rank) if self.paper else self.rank + _SPARE_STEPS

@@ -21,6 +21,7 @@ log = logging.getLogger(__name__)
 MOST_OPERATOR = 15
 _SLOWEST_REFLECTION = 1.2  # of vmax
 _SOONEST_CROSSING = 2.0  # without ground roll, reflections cross the spread that often in a record
+_LEAST_TRACES, _LEAST_SAMPLES = 3, 8  # a smaller gather passes unchanged
 
 
 def rimssa(
@@ -81,7 +82,7 @@ def rimssa(
     rms = geometry.velocity_trace(velocity)
     sector = roll_sector(Shot.of_lines(data, dt, offset, t0), vmin, vmax, tail, picks)
     live = gather.live.reshape(offsets.shape)
-    if not live.any() or geometry.nt < 8:
+    if not live.any() or geometry.nt < _LEAST_SAMPLES:
         return gather.restored(gather.samples)
 
     muted = gather.muted.reshape(cube.shape)
@@ -95,7 +96,7 @@ def rimssa(
         elif sector and stage != "coherence":
             noise = adaptive.ground_roll(cube, muted, geometry, sector, rms)
             noise = noise if fcut is None else adaptive.below(noise, dt, fcut) * ~muted
-        if stage == "mute" or live.sum() < 3:
+        if stage == "mute" or live.sum() < _LEAST_TRACES:
             return gather.less(noise.reshape(shape))
 
         rest = cube - noise

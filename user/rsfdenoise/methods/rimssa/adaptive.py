@@ -11,11 +11,15 @@ from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.methods.rankreduce import rank_reduce
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency
 from rsfdenoise.operators.moveout import Flattening
+from rsfdenoise.operators.tiles import tile_length
 
 _PERIODS = 5.0  # in a tile of time
 _STRETCH = 1.1  # the most; more would give the noise a different spectrum at each time
 _CUT_OFF_WIDTH = 1 / 3  # of fcut; a sharper edge would ring
 _LEAST_SHOTS = 6  # fewer are filtered one by one
+_LEAST_DISTANCES = 3  # fewer show no slope
+_CUT_OFF_PERIODS = 4  # of fcut, for which the filter rings
+_SHORTEST_TILE = 24  # samples
 
 
 def ground_roll(
@@ -35,7 +39,7 @@ def ground_roll(
     )
     outward = np.argsort(spread.geometry.distance, kind="stable")
     noise = np.zeros_like(spread.traces)
-    if np.unique(spread.geometry.distance).size >= 3:
+    if np.unique(spread.geometry.distance).size >= _LEAST_DISTANCES:
         noise[outward] = regular_modes(
             spread.traces[outward], spread.geometry.select(outward), sector
         )
@@ -51,7 +55,8 @@ def below(noise: np.ndarray, dt: float, fcut: float) -> np.ndarray:
     """The part of the noise that lies below `fcut` hertz."""
     if not fcut:
         return np.zeros_like(noise)
-    transform = TimeTransform.padded(noise.shape[-1], dt, min(4 / fcut, noise.shape[-1] * dt))
+    nt = noise.shape[-1]
+    transform = TimeTransform.padded(nt, dt, min(_CUT_OFF_PERIODS / fcut, nt * dt))
     gains = np.clip(1 + (1 - transform.frequencies / fcut) / _CUT_OFF_WIDTH, 0, 1)
     return transform.inverse(transform.forward(noise) * gains.astype(np.float32))
 
@@ -61,5 +66,5 @@ def random_noise(cube: np.ndarray, geometry: Geometry, velocity: np.ndarray) -> 
     period = 1 / mean_frequency(cube[cube.any(-1)], 1.0)
     nmo = Flattening(geometry, velocity, _STRETCH)
     flat = nmo.apply_mirrored(cube)
-    samples = 8 * max(3, round(_PERIODS * period / 8))
+    samples = tile_length(_PERIODS * period, _SHORTEST_TILE)
     return nmo.undo(flat - rank_reduce(flat, geometry.dt, filter="CC", tile=[samples]))

@@ -9,6 +9,8 @@ from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime import parallel
 
 _AIF_WINDOW = 0.1  # seconds
+_SMOOTHING = 1.5  # hertz
+_LEAST_LEVEL = 0.25  # of the level outside; the cone is late and quiet, but no more so than this
 
 
 def cut_off(traces: np.ndarray, cone: np.ndarray, dt: float) -> float:
@@ -18,13 +20,13 @@ def cut_off(traces: np.ndarray, cone: np.ndarray, dt: float) -> float:
     """
     frequencies = np.fft.rfftfreq(traces.shape[-1], dt)
     inside, outside = (
-        triangle(power(rfft(traces * mask)).sum(0), 1.5 * traces.shape[-1] * dt) + 1e-20
+        triangle(power(rfft(traces * mask)).sum(0), _SMOOTHING * traces.shape[-1] * dt) + 1e-20
         for mask in (cone, 1 - cone)
     )
     peak = int(np.argmax(inside))
     share = (cone**2).sum() / (((1 - cone) ** 2).sum() + 1e-20)
     upper = slice(int(np.searchsorted(np.cumsum(outside), outside.sum() / 2)), None)
-    level = max(inside[upper].sum() / outside[upper].sum(), share / 4)
+    level = max(inside[upper].sum() / outside[upper].sum(), _LEAST_LEVEL * share)
     ordinary = np.flatnonzero(inside[peak:] < 2 * level * outside[peak:])
     return float(frequencies[peak + ordinary[0]]) if ordinary.size and ordinary[0] else 0.0
 

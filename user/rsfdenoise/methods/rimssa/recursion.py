@@ -9,6 +9,7 @@ import numpy as np
 from rsfdenoise.runtime.compiled import kernel
 
 _SQUARINGS = 11  # the first eigenvector comes from the matrix to the power 2^11
+_SETTLED = 0.999  # or from a lower power, if that is so nearly of rank 1
 
 
 def remainder_gain(
@@ -102,7 +103,7 @@ def _projector(matrix: np.ndarray, squarings: int) -> np.ndarray:
             for b in range(batch):
                 total[b] += matrix[i, i, b]
         for b in range(batch):
-            settled += scale[b] > np.float32(0.999) * total[b] * total[b]
+            settled += scale[b] > np.float32(_SETTLED) * total[b] * total[b]
             scale[b] = np.float32(1) / scale[b]
         for i in range(size):
             for j in range(i + 1):

@@ -15,6 +15,7 @@ BATCH = 64  # series that go through the recursion together, one to a vector lan
 MOST_ITERATIONS = 100
 
 _GUARD = 128  # samples of padding, for the tails of the filters
+_INTERLACED_GUARD = 1024  # the same for interlaced traces, whose bands are narrower
 _NODES = 1025  # the gain is smooth, so an interlaced trace's long spectrum is pooled to these
 
 
@@ -70,7 +71,7 @@ def coherent_part(cube: np.ndarray, operator: int, nrec: int, niter: int) -> np.
     ]
     squares = np.lib.stride_tricks.sliding_window_view(cube, sizes, axis=(0, 1))
     width = sizes[0] * sizes[1]
-    transform = TimeTransform.padded(nt * width, 1.0, 8 * _GUARD)
+    transform = TimeTransform.padded(nt * width, 1.0, _INTERLACED_GUARD)
 
     def filter_batch(traces: np.ndarray) -> np.ndarray:
         y, x = np.divmod(traces, nx)
@@ -80,9 +81,8 @@ def coherent_part(cube: np.ndarray, operator: int, nrec: int, niter: int) -> np.
         return transform.inverse(spectra).reshape(-1, nt, width)[np.arange(len(traces)), :, own]
 
     batches = np.split(np.arange(ny * nx), range(BATCH, ny * nx, BATCH))
-    return np.concatenate(list(parallel.spread(filter_batch, batches, samples=cube.size))).reshape(
-        cube.shape
-    )
+    filtered = list(parallel.spread(filter_batch, batches, samples=cube.size))
+    return np.concatenate(filtered).reshape(cube.shape)
 
 
 def _gain(spectra: np.ndarray, nrec: int, niter: int, nodes: int) -> np.ndarray:

@@ -9,6 +9,8 @@ from rsfdenoise.methods.seislet.record import Record, check_components
 from rsfdenoise.operators.seislet import Seislet
 from rsfdenoise.runtime import parallel
 
+_ITERATIONS, _PUBLISHED_ITERATIONS = 12, 50
+
 
 def seislet_pocs(
     data: ArrayLike,
@@ -104,7 +106,7 @@ def _separate(
     with parallel.threads(None):
         if not paper:
             parts = adaptive.separate(
-                record, ncomp, velocities, slopes, span, niter or 12, sum_only
+                record, ncomp, velocities, slopes, span, niter or _ITERATIONS, sum_only
             )
             return record.restored(parts)
         if slopes is None:
@@ -113,5 +115,6 @@ def _separate(
             slopes = record.slopes_of(velocities)
         frames = [[Seislet(field) for field in source] for source in slopes]
         live = record.gather.live[record.order]
-        parts = published.separate(record.samples, frames, record.firings, live, niter or 50, perc)
+        niter = niter or _PUBLISHED_ITERATIONS
+        parts = published.separate(record.samples, frames, record.firings, live, niter, perc)
     return record.restored(parts[0])

@@ -11,9 +11,9 @@ from rsfdenoise.methods.seislet.record import Record
 
 log = logging.getLogger(__name__)
 
-# Shares of the record's energy.
-_NEGLIGIBLE = 1e-4
-_ROUGH = 0.1
+_NEGLIGIBLE = 1e-4  # of the record's energy; so little is not worth deblending
+_ROUGH = 0.1  # of it; events that leave more do not describe the record
+_LEAD_PERIODS = 3  # by which a multiple may begin before its first event
 
 
 def separate(
@@ -56,7 +56,7 @@ def separate(
         return parts
     fields = record.slopes_of(velocity) if slopes is None else slopes[0]
     allowed = np.ones(parts.shape, bool)
-    allowed[1:] = _from_first(events, labels > 0, geometry, 3 * period)
+    allowed[1:] = _from_first(events, labels > 0, geometry, _LEAD_PERIODS * period)
     # Nothing is called a multiple where its slopes cannot be told from the primaries'.
     allowed[1:] &= np.abs(fields[1:] - fields[0]).sum(1, keepdims=True) > record.period / 2
     return parts + frames.decompose(rest, fields, parts, allowed, record.period, niter)

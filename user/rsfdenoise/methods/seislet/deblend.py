@@ -13,6 +13,9 @@ _TILES = ((16, 11.0), (24, 16.0), (10, 8.0), (36, 7.0))
 _STEPS = 32
 _CAUTION = (8.0, 1.0)  # at the first step and the last: the threshold, over the misfit's power
 _ERRATIC_CAUTION = 3.0
+_ERRATIC_STEPS = 10
+_ERRATIC_NEIGHBOURS = 6  # on either side, whose misfit is the usual one
+_SHARING_NEIGHBOURS = 3  # on either side, over which a source's local power is averaged
 
 
 def with_delays(
@@ -33,9 +36,10 @@ def with_delays(
         if step >= _STEPS - len(frames):
             recent += sources[0] / len(frames)
     # What is still unexplained goes to the sources by their local power.
+    powers = (box(local_power(source, period), _SHARING_NEIGHBOURS, 0) for source in sources)
     levels = [
-        np.maximum(firing.blend(box(local_power(source, period), 3, 0)), 0) + np.float32(1e-20)
-        for source, firing in zip(sources, firings, strict=True)
+        np.maximum(firing.blend(level), 0) + np.float32(1e-20)
+        for level, firing in zip(powers, firings, strict=True)
     ]
     return recent + firings[0].comb(residual * recorded * levels[0] / sum(levels))
 
@@ -44,7 +48,7 @@ def without_delays(record: np.ndarray, recorded: np.ndarray, period: float) -> n
     """The coherent part of a record in which other sources are erratic noise."""
     frames = _frames(record.shape, period)
     source = np.zeros_like(record)
-    for step in range(_STEPS // 3):
+    for step in range(_ERRATIC_STEPS):
         misfit = (record - source) * recorded
         misfit *= erratic_weights(misfit, period)
         source = frames[step % len(frames)].shrunk(source, misfit, _ERRATIC_CAUTION)
@@ -54,7 +58,7 @@ def without_delays(record: np.ndarray, recorded: np.ndarray, period: float) -> n
 def erratic_weights(misfit: np.ndarray, period: float) -> np.ndarray:
     """1 where a trace's misfit is like its neighbours', and less in proportion where it is more."""
     level = local_power(misfit, period) + np.float32(1e-6 * np.mean(misfit**2) + 1e-20)
-    usual = np.exp(box(np.log(level), 6, 0))
+    usual = np.exp(box(np.log(level), _ERRATIC_NEIGHBOURS, 0))
     return np.minimum(1, 2 * usual / level)
 
 

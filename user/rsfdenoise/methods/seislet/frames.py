@@ -11,6 +11,14 @@ _ROOTS = (0.3, 0.55, 0.8)  # of the spread; the mean over dyadic grids has no bl
 _LAST_THRESHOLD = 0.3  # of the gather's RMS amplitude
 _LEVEL_PERIODS = 1.5  # over which a coefficient's power is measured
 _SHARING_REACH = (5, 1.5)  # traces and periods
+_BENEFIT_OF_DOUBT = np.float32(1e-3)  # of the mean power; what none claims goes to the primaries
+_LEAST_THRESHOLD = 1e-3  # of the largest coefficient
+_REFINED_AT = (0.5, 0.75)  # shares of the iterations; by then the components show their slopes
+
+# Plane-wave destruction.
+_SLOPE_TRACES = 8  # over which a change of slope is averaged
+_DAMPING = 0.05  # of the mean stiffness; slopes stay as they are where there is no signal
+_LONGEST_STEP = 1 / 8  # periods per trace; a linear step holds no further
 
 
 def decompose(
@@ -35,7 +43,7 @@ def decompose(
     # What follows no slope exactly goes to the components by their local power.
     traces, periods = _SHARING_REACH
     levels = box(local_power(parts + known, periods * period), traces, 1) * allowed
-    levels[0] += np.float32(1e-3) * levels.mean() + np.float32(1e-30)
+    levels[0] += _BENEFIT_OF_DOUBT * levels.mean() + np.float32(1e-30)
     return parts + (gather - parts.sum(0)) * levels / levels.sum(0)
 
 
@@ -55,9 +63,10 @@ def _pocs(
     frames = [Seislet(field, root) for field in slopes]
     parts, misfit = np.zeros_like(known), gather.copy()
     top = max(float(np.abs(frame.forward(gather)).max()) for frame in frames)
-    bottom = max(_LAST_THRESHOLD * float(np.sqrt(np.mean(gather**2))), 1e-3 * top, 1e-12)
+    rms = float(np.sqrt(np.mean(gather**2)))
+    bottom = max(_LAST_THRESHOLD * rms, _LEAST_THRESHOLD * top, 1e-12)
     for step, threshold in enumerate(np.geomspace(max(top / 2, bottom), bottom, niter)):
-        if step in (niter // 2, 3 * niter // 4):
+        if step in [int(share * niter) for share in _REFINED_AT]:
             slopes = np.array(
                 [refined(*pair, period) for pair in zip(slopes, known + parts, strict=True)]
             )
@@ -82,8 +91,9 @@ def refined(slopes: np.ndarray, estimate: np.ndarray, period: float) -> np.ndarr
     before, after = sample(estimate[:-1], times - half), sample(estimate[1:], times + half)
     rate = np.gradient(before + after, axis=1) / 2
     push, stiffness = (
-        triangle(triangle(x, period), 8, 0) for x in ((before - after) * rate, rate**2)
+        triangle(triangle(x, period), _SLOPE_TRACES, 0) for x in ((before - after) * rate, rate**2)
     )
-    change = push / (stiffness + np.float32(0.05 * stiffness.mean() + 1e-30))
-    change = np.pad(np.clip(change, -period / 8, period / 8), ((1, 1), (0, 0)), "edge")
+    change = push / (stiffness + np.float32(_DAMPING * stiffness.mean() + 1e-30))
+    most = _LONGEST_STEP * period
+    change = np.pad(np.clip(change, -most, most), ((1, 1), (0, 0)), "edge")
     return slopes + (change[:-1] + change[1:]) / 2

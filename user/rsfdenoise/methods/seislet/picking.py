@@ -10,12 +10,19 @@ from rsfdenoise.gathers.geometry import Geometry
 log = logging.getLogger(__name__)
 
 _TOLERANCE = 0.2  # periods of moveout on the farthest trace
+_TIE = _TOLERANCE / 4  # components whose moveouts are this close are not told apart
+_WIDEST_RANGE = 100  # vmax over vmin
+_FAINT, _STRONG = 0.05, 0.3  # of the strongest event; fainter ones are ignored
+_SLOWEST_PRIMARY = 0.93  # of the velocity of the last few primaries
+_LAST_FEW = 3
+_LEAD_PERIODS = 3  # by which an order's own pick begins before its first arrival
+_NEAR = 0.05  # of the spread; nearer traces have too little slope to count for more
 
 
 def velocity_range(geometry: Geometry) -> tuple[float, float]:
     """Where to search when the user gives no range: whatever can cross the spread in the record."""
     slowest = float(geometry.distance.max()) / (max(geometry.t0, 0) + geometry.duration)
-    return slowest, 100 * slowest
+    return slowest, _WIDEST_RANGE * slowest
 
 
 def pick(events: Events, geometry: Geometry, ncomp: int, period: float) -> np.ndarray | None:
@@ -29,9 +36,9 @@ def pick(events: Events, geometry: Geometry, ncomp: int, period: float) -> np.nd
     from scipy.optimize import isotonic_regression
 
     order = np.argsort(events.times)
-    order = order[events.strengths[order] >= 0.05 * events.strengths.max()]
+    order = order[events.strengths[order] >= _FAINT * events.strengths.max()]
     t, v, strength = events.times[order], events.velocities[order], events.strengths[order]
-    first = int(np.argmax(strength >= 0.3 * strength.max()))
+    first = int(np.argmax(strength >= _STRONG * strength.max()))
     first += int(np.argmax(strength[first:] * (t[first:] < t[first] + period)))
     water_time, water = t[first], v[first]
     log.info("water bottom at %.3f s and %.4g", water_time, water)
@@ -43,15 +50,16 @@ def pick(events: Events, geometry: Geometry, ncomp: int, period: float) -> np.nd
         on_time = (trips > 0) & (np.abs(t[i] - t[primaries] - trips * water_time) < period)
         later = np.hypot(t[i], far / v[i]) - np.hypot(t[i], far / predicted)
         multiple = (on_time & (later > -_TOLERANCE * period)).any()
-        if not multiple and v[i] > 0.93 * np.median(v[primaries[-3:]]):
+        if not multiple and v[i] > _SLOWEST_PRIMARY * np.median(v[primaries[-_LAST_FEW:]]):
             primaries.append(i)
     weights = strength[primaries] ** 2
     trend = 1 / isotonic_regression(1 / v[primaries], weights=weights, increasing=False).x
     delays = np.arange(ncomp)[:, None] * water_time
     parent = np.maximum(geometry.times - delays, water_time)
     picks = _with_water(np.interp(parent, t[primaries], trend), parent, delays, water)
-    for k in range(1, ncomp):  # before an order can arrive, its pick is that of the one below
-        early = geometry.times < (k + 1) * water_time - 3 * period
+    # No multiple of order k comes before k + 1 trips through the water, so there is none to pick.
+    for k in range(1, ncomp):
+        early = geometry.times < (k + 1) * water_time - _LEAD_PERIODS * period
         picks[k, early] = picks[k - 1, early]
     return picks
 
@@ -75,12 +83,12 @@ def components_along(
     nearest = np.clip(np.rint(samples).astype(int), 0, geometry.nt - 1)
     errors = slopes[:, np.arange(samples.shape[1]), nearest] - np.gradient(samples, axis=1)
     # A median, because a field has only one slope where two events cross.
-    reach = geometry.distance + 0.05 * geometry.distance.max()
+    reach = geometry.distance + _NEAR * geometry.distance.max()
     return _nearest(np.median(np.abs(errors) / reach, -1) * reach.sum() * geometry.dt, period)
 
 
 def _nearest(apart: np.ndarray, period: float) -> np.ndarray:
-    return np.argmax(apart <= apart.min(0) + _TOLERANCE * period / 4, axis=0)
+    return np.argmax(apart <= apart.min(0) + _TIE * period, axis=0)
 
 
 def _with_water(

@@ -1,5 +1,7 @@
 """A blended record with its arguments checked and its traces in order of offset."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -16,7 +18,19 @@ from rsfdenoise.operators.moveout import slopes_per_trace
 
 MOST_COMPONENTS = 12
 MOST_SOURCES = 8
-_ROUNDS = 7
+_LEAST_TRACES, _LEAST_SAMPLES = 4, 16  # a smaller gather passes unchanged
+
+# Of the velocities that are searched.
+_BELOW_GIVEN, _ABOVE_GIVEN = 0.9, 1.15  # events may stray this far from a given velocity
+_LEAST_BELOW, _LEAST_ABOVE = 4, 1.2  # the least factor from a given end of the range to the other
+_EACH_ORDER_SLOWER = 0.85  # where no event stands out to show the multiples' velocities
+
+# The pursuit of strong events.
+_LEAST_DISTANCES = 8  # an event has five unknowns
+# Of the highest peak in each scan. The first few events teach the wavelet to the rest.
+_SHARES = (0.7, *[0.3] * 6)
+_WAVELET_STEPS = 3  # after each scan
+_SWEEPS, _LAST_SWEEPS = 4, 20
 
 
 def check_components(ncomp: int) -> None:
@@ -42,7 +56,7 @@ class Record:
         self.recorded = ~self.gather.muted[self.order]
         self.period = 1 / (mean_frequency(self.samples, dt) * dt)  # in samples
         self.erratic = blended and delay is None
-        self.too_small = np.count_nonzero(self.gather.live) < 4 or nt < 16
+        self.too_small = np.count_nonzero(self.gather.live) < _LEAST_TRACES or nt < _LEAST_SAMPLES
         delays = np.atleast_2d(real_array("delay", np.zeros(count) if delay is None else delay))
         delays = shaped("delay", delays, (len(delays), count))
         require(1 <= len(delays) <= MOST_SOURCES, f"delay must hold 1 to {MOST_SOURCES} sources")
@@ -75,31 +89,32 @@ class Record:
     ) -> tuple[float, float]:
         slowest, fastest = picking.velocity_range(self.geometry)
         if velocities is not None:
-            slowest, fastest = 0.9 * velocities.min(), 1.15 * velocities.max()
+            slowest, fastest = _BELOW_GIVEN * velocities.min(), _ABOVE_GIVEN * velocities.max()
         if vmin is None:
-            vmin = slowest if vmax is None else min(slowest, vmax / 4)
-        vmax = max(fastest, 1.2 * vmin) if vmax is None else vmax
+            vmin = slowest if vmax is None else min(slowest, vmax / _LEAST_BELOW)
+        vmax = max(fastest, _LEAST_ABOVE * vmin) if vmax is None else vmax
         if not self.too_small:
             self.geometry.check_velocities(vmin, vmax)
         return vmin, vmax
 
     def pursued(self, span: tuple[float, float]) -> Pursuit:
-        pursuit = Pursuit(self.samples, self.geometry, self.firings, self.recorded, self.period)
-        if not pursuit.has_enough_traces:
+        """The strong events between those velocities."""
+        geometry = self.geometry
+        pursuit = Pursuit.begun(self.samples, geometry, self.firings, self.recorded, self.period)
+        if np.unique(geometry.distance[self.recorded.any(1)]).size < _LEAST_DISTANCES:
             return pursuit
-        trials = slowness_trials(self.geometry, *span, self.period * self.geometry.dt)
-        for turn in range(_ROUNDS):
-            # The first few events teach the wavelet, before any are spent on its errors.
-            if not pursuit.add_events(trials, 0.3 if turn else 0.7):
+        trials = slowness_trials(geometry, *span, self.period * geometry.dt)
+        for share in _SHARES:
+            known, pursuit = len(pursuit.table), pursuit.extended(trials, share)
+            if len(pursuit.table) == known:
                 break
-            for _ in range(3):
+            for _ in range(_WAVELET_STEPS):
                 if self.erratic:
-                    pursuit.weights = self.recorded * erratic_weights(pursuit.residual, self.period)
-                pursuit.refit(4)
-                pursuit.learn_wavelet()
-            pursuit.refit(4)
-        pursuit.refit(20)
-        return pursuit
+                    weights = self.recorded * erratic_weights(pursuit.residual, self.period)
+                    pursuit = replace(pursuit, weights=weights)
+                pursuit = pursuit.refitted(_SWEEPS).with_better_wavelet()
+            pursuit = pursuit.refitted(_SWEEPS)
+        return pursuit.refitted(_LAST_SWEEPS)
 
     def picks(
         self, pursuit: Pursuit, ncomp: int, span: tuple[float, float], sources: int | None = None
@@ -111,7 +126,7 @@ class Record:
             found = picking.pick(pursuit.events(source), self.geometry, ncomp, period)
             if found is None:  # no event stands out: multiples are whatever is clearly slower
                 primary = stacking_velocity(firing.comb(self.samples), self.geometry, span[0])
-                found = primary * 0.85 ** np.arange(ncomp)[:, None]
+                found = primary * _EACH_ORDER_SLOWER ** np.arange(ncomp)[:, None]
             picks.append(found)
         return np.array(picks)
 

@@ -31,7 +31,7 @@ def multipick(
     record = Record(data, dt, offset, t0, delay, True)
     span = record.search_range(vmin, vmax)
     if record.too_small:  # a dead gather must not stop a survey
-        return np.full((len(record.firings), ncomp, record.geometry.nt), max(span[0], 1e-3))
+        return np.full((len(record.firings), ncomp, record.geometry.nt), span[0] or 1.0)
     with parallel.threads(None):
         return record.picks(record.pursued(span), ncomp, span)
 
