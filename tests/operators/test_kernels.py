@@ -84,7 +84,7 @@ def test_fast_lengths_are_scipys():
 @pytest.mark.parametrize("count", [5, 16])
 def test_both_forms_of_a_line_multiply_as_its_hankel_matrix_and_average_back(form, count):
     layout, values = hankel.Layout("C", (count,)), noise(count, 2).view(np.complex64)
-    matrix = linalg.hankel(values[: layout.rows], values[layout.rows - 1 :])
+    matrix = linalg.hankel(values[: layout.rows, 0], values[layout.rows - 1 :, 0])
     right, left = (noise(n, 2, 1)[..., 0].view(np.complex64) for n in (layout.columns, layout.rows))
     matrices = form(layout, values)
     assert matrices.times(right) == pytest.approx(matrix @ right, abs=1e-4)

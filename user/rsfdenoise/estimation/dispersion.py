@@ -13,7 +13,7 @@ _FINE_TRIALS = 21  # between the neighbours of the best coarse one
 
 # Following a dispersive ridge.
 _RIDGE_BAND = 0.995  # of the energy
-_RIDGE_FREQUENCIES = 144  # at least; enough to step from one alias to the next without a jump
+_RIDGE_FREQUENCIES = 72  # at least; enough to step from one alias to the next without a jump
 _STIFFNESS = 0.05  # of a perfect ridge: the cost of crossing all slownesses at an even pace
 _NEWTON_STEPS = 3
 _SPLINE_INTERVALS = 12  # a dispersion curve has few bends

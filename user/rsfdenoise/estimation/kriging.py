@@ -16,9 +16,8 @@ from rsfdenoise.operators.solver import conjugate_gradients
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.operators.tiles import sine_taper
 
-_TURNS = 4
 FEW_DEAD = 0.1  # of the traces; so few are filled well with half the effort
-_STEPS, _FEW_STEPS = 8, 3  # of conjugate gradients
+_EFFORT, _HALF_EFFORT = (4, 8), (3, 5)  # turns, and steps of conjugate gradients in each
 _INCOHERENT = 0.08  # e: the share of a trace's power that no neighbour predicts
 _WAVENUMBER_BLUR = 0.6  # in cycles across the tile
 _BLUR = (0.7, 0.8)  # frequencies and tiles
@@ -37,8 +36,9 @@ def with_dead_traces_filled(traces: np.ndarray, live: np.ndarray, frame: Spectro
     taper = np.prod(np.broadcast_arrays(*bells), 0, np.float32)[..., None, None]
     blur = (*[_WAVENUMBER_BLUR * stretch] * live.ndim, *_BLUR)
     mask, known = live[..., None, None], frame.forward(traces)
-    cells, steps = known, _FEW_STEPS if live.mean() >= 1 - FEW_DEAD else _STEPS
-    for turn in range(_TURNS):
+    turns, steps = _HALF_EFFORT if live.mean() >= 1 - FEW_DEAD else _EFFORT
+    cells = known
+    for turn in range(turns):
         spectrum = power(fft().fftn(cells * taper, padded, space))
         spectrum = blurred(spectrum, *blur, periodic=live.ndim)
         spectrum = _of_unit_mean(spectrum, space)
