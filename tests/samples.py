@@ -4,8 +4,10 @@ from functools import cache, partial
 from pipes import packed
 
 import numpy as np
+from records import amplitude
 
 import rsfdenoise as rd
+from rsfdenoise.modeling.waves import Canvas, at_level
 
 DT = 0.004
 OFFSET = 20 + 20.0 * np.arange(32)
@@ -34,6 +36,9 @@ FUNCTIONS = {
     "fan": partial(rd.fan_filter, vmax=1100),
 }
 PUBLISHED = {f"{n} paper": partial(f, paper=True) for n, f in FUNCTIONS.items() if n != "fan"}
+# The papers' own numbers suit larger gathers, and would leave little of this one's signal.
+PUBLISHED["rimssa paper"] = partial(PUBLISHED["rimssa paper"], operator=11, miter=5)
+PUBLISHED["seislet paper"] = partial(PUBLISHED["seislet paper"], perc=12)
 
 
 @cache
@@ -43,3 +48,21 @@ def shot(seed=1):
 
 def stream(data=None, words=""):
     return packed(shot().data if data is None else data, f"{AXES} {words}")
+
+
+@cache
+def parts(name):
+    """The reflections, and the data: those under the kind of noise that this filter is for."""
+    signal, canvas = shot().signal, Canvas(300, DT, 0)
+    if name.startswith("cadzow"):
+        noise = canvas.arrivals(OFFSET / 900 + 0.06 * np.arange(1, 7)[:, None], np.ones((6, 1)), 18)
+    elif name.startswith(("rank", "seislet")):
+        noise = canvas.random_noise(OFFSET.shape)
+    else:
+        noise = shot().data - signal
+    return signal, signal + at_level(noise, signal, 4)
+
+
+def assert_filtered(signal, data, result):
+    assert rd.snr(signal, result) > rd.snr(signal, data) + 2, "the noise stayed"
+    assert amplitude(signal, result) > 0.4, "the signal went"

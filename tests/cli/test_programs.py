@@ -5,7 +5,7 @@ from pipes import CHECKOUT, keys_of, packed, unpacked
 
 import numpy as np
 import pytest
-from samples import COMMANDS, DT, FUNCTIONS, OFFSET, shot, stream
+from samples import COMMANDS, DT, FUNCTIONS, OFFSET, assert_filtered, parts, shot, stream
 
 import rsfdenoise as rd
 from rsfdenoise.cli import reference
@@ -18,11 +18,12 @@ OWS = COMMANDS["ows"]
 
 @every_filter
 def test_a_stream_gives_each_gather_the_functions_result(either, name):
-    gathers = np.array([shot(1).data, shot(2).data, 0 * shot().data, shot(1).data])
+    gathers = np.array([parts(name)[1], shot(2).data, 0 * shot().data, parts(name)[1]])
     gathers = gathers[:, None] if name == "rimssa" else gathers
     out = either(f"{COMMANDS[name]} noise=n.rsf", stream(gathers, 'label2="my offsets"'))
     signal = unpacked(out).reshape(4, 32, 300)
     assert rd.snr(FUNCTIONS[name](shot(2).data, DT, OFFSET), signal[1]) > 100
+    assert_filtered(*parts(name), signal[0])
     assert (signal[0] == signal[3]).all()
     assert not signal[2].any()
     assert rd.snr(gathers.ravel(), signal.ravel() + either.get("n.rsf").ravel()) > 120
@@ -33,18 +34,20 @@ def test_a_stream_gives_each_gather_the_functions_result(either, name):
 def test_units_of_time_and_length(sh, name):
     command = re.sub(r"=(\d+)", lambda found: f"={int(found[1]) / 1000}", COMMANDS[name])
     words = "d1=4 unit1=ms o2=0.01 d2=0.01 unit2=km"
-    expected = FUNCTIONS[name](shot().data, DT, OFFSET)
-    assert rd.snr(expected, sh.array(f"{command} half=y", stream(words=words))) > 40
+    signal, data = parts(name)
+    result = sh.array(f"{command} half=y", stream(data, words))
+    assert rd.snr(FUNCTIONS[name](data, DT, OFFSET), result) > 40
+    assert_filtered(signal, data, result)
 
 
 @with_offsets
 def test_offsets_from_a_file_in_any_order(sh, name):
     order = np.arange(32)[::-1] if name == "rimssa" else np.random.default_rng(0).permutation(32)
     sh.put("x.rsf", packed(OFFSET[order, None]))
-    result = sh.array(f"{COMMANDS[name]} offset=x.rsf", packed(shot().data[order]))
-    assert rd.snr(FUNCTIONS[name](shot().data, DT, OFFSET)[order], result) > (
-        20 if name == "rimssa" else 60
-    )
+    signal, data = parts(name)
+    result = sh.array(f"{COMMANDS[name]} offset=x.rsf", packed(data[order]))[np.argsort(order)]
+    assert rd.snr(FUNCTIONS[name](data, DT, OFFSET), result) > (20 if name == "rimssa" else 60)
+    assert_filtered(signal, data, result)
 
 
 @pytest.mark.parametrize(
@@ -121,6 +124,7 @@ def test_auxiliary_files_for_each_gather_on_their_own_time_axis(sh):
     for gather, x, v, result in zip(gathers, offsets, speeds, found, strict=True):
         velocity = v * (1 + np.arange(300) * DT / 2.4)
         assert rd.snr(FUNCTIONS["ows"](gather, DT, x, stages=2, velocity=velocity), result) > 50
+    assert_filtered(shot().signal, shot().data, found[0])
 
 
 def test_verb_says_what_was_picked_and_quiet_is_quiet(sh):
@@ -130,9 +134,10 @@ def test_verb_says_what_was_picked_and_quiet_is_quiet(sh):
 
 
 def test_a_large_cube_passes_in_slabs(sh):
-    cube = rd.gather_model("planes", sizes=(128, 64, 140))[0].data
-    command = "sfrankreduce filter=CC tile=32,16,16 rank=2 noise=n.rsf"
+    model = rd.gather_model("planes", sizes=(128, 64, 140))[0]
+    cube, command = model.data, "sfrankreduce filter=CC tile=32,16,16 rank=2 noise=n.rsf"
     signal = sh.array(f"{command} memsize=40", packed(cube))
+    assert_filtered(model.signal, cube, signal)
     assert rd.snr(rd.rank_reduce(cube, DT, filter="CC", tile=[32, 16], rank=2), signal) > 100
     assert rd.snr(cube, signal + sh.get("n.rsf")) > 120
     assert "one tile needs about" in sh.refusal(
@@ -156,9 +161,9 @@ def test_the_blending_tools_fit_together(sh):
 
 
 def test_components_and_frequency(sh):
-    parts = sh.array("sfrissa ncomp=3", stream(np.array([shot().data, shot(2).data])))
-    assert parts.shape == (2, 4, 32, 300)
-    assert rd.snr(shot(2).data, parts[1].sum(0)) > 100
+    bands = sh.array("sfrissa ncomp=3", stream(np.array([shot().data, shot(2).data])))
+    assert bands.shape == (2, 4, 32, 300)
+    assert rd.snr(shot(2).data, bands[1].sum(0)) > 100
     tone = np.sin(2 * np.pi * 30 * DT * np.arange(500))
     assert sh.array("sfaif", packed(tone, "d1=4 unit1=ms"))[100:400] == pytest.approx(30, abs=0.1)
 
@@ -180,9 +185,12 @@ def test_the_reference_is_current_and_every_program_is_packaged():
     assert all(f'{m.name} = "rsfdenoise.M{m.name[2:]}:main"' in project for m in manuals())
 
 
-@pytest.mark.parametrize("command", [f"{OWS} verb=y", "sfrankreduce"])
-def test_one_large_gather_is_the_same_on_any_number_of_cores(sh, command):
-    sh("sfgathermodel model=groundroll size=2100,512 d2=4 o2=-1000 > in.rsf")
+@pytest.mark.parametrize(
+    ("command", "model"), [(f"{OWS} verb=y", "groundroll"), ("sfrankreduce", "hyperbolas snr=0")]
+)
+def test_one_large_gather_is_the_same_on_any_number_of_cores(sh, command, model):
+    sh(f"sfgathermodel model={model} size=2100,512 d2=4 o2=-1000 signal=truth.rsf > in.rsf")
     one, three = (sh.run(f"{command} threads={n} < in.rsf") for n in (1, 3))
     assert (unpacked(one.stdout) == unpacked(three.stdout)).all()
     assert one.stderr == three.stderr
+    assert_filtered(sh.get("truth.rsf"), sh.get("in.rsf"), unpacked(one.stdout))

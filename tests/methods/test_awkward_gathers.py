@@ -1,8 +1,12 @@
-"""What every filter owes its user, in both its forms."""
+"""What every filter owes its user, in both its forms.
+
+Each test also shows the filter at work, so that it would fail for one that did nothing.
+"""
+
 
 import numpy as np
 import pytest
-from samples import DT, FUNCTIONS, OFFSET, PUBLISHED, shot
+from samples import DT, FUNCTIONS, OFFSET, PUBLISHED, assert_filtered, parts, shot
 
 import rsfdenoise as rd
 
@@ -10,59 +14,71 @@ ALL = FUNCTIONS | PUBLISHED
 every_form = pytest.mark.parametrize("name", ALL)
 
 
+def assert_works(name):
+    signal, data = parts(name)
+    assert_filtered(signal, data, ALL[name](data, DT, OFFSET))
+
+
 @every_form
 def test_dead_traces_and_mutes_stay_zero(name):
-    data = shot().data.copy()
-    data[[0, 7, 8]] = 0
-    data[np.arange(300) < np.arange(32)[:, None]] = 0
-    data[20, 100:140] = 0
+    recorded = np.arange(300) >= np.arange(32)[:, None]
+    recorded[[0, 7, 8]] = recorded[20, 100:140] = False
+    signal, data = (part * recorded for part in parts(name))
     result = ALL[name](data, DT, OFFSET)
-    assert not result[data == 0].any()
-    assert 0 < np.linalg.norm(result) < 1.2 * np.linalg.norm(data)
+    assert not result[~recorded].any()
+    assert_filtered(signal, data, result)
 
 
 @every_form
-@pytest.mark.parametrize(
-    "shape", [(1, 300), (2, 300), (3, 40), (5, 300), (9, 17), (32, 8), (32, 2), (32, 1)]
-)
-def test_gathers_smaller_than_any_window(name, shape):
-    data = np.roll(shot().data, -30, 1)[: shape[0], : shape[1]]
-    result = ALL[name](data, DT, OFFSET[: shape[0]])
-    assert result.shape == shape
-    assert np.linalg.norm(result) < 2 * np.linalg.norm(data)
+def test_gathers_smaller_than_any_window_are_not_spoilt(name):
+    for count, nt in [(1, 300), (2, 300), (3, 40), (5, 300), (9, 17), (32, 8), (32, 2), (32, 1)]:
+        data = np.roll(shot().data, -30, 1)[:count, :nt]
+        result = ALL[name](data, DT, OFFSET[:count])
+        assert result.shape == (count, nt)
+        assert np.linalg.norm(result) < 2 * np.linalg.norm(data), (count, nt)
+    assert_works(name)
 
 
 @every_form
-@pytest.mark.parametrize("kind", ["zero", "constant", "spike", "one live trace", "noise"])
-def test_degenerate_gathers(name, kind):
-    data = np.full((32, 300), float(kind == "constant"))
-    data[9, 100] += kind == "spike"
-    data[4] += shot().data[4] * (kind == "one live trace")
-    data += np.random.default_rng(0).normal(0, kind == "noise", data.shape)
-    assert np.linalg.norm(ALL[name](data, DT, OFFSET)) <= 2 * np.linalg.norm(data)
+def test_degenerate_gathers_do_not_blow_up(name):
+    zero, spike, one_trace = np.zeros((3, 32, 300))
+    spike[9, 100], one_trace[4] = 1, shot().data[4]
+    noise = np.random.default_rng(0).standard_normal(zero.shape)
+    for index, data in enumerate([zero, zero + 1, spike, one_trace, noise]):
+        assert np.linalg.norm(ALL[name](data, DT, OFFSET)) <= 2 * np.linalg.norm(data), index
+    # The last gather of a survey may be one near trace and padding.
+    assert not ALL[name](np.roll(one_trace, -4, 0), DT, np.full(32, 1.0))[1:].any()
+    assert_works(name)
 
 
 @every_form
 def test_repeated_and_uneven_offsets(name):
-    offset = np.repeat(np.cumsum(np.random.default_rng(0).exponential(40, 16)), 2) - 200
-    assert np.linalg.norm(ALL[name](shot().data, DT, offset)) < 2 * np.linalg.norm(shot().data)
+    wild = np.repeat(np.cumsum(np.random.default_rng(0).exponential(40, 16)), 2) - 200
+    assert np.linalg.norm(ALL[name](shot().data, DT, wild)) < 2 * np.linalg.norm(shot().data)
+    chosen = np.r_[:6, 5:14, 15:25, 24:32]
+    signal, data = (part[chosen] for part in parts(name))
+    assert_filtered(signal, data, ALL[name](data, DT, OFFSET[chosen]))
 
 
 @every_form
 @pytest.mark.parametrize("scale", [1e13, 1e-20, 1e33])
 def test_amplitude_does_not_matter(name, scale):
-    expected = ALL[name](shot().data, DT, OFFSET)
-    assert rd.snr(expected, ALL[name](shot().data * np.float32(scale), DT, OFFSET) / scale) > 45
+    signal, data = parts(name)
+    result = ALL[name](data * np.float32(scale), DT, OFFSET) / scale
+    assert rd.snr(ALL[name](data, DT, OFFSET), result) > 45
+    assert_filtered(signal, data, result)
 
 
 @every_form
 def test_threads_do_not_matter_and_the_input_is_untouched(name):
-    data, results = shot().data.copy(), []
+    signal, data = (np.concatenate([part[::-1], part]) for part in parts(name))
+    given, results = data.copy(), []
     for count in (1, 3):
         with rd.threads(count):
-            results.append(ALL[name](data, DT, OFFSET - 250))
+            results.append(ALL[name](given, DT, np.r_[-OFFSET[::-1], OFFSET]))
     assert (results[0] == results[1]).all()
-    assert (data == shot().data).all()
+    assert (given == data).all()
+    assert_filtered(signal, data, results[1])
 
 
 @every_form
@@ -78,15 +94,9 @@ def test_bad_arrays_are_refused(name):
 @pytest.mark.parametrize("name", ["ows", "cadzow", "rimssa"])
 @pytest.mark.parametrize("lead", [-10, 25])
 def test_a_first_sample_that_is_not_at_zero(name, lead):
-    def moved(gather):
-        return np.pad(gather, ((0, 0), (max(lead, 0), 0)))[:, max(-lead, 0) :]
-
-    usual = rd.snr(shot().signal, ALL[name](shot().data, DT, OFFSET))
-    found = ALL[name](moved(shot().data), DT, OFFSET, t0=-lead * DT)
-    assert rd.snr(moved(shot().signal), found) > usual - 3
-
-
-@every_form
-def test_a_padded_gather_of_one_near_trace_does_not_stop_a_survey(name):
-    data = shot().data * (np.arange(32) == 0)[:, None]
-    assert not ALL[name](data, DT, np.full(32, 1.0))[1:].any()
+    signal, data = parts(name)
+    usual = rd.snr(signal, ALL[name](data, DT, OFFSET))
+    signal, data = (np.pad(x, ((0, 0), (max(lead, 0), 0)))[:, max(-lead, 0) :] for x in parts(name))
+    result = ALL[name](data, DT, OFFSET, t0=-lead * DT)
+    assert rd.snr(signal, result) > usual - 3
+    assert_filtered(signal, data, result)

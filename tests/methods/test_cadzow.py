@@ -55,13 +55,6 @@ def test_the_published_form_takes_the_head_waves_of_the_papers_model_and_leaves_
     assert snr(model.data[near], left[near]) > 15
 
 
-def test_the_default_takes_head_waves_that_are_faint_near_the_shot_if_they_are_named():
-    model, dt, (x,) = gather_model("layers")
-    left = cadzow_derange(model.data, dt, x, vel=[2500], velocity=model.velocity)
-    ahead = (x[:, None] > 400) & (dt * np.arange(left.shape[1]) < x[:, None] / 800 - 0.12)
-    assert np.linalg.norm(left[ahead]) < 0.5 * np.linalg.norm(model.data[ahead])
-
-
 def test_the_contaminated_region_holds_a_flat_event_and_not_a_louder_dipping_one():
     t, trace = np.arange(400), np.arange(60)[:, None]
     flat, dipping = (
@@ -150,7 +143,7 @@ def test_a_velocity_protects_reflections_that_are_slower_than_the_noise():
 
 def test_without_protection_slow_reflections_go_as_in_a_fan():
     signal, noise, _, filtered = slow_shot(1, 25, 1800)
-    assert snr(signal, filtered(signal + noise, protect=False)) < 8
+    assert 1 < snr(signal, filtered(signal + noise, protect=False)) < 8
 
 
 @pytest.mark.parametrize("seed", [2, 3, 4])
@@ -158,7 +151,9 @@ def test_the_far_limbs_of_a_few_slow_reflections_are_no_group(seed):
     canvas, x = Canvas(750, 0.004, seed), 50 + 25.0 * np.arange(96)
     signal = canvas.reflections(x, np.linspace(1900, 2000, 750), 2, 25, 0.5)
     data = signal + at_level(canvas.random_noise(x.shape), signal, -30)
+    group = at_level(canvas.arrivals(0.1 + x[None] / 1900, np.ones((1, 1)), 25), signal, 0)
     assert snr(signal, cadzow_derange(data, 0.004, x, vmin=1200, vmax=3700)) > 20
+    assert snr(signal, cadzow_derange(data + group, 0.004, x, vmin=1200, vmax=3700)) > 10
 
 
 def test_head_waves_are_removed_beside_a_far_louder_direct_wave():

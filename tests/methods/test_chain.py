@@ -53,8 +53,10 @@ def test_an_air_wave_goes_in_any_usual_unit(metres):
     assert amplitude(signal, result) > 0.97
 
 
-def test_an_air_wave_that_is_not_there_takes_next_to_nothing():
+def test_a_named_air_wave_goes_and_one_that_is_not_there_takes_next_to_nothing():
     signal, _, offset = land_shot()
+    data = signal + air_wave(signal, offset)
+    assert rd.snr(signal, rd.cadzow_derange(data, DT, offset, air=338)) > 14
     assert rd.snr(signal, rd.cadzow_derange(signal, DT, offset, air=338)) > 18
 
 
@@ -68,14 +70,20 @@ def test_all_three_at_once_and_the_filters_alone_pick_the_same():
 
 
 @pytest.mark.parametrize("seed", range(1, 7))
-def test_a_clean_shot_comes_back_bit_for_bit(seed):
-    for signal, _, offset in (land_shot(seed, 0.01), ringing_shot(seed)):
+def test_a_shot_comes_back_bit_for_bit_only_if_it_is_clean(seed):
+    for signal, noise, offset in (land_shot(seed, 0.01), ringing_shot(seed)):
         result, picks = rd.denoise_with_picks(signal, DT, offset)
         assert (picks, result.tobytes()) == ([], signal.astype("f4").tobytes())
+        noisy = signal + noise
+        assert rd.snr(signal, rd.denoise(noisy, DT, offset)) > max(rd.snr(signal, noisy) + 5, 1)
 
 
 def test_the_multiples_of_reflections_are_no_ringing():
     model, dt, (offset,) = rd.gather_model("marine", rough=True, water=0.25)
+    roll = at_level(Canvas(1000, dt, 0).surface_wave(offset, 10, 500, 700), model.data, 10)
+    result, picks = rd.denoise_with_picks(model.data + roll, dt, offset)
+    assert noises(picks) == ["ground roll"]
+    assert rd.snr(model.data, result) > 10
     assert rd.denoise_with_picks(model.data, dt, offset)[1] == []
 
 
@@ -86,13 +94,15 @@ def test_scales_of_time_and_length_change_only_the_picks(dt, length):
     result, (pick,) = rd.denoise_with_picks(signal + roll, dt, length * offset)
     assert pick.vmax == pytest.approx(expected.vmax * length * DT / dt, rel=0.002)
     assert rd.snr(usual, result) > 25
+    assert rd.snr(signal, result) > 6
 
 
 @pytest.mark.parametrize("factor", [0.7, 1.0, 1.4])
 def test_picks_follow_the_ground_roll(factor):
     slow, fast = 480 * factor, 850 * factor
     model, dt, (offset,) = rd.gather_model("groundroll", rough=True, speeds=[slow, fast], seed=4)
-    (pick,) = rd.denoise_with_picks(model.data, dt, offset)[1]
+    result, (pick,) = rd.denoise_with_picks(model.data, dt, offset)
+    assert rd.snr(model.signal, result) > 5
     assert pick.vmin == pytest.approx(slow, rel=0.15)
     assert pick.vmax == pytest.approx(1.2 * fast, rel=0.15)  # the higher mode
 
@@ -101,10 +111,9 @@ def test_a_velocity_that_is_given_wins_over_its_pick():
     signal, roll, offset = land_shot()
     result, (pick,) = rd.denoise_with_picks(signal + roll, DT, offset)
     half = rd.ows(signal + roll, DT, offset, vmax=500)
-    assert (
-        half == rd.ows(signal + roll, DT, offset, vmin=pick.vmin, vmax=500, tail=pick.tail)
-    ).all()
-    assert rd.snr(result, half) < 30
+    told = rd.ows(signal + roll, DT, offset, vmin=pick.vmin, vmax=500, tail=pick.tail)
+    assert (half == told).all()
+    assert rd.snr(signal, half) < rd.snr(signal, result) - 1
 
 
 def test_random_noise_and_bursts_go_only_on_request():

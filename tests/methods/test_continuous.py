@@ -43,6 +43,8 @@ def test_the_shots_add_up_to_the_recording_and_dead_ones_stay_dead():
 def test_shots_that_do_not_overlap_are_unchanged_and_wrong_times_are_refused():
     shots, times, recording = continuous_survey((48,))
     assert (rd.deblend(shots, DT, 1000 * times) == shots).all()
+    assert rd.snr(shots, rd.deblend(recording, DT, times, nt=NT, niter=8)) > 8
+    assert (rd.deblend(shots, DT, times, niter=1) != shots).any()
     with pytest.raises(rd.InputError, match="heard at once"):
         rd.deblend(shots, DT, times / 3600)
     with pytest.raises(rd.InputError, match="outside the recording"):

@@ -89,15 +89,19 @@ def test_several_modes_and_scattering_beat_the_fan():
 
 def test_one_stage_changes_nothing_where_there_is_no_ground_roll():
     model, filtered, _ = shot({})
-    assert snr(model.data[:10, 500:], filtered()[:10, 500:]) > 120
+    result = filtered()
+    assert snr(model.data[:10, 500:], result[:10, 500:]) > 120
+    assert snr(model.signal, result) > 15
 
 
 def test_the_first_and_last_traces_are_nearly_as_good_as_the_rest():
     model, filtered, _ = shot({})
     error = np.mean((filtered() - model.signal) ** 2, 1)
     assert 10 * np.log10(error[[0, -1]].max() / np.median(error)) < 5
+    assert error.mean() < 0.05 * np.mean(model.signal**2)
 
 
 def test_reflections_little_faster_than_vmax_are_noticed():
     model, dt, (x,) = gather_model("groundroll")
     assert snr(model.signal, ows(model.signal, dt, x, vmin=600, vmax=2100)) > 50
+    assert snr(model.signal, ows(model.data, dt, x, vmin=350, vmax=2100)) > 10

@@ -67,7 +67,8 @@ def test_eigenimage_axes_have_the_property_and_cadzow_axes_lack_it(word, kind):
             effects[axis] = np.fft.rfft(rng.standard_normal((n, 5)), NT)
         data = plane_waves(places, effects)
         kept = snr(data, published(data, word))
-        assert kept > 80 if letter == "E" else kept < 20
+        assert kept > 80 if letter == "E" else 1 < kept < 20
+        assert snr(data, published(data, word, 1)) < 15
 
 
 def test_products_are_those_of_the_matrix_on_short_and_long_axes():
@@ -109,12 +110,17 @@ def test_strength_and_the_gain_for_each_dimension():
         ({"bad": 0.1}, {"robust": True}, 18),
         ({"dead": 0.4}, {"fill": True}, 17),
         ({"bad": 0.1, "dead": 0.2}, {"robust": True, "fill": True, "damp": 3}, 17),
-        ({"snr": 300}, {}, 55),
     ],
 )
 def test_quality(trouble, options, least):
     model, dt, _ = gather_model("planes", **trouble)
     assert snr(model.signal, rank_reduce(model.data, dt, filter="CC", **options)) > least
+
+
+def test_a_clean_cube_passes_and_a_nearly_clean_one_gains():
+    model, dt, _ = gather_model("planes", snr=25)
+    assert snr(model.signal, rank_reduce(model.signal, dt, filter="CC")) > 55
+    assert snr(model.signal, rank_reduce(model.data, dt, filter="CC")) > 30
 
 
 def test_frequencies_outside_the_band_pass():
@@ -129,6 +135,7 @@ def test_edges_and_seams_are_nearly_as_good_as_the_interior():
     model = gather_model("planes", sizes=(256, 70, 40), snr=0)[0]
     error = np.mean((rank_reduce(model.data, DT, filter="CC") - model.signal) ** 2, (0, 2))
     assert 10 * np.log10(error.max() / np.median(error)) < 7
+    assert error.max() < 0.1 * np.mean(model.signal**2)
 
 
 def test_a_fault_stays_out_of_the_difference():
@@ -138,16 +145,19 @@ def test_a_fault_stays_out_of_the_difference():
         cube[:, 16:] = np.roll(cube[:, 16:], 7, -1)
     removed, near = (data - rank_reduce(data, DT, filter="CC"))[:, 15:17], signal[:, 15:17]
     assert np.sum(removed * near) < 0.1 * np.sum(near**2)
+    assert snr(near, data[:, 15:17] - removed) > 12
 
 
 def test_working_memory_follows_the_tile():
     def working(count):
-        data = np.random.default_rng(0).standard_normal((count, 16, 64), np.float32)
+        flat = np.sin(np.arange(64, dtype=np.float32))
+        data = flat + np.random.default_rng(0).standard_normal((count, 16, 64), np.float32)
         tracemalloc.start()
         with threads(1):
-            rank_reduce(data, DT, filter="CC", tile=[32, 16])
+            result = rank_reduce(data, DT, filter="CC", tile=[32, 16])
         peak = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
+        assert snr(np.broadcast_to(flat, data.shape), result) > 10
         return peak - data.nbytes
 
     working(16)

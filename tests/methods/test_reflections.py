@@ -34,7 +34,9 @@ def test_a_raw_record_comes_back_at_its_true_amplitudes():
     coupling = np.random.default_rng(0).lognormal(0, 0.4, (len(offset), 1))
     decay = coupling / (0.2 + TIMES) ** 2
     gained = snr(signal, rd.ows(signal + roll, DT, offset, **CONE))
-    assert snr(signal, rd.ows((signal + roll) * decay, DT, offset, **CONE) / decay) > gained - 1.5
+    assert (
+        snr(signal, rd.ows((signal + roll) * decay, DT, offset, **CONE) / decay) > gained - 1.5 > 3
+    )
 
 
 def test_the_coda_behind_the_sector_goes_and_what_is_ahead_stays_bit_for_bit():
@@ -46,6 +48,16 @@ def test_the_coda_behind_the_sector_goes_and_what_is_ahead_stays_bit_for_bit():
     assert (found == data)[ahead].all()
 
 
+def test_a_long_spread_is_filtered_in_parts_that_leave_no_seam():
+    canvas, offset = Canvas(records.NT, DT, 1), 5.0 * np.arange(-240, 240) + 2.5
+    signal = records.reflections(canvas, offset)
+    data = signal + at_level(records.surface_waves(canvas, offset - 200), signal, 10)
+    found = rd.ows(data, DT, offset - 200, **CONE)
+    error = np.mean((found - signal) ** 2, 1)
+    assert snr(signal, found) > 8
+    assert error[230:250].mean() < 1.5 * np.r_[error[200:230], error[250:280]].mean()
+
+
 def test_receiver_lines_are_not_folded_together():
     signal, roll, distance = records.land_shot(1, 0.002, (-330.0, -60.0, 240.0))
     data, order = signal + roll, np.argsort(distance)
@@ -54,8 +66,9 @@ def test_receiver_lines_are_not_folded_together():
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
-def test_a_gather_without_the_noise_comes_back_as_it_was(seed):
-    signal, _, offset = records.land_shot(seed)
+def test_a_gather_comes_back_as_it_was_only_without_the_noise(seed):
+    signal, roll, offset = records.land_shot(seed)
+    assert snr(signal, rd.ows(signal + roll / 3, DT, offset, **CONE)) > 5
     assert (rd.ows(signal, DT, offset, **CONE) == signal).all()
     assert (rd.cadzow_derange(signal, DT, offset, **RINGING) == signal).all()
 

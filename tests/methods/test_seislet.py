@@ -68,12 +68,12 @@ def test_a_dense_and_noisy_gather():
 
 @pytest.mark.parametrize("paper", [False, True])
 @pytest.mark.parametrize("spread", [0, 0.01])
-def test_equal_or_tiny_delays_stay_bounded(paper, spread):
+def test_equal_or_tiny_delays_share_the_record_out(paper, spread):
     _, record, delay, velocity = blended(spread)
     found = rd.seislet_pocs(
         *record, ncomp=3, velocity=velocity, delay=delay, keep="all", paper=paper, niter=15
     )
-    assert np.linalg.norm(found) < 1.2 * np.linalg.norm(record[0])
+    assert 0.3 < np.linalg.norm(found) / np.linalg.norm(record[0]) < 0.95
 
 
 def test_a_first_source_that_is_itself_delayed():
@@ -87,8 +87,8 @@ def test_picks_follow_each_order_of_multiple():
     model, record, delay, _ = blended()
     picks = rd.multipick(*record, ncomp=3, delay=delay)[0]
     for order, (found, true) in enumerate(zip(picks, model.velocity, strict=True)):
-        heard = slice(150 * (order + 1), 560)
-        assert found[heard] == pytest.approx(true[heard], rel=0.02)
+        arrived = slice(150 * (order + 1), 560)
+        assert found[arrived] == pytest.approx(true[arrived], rel=0.02)
 
 
 @pytest.mark.parametrize("step", [1, -1])

@@ -25,6 +25,7 @@ def test_reflections_that_were_removed_whole_are_seen():
 def test_results_rank_as_their_true_loss_and_error_do(seed):
     signal, roll, offset = records.land_shot(seed, 0.002)
     data, best = signal + roll, rd.ows(signal + roll, DT, offset, **CONE)
+    assert rd.snr(signal, best) > 6
     cone = np.abs(offset)[:, None] / 800 < TIMES
     results = [signal, best, best * (1 - 0.3 * cone), best * (1 - 0.7 * cone)]
     results += [band(data, corner, 125) for corner in (26, 34, 45)]
