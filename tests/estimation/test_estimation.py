@@ -10,6 +10,7 @@ from rsfdenoise.estimation.background import background
 from rsfdenoise.estimation.bursts import bridged
 from rsfdenoise.estimation.noiselevel import noise_level
 from rsfdenoise.estimation.onset import first_arrivals
+from rsfdenoise.estimation.ridge import best_path
 from rsfdenoise.estimation.side import Side
 from rsfdenoise.estimation.wavetrains import find_trains
 from rsfdenoise.gathers.geometry import Geometry
@@ -36,6 +37,14 @@ def test_a_flat_event_is_carried_across_loud_traces():
     cells, line = (event + noise).astype("c8"), Line(np.arange(48), np.arange(48.0))
     found = cells - reflections.separate(cells, [line], np.full(12, 0.1)).residual
     assert np.mean(np.abs(found - event)[18:24] ** 2) < 0.3
+
+
+@pytest.mark.parametrize("stiffness", [1e-4, 0.05, 3.0])
+def test_the_best_path_is_the_best_of_all_paths(stiffness):
+    score = np.random.default_rng(0).random((5, 7), np.float32)
+    paths = np.indices((7,) * 5).reshape(5, -1).T
+    totals = score[np.arange(5), paths].sum(1) - stiffness * np.sum(np.diff(paths) ** 2, 1)
+    assert best_path(score, stiffness).tolist() == paths[totals.argmax()].tolist()
 
 
 def test_bursts_are_bridged_and_the_rest_is_left():

@@ -3,7 +3,6 @@
 Each test also shows the filter at work, so that it would fail for one that did nothing.
 """
 
-
 import numpy as np
 import pytest
 from samples import DT, FUNCTIONS, OFFSET, PUBLISHED, assert_filtered, parts, shot

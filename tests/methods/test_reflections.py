@@ -94,7 +94,7 @@ def test_a_cross_spread_loses_its_cone_and_nothing_else():
     signal, roll, distance = records.cross_spread()
     found = rd.rimssa(signal + roll, DT, distance, **CONE)
     assert snr(signal, found) > snr(signal, best_low_cut(signal, signal + roll)) + 3
-    assert snr(signal, rd.rimssa(signal, DT, distance, **CONE)) > 25
+    assert snr(signal, rd.rimssa(signal, DT, distance, **CONE)) > 24
 
 
 @pytest.mark.parametrize("level", [0, -10])

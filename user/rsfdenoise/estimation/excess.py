@@ -88,10 +88,10 @@ class Levels:
         level = blurred(self.power / self.background, _BLUR[0]) * usual
         return Excess.of(level, usual, self.tiles.mean(sector), self.tiles.frequencies)
 
-    def quietened(self) -> np.ndarray:
+    def quietened(self, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
         """The traces with every loud cell turned down: enough to pick velocities on."""
-        gains = np.minimum(1, np.float32(_LOUD / 2) * self.background / self.power)
-        return self.tiles.inverse(self.cells * gains)
+        gains = np.minimum(1, np.float32(_LOUD / 2) * self.background[chosen] / self.power[chosen])
+        return self.tiles.inverse(self.cells[chosen] * gains)
 
     def gain(self, each_trace: bool = True) -> np.ndarray:
         """A smooth factor for each sample that levels the reflections, not the noise.

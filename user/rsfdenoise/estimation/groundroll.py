@@ -17,7 +17,7 @@ from rsfdenoise.estimation.background import background
 from rsfdenoise.estimation.excess import Excess, Levels
 from rsfdenoise.estimation.flattened import Flattened, Reflectors
 from rsfdenoise.estimation.reflections import Separation
-from rsfdenoise.estimation.semblance import stacking_velocity
+from rsfdenoise.estimation.semblance import picked_traces, stacking_velocity
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import power
@@ -82,7 +82,8 @@ def scattered_roll(spread: Spread, sector: Sector, reflectors: Reflectors) -> np
     if not _stands_out(first):
         return noise
     if reflectors.velocity is None:
-        reflectors = replace(reflectors, velocity=_picked_velocity(levels, first, geometry, sector))
+        velocity = _picked_velocity(levels, levels.gain(), 1 / first.centre, geometry, sector)
+        reflectors = replace(reflectors, velocity=velocity)
     tiling = Tiling.evenly(count, math.ceil((count - _OVERLAP) / parts) + _OVERLAP, parts)
     found = parallel.spread(
         partial(_roll_in_part, sector=sector, reflectors=reflectors),
@@ -102,10 +103,12 @@ def _stands_out(excess: Excess) -> bool:
 
 
 def _picked_velocity(
-    levels: Levels, excess: Excess, geometry: Geometry, sector: Sector
+    levels: Levels, gain: np.ndarray, period: float, geometry: Geometry, sector: Sector
 ) -> np.ndarray:
-    pilot = levelled(levels.quietened() * levels.gain(), _GAIN_PERIODS / excess.centre)
-    return stacking_velocity(pilot, geometry, _SLOWEST_REFLECTION * sector.vmax)
+    """`period` is the noise's, in samples."""
+    chosen = picked_traces(geometry)
+    pilot = levelled(levels.quietened(chosen) * gain[chosen], _GAIN_PERIODS * period)
+    return stacking_velocity(pilot, geometry.select(chosen), _SLOWEST_REFLECTION * sector.vmax)
 
 
 def _roll_in_part(spread: Spread, sector: Sector, reflectors: Reflectors) -> np.ndarray:
@@ -118,7 +121,7 @@ def _roll_in_part(spread: Spread, sector: Sector, reflectors: Reflectors) -> np.
     gain, period = levels.gain(), 1 / first.centre
     velocity = reflectors.velocity
     if velocity is None:
-        velocity = _picked_velocity(levels, first, geometry, sector)
+        velocity = _picked_velocity(levels, gain, period, geometry, sector)
     flat = Flattened.of(spread.holding(spread.traces * gain), velocity, _PERIODS * period)
     parts = flat.separated(reflectors)
     excess = _unexplained(flat, parts, flat.mean(inside))

@@ -1,5 +1,7 @@
 """Velocity spectra."""
 
+import math
+
 import numpy as np
 
 from rsfdenoise.estimation.ridge import best_path
@@ -58,9 +60,14 @@ def semblance(
     return np.maximum(stacked, 0) / (energy + np.float32(_SILENCE * energy.mean() + 1e-30))
 
 
+def picked_traces(geometry: Geometry) -> np.ndarray:
+    """Those from which `stacking_velocity` picks."""
+    return np.argsort(geometry.distance)[:: math.ceil(len(geometry.offset) / _MOST_TRACES)]
+
+
 def stacking_velocity(traces: np.ndarray, geometry: Geometry, vmin: float) -> np.ndarray:
     """The smooth velocity trace of most semblance, for live traces in any order."""
-    chosen = np.argsort(geometry.distance)[:: 1 + len(traces) // _MOST_TRACES]
+    chosen = picked_traces(geometry)
     traces, geometry = traces[chosen], geometry.select(chosen)
     period = 1 / mean_frequency(traces, geometry.dt)
     trials = slowness_trials(geometry, vmin, 2 * _FASTEST_LIKELY * vmin, period)

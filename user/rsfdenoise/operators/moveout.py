@@ -4,6 +4,7 @@ import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.interpolation import TAPS, sample
+from rsfdenoise.runtime.compiled import kernel
 
 _MARGIN = TAPS // 2  # samples at either end, which interpolation reads
 
@@ -26,16 +27,13 @@ class Flattening:
         nt = geometry.nt
         source = (reflection_times(geometry, velocity) - geometry.t0) / geometry.dt
         source = np.minimum(source.reshape(-1, nt), 2 * nt)
-        ramp = np.arange(nt) / stretch
-        source = np.minimum.accumulate((source - ramp)[:, ::-1], axis=1)[:, ::-1] + ramp
+        _cap_stretch(source, stretch)
         self.lead = int(np.ceil(source[:, 0].max(initial=0))) + _MARGIN
         before = source[:, :1] + np.arange(-self.lead, 0)
         after = source[:, -1:] + np.arange(1, _MARGIN + 1)
-        source = np.concatenate([before, source, after], axis=1)
-        corrected = np.arange(source.shape[1], dtype=float)
-        back = np.array([np.interp(np.arange(nt), trace, corrected) for trace in source])
-        self.source = source.reshape(*geometry.offset.shape, -1).astype(np.float32)
-        self.back = back.reshape(*geometry.offset.shape, -1).astype(np.float32)
+        source = np.concatenate([before, source, after], axis=1, dtype=np.float32)
+        self.source = source.reshape(*geometry.offset.shape, -1)
+        self.back = _inverted(source, nt).reshape(*geometry.offset.shape, -1)
 
     def apply(self, traces: np.ndarray) -> np.ndarray:
         return sample(traces, self.source)
@@ -68,3 +66,24 @@ def slopes_per_trace(geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
     """`hyperbolic_slopes` in Madagascar's unit: samples for each step to the next trace."""
     steps = np.gradient(geometry.offset) if geometry.offset.size > 1 else np.zeros(1)
     return (hyperbolic_slopes(geometry, velocity) * steps[:, None] / geometry.dt).astype(np.float32)
+
+
+@kernel
+def _cap_stretch(source: np.ndarray, stretch: float) -> None:
+    for k in range(len(source)):
+        for i in range(source.shape[1] - 2, -1, -1):
+            source[k, i] = min(source[k, i], source[k, i + 1] - 1 / stretch)
+
+
+@kernel
+def _inverted(source: np.ndarray, nt: int) -> np.ndarray:
+    """For rising rows, the place at which each reaches 0, 1, ... up to nt - 1."""
+    back, last = np.empty((len(source), nt), np.float32), source.shape[1] - 2
+    for k in range(len(source)):
+        i = 0
+        for time in range(nt):
+            while i < last and source[k, i + 1] < time:
+                i += 1
+            along = (time - source[k, i]) / (source[k, i + 1] - source[k, i])
+            back[k, time] = i + min(max(along, 0), 1)
+    return back
