@@ -4,11 +4,12 @@ import sys
 import tempfile
 from pathlib import Path
 
-from benchmarks import deblending, peers, reading, scaling
+from benchmarks import deblending, filters, peers, reading, scaling
 from rsfdenoise import threads
 
 GROUPS = [
-    peers.seislet, peers.rimssa, peers.fourier, peers.pydrr3d, peers.pydrr5d,
+    filters.fourier, filters.picking, filters.threads,
+    peers.seislet, peers.rimssa, peers.pydrr3d, peers.pydrr5d,
     deblending.two_records, deblending.continuous,
     scaling.startup, scaling.cores, scaling.memory, scaling.growth, scaling.costs,
     reading.reading,

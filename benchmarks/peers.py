@@ -65,38 +65,6 @@ def rimssa(folder: Path) -> Rows:
     )
 
 
-def fourier(folder: Path) -> Rows:
-    for name, kind, sizes, words in (
-        ("sfows", "groundroll", "1200,120", "vmin=350 vmax=1100"),
-        ("sfcadzowderange", "refractions", "1500,255", "vmax=3000"),
-    ):
-        for count in (2, 12):
-            shell(
-                f"sfgathermodel model={kind} size={sizes} gathers={count} > {count}.rsf", folder
-            )()
-        gather = rd.read_rsf(folder / "2.rsf")[0][0]
-        few, many, peer = best(
-            *(shell(f"{name} {words} threads=1 < {n}.rsf > /dev/null", folder) for n in (2, 12)),
-            partial(_there_and_back, gather, 200),
-            rounds=3,
-        )
-        ours, peer = (many - few) / 10, peer / 200
-        what = f"`{name}`, each gather of {' x '.join(sizes.split(',')[::-1])}"
-        yield (
-            what,
-            "NumPy's `rfft2` and `irfft2`",
-            f"{ours / peer:.0f} times the cost",
-            spelt(ours, peer),
-        )
-
-
-def _there_and_back(gather: np.ndarray, count: int) -> None:
-    # Once it has freed a large block, glibc reuses memory; until then this takes thrice as long.
-    np.ones(30 * 2**20, np.uint8)
-    for _ in range(count):
-        np.fft.irfft2(np.fft.rfft2(gather))
-
-
 def pydrr3d(folder: Path) -> Rows:
     model, dt, _ = rd.gather_model("planes", sizes=(300, 32, 32))
     rd.write_rsf(folder / "cube.rsf", model.data, [rd.Axis(300, 0, dt)])
