@@ -113,9 +113,10 @@ def test_rank_reduction_spares_a_good_shot_and_fills_its_gaps():
     assert snr(signal[dead], rd.rank_reduce(signal * ~dead[:, None], DT, fill=True)[dead]) > 7
 
 
-def test_random_noise_that_a_gain_has_raised_with_time_goes_too():
+@pytest.mark.parametrize("gain", [(0.2 + TIMES) ** 2, TIMES**0.5], ids=["steep", "gentle"])
+def test_random_noise_that_a_gain_has_raised_with_time_goes_too(gain):
     signal = records.land_shot(2, 0.001)[0]
-    noise = Canvas(records.NT, DT, 9).random_noise(signal.shape[:1]) * (0.2 + TIMES) ** 2
+    noise = Canvas(records.NT, DT, 9).random_noise(signal.shape[:1]) * gain
     found = rd.rank_reduce(signal + at_level(noise, signal, 0), DT)
     assert snr(signal, found) > 5
 

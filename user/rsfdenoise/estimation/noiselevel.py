@@ -20,7 +20,8 @@ _QUIET_SHARE = 0.05  # of the cells at each frequency
 _GUIDE_BLUR = (0.0, 1.0, 1.0)  # wavenumbers, frequencies and tiles
 _ALONG_WEIGHT = 0.3  # of the neighbours in time, which are fewer
 _GROWTH_TURNS = 2
-_STEADY = 2.5  # from the middle of the record to its end; chance can make the power grow this much
+_STEADY = 2.5  # from early in the record to its end; chance can make the power grow this much
+_EARLY = 0.1  # of the record; before this, the traces may be silent until their first breaks
 _LEAST_GROWTH = 1e-4  # of the power at the end
 _FAINT = 0.1  # of the usual frequency's power; fainter ones hold only the taper's leakage
 _RECORDED = 0.97  # the least share of a tile that must be unmuted
@@ -56,7 +57,7 @@ def noise_level(tiles: Iterable[tuple[np.ndarray, np.ndarray]], frame: Spectrogr
         in_time = _quiet_mean(*((x[:, band] / spectrum[band, None]).T for x in (level, guide)))
         growth = np.minimum.accumulate(in_time[::-1])[::-1]
         growth = np.maximum(growth / growth[-1], _LEAST_GROWTH)
-        if growth[len(growth) // 2] > 1 / _STEADY:
+        if growth[int(_EARLY * len(growth))] > 1 / _STEADY:
             growth = np.ones_like(growth)
             break
     per_sample = np.interp(np.arange(frame.nt), frame.centres[unmuted], np.sqrt(growth))
