@@ -39,6 +39,15 @@ def test_a_raw_record_comes_back_at_its_true_amplitudes():
     )
 
 
+@pytest.mark.parametrize("settling", [np.inf, 0.5], ids=["bias", "settling amplifier"])
+def test_a_recorders_drift_passes_and_does_not_hide_the_ground_roll(settling):
+    signal, roll, offset = records.land_shot(2)
+    sizes = np.random.default_rng(0).standard_normal((len(offset), 1))
+    drift = 3 * signal.std() * sizes * np.exp(-TIMES / settling)
+    usual = snr(signal, rd.denoise(signal + roll, DT, offset))
+    assert snr(signal, rd.denoise(signal + roll + drift, DT, offset) - drift) > usual - 1 > 5
+
+
 def test_the_coda_behind_the_sector_goes_and_what_is_ahead_stays_bit_for_bit():
     signal, roll, offset = records.land_shot(2)
     data, distance = signal + roll, np.abs(offset)[:, None]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from rsfdenoise.gathers.drift import without_drift
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.lines import Line, sides
 from rsfdenoise.runtime import parallel
@@ -30,11 +31,13 @@ class Spread:
     def along(
         cls, lines: list[Line], traces: np.ndarray, muted: np.ndarray, geometry: Geometry
     ) -> tuple["Spread", np.ndarray]:
-        """The spread of these lines, and the index of each of its traces in `traces`."""
+        """The spread of these lines without its drift, and each trace's index in `traces`."""
         order = np.concatenate([line.traces for line in lines])
         places = np.split(np.arange(order.size), np.cumsum([ln.traces.size for ln in lines])[:-1])
         renumbered = tuple(Line(p, line.position) for p, line in zip(places, lines, strict=True))
-        return cls(traces[order], ~muted[order], geometry.select(order), renumbered), order
+        recorded = ~muted[order]
+        steady = without_drift(traces[order], recorded)
+        return cls(steady, recorded, geometry.select(order), renumbered), order
 
     @property
     def is_filterable(self) -> bool:
