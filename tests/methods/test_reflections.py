@@ -48,6 +48,15 @@ def test_a_recorders_drift_passes_and_does_not_hide_the_ground_roll(settling):
     assert snr(signal, rd.denoise(signal + roll + drift, DT, offset) - drift) > usual - 1 > 5
 
 
+def test_channels_with_swell_cost_the_others_nothing():
+    signal, roll, offset = records.land_shot(2)
+    faulty = np.arange(len(offset)) % 7 == 3
+    phases = np.random.default_rng(0).uniform(0, 2 * np.pi, (len(offset), 1))
+    steady = 20 * signal.std() * np.cos(2 * np.pi * 3 * TIMES + phases) * faulty[:, None]
+    usual, found = (rd.denoise(signal + roll + x, DT, offset)[~faulty] for x in (0, steady))
+    assert snr(signal[~faulty], found) > snr(signal[~faulty], usual) - 1 > 5
+
+
 def test_the_coda_behind_the_sector_goes_and_what_is_ahead_stays_bit_for_bit():
     signal, roll, offset = records.land_shot(2)
     data, distance = signal + roll, np.abs(offset)[:, None]

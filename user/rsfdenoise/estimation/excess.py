@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.background import background
+from rsfdenoise.estimation.channels import neighbours_share, steady_bands
 from rsfdenoise.operators.fourier import mean_frequency, power
 from rsfdenoise.operators.quantiles import quantile, running_median
 from rsfdenoise.operators.smoothing import blurred
@@ -67,12 +68,16 @@ class Excess:
 
 @dataclass(frozen=True)
 class Levels:
-    """A record's cells (trace, frequency, tile), their smoothed power and their background."""
+    """A record's cells (trace, frequency, tile), their smoothed power and their background.
+
+    `sound` (trace, 1) marks the channels with no steady noise. The others' cells have lost theirs.
+    """
 
     tiles: Spectrogram
     cells: np.ndarray
     power: np.ndarray
     background: np.ndarray
+    sound: np.ndarray
 
     @classmethod
     def of(cls, traces: np.ndarray, recorded: np.ndarray) -> "Levels":
@@ -80,8 +85,13 @@ class Levels:
         tiles = Spectrogram.of(traces.shape[1], _PERIODS / mean_frequency(sample, 1.0))
         cells = tiles.forward(traces)
         level = blurred(power(cells), 0, *_BLUR[1:]) + np.float32(1e-30)
-        usual = background(level, tiles.mean(recorded) > _RECORDED, 0)
-        return cls(tiles, cells, level, usual)
+        bands = steady_bands(level)
+        sound = ~bands.any(1, keepdims=True)
+        if not sound.all():
+            share = neighbours_share(level, bands)
+            cells, level = cells * np.sqrt(share), level * share
+        usual = background(level, tiles.mean(recorded & sound) > _RECORDED, 0)
+        return cls(tiles, cells, level, usual, sound)
 
     def excess(self, sector: np.ndarray) -> Excess:
         usual = np.exp(blurred(np.log(self.background), _BLUR[0]))
@@ -92,6 +102,13 @@ class Levels:
         """The traces with every loud cell turned down: enough to pick velocities on."""
         gains = np.minimum(1, np.float32(_LOUD / 2) * self.background[chosen] / self.power[chosen])
         return self.tiles.inverse(self.cells[chosen] * gains)
+
+    def steady_noise(self, traces: np.ndarray) -> np.ndarray:
+        """What the cells lack of the `traces` that they were made from."""
+        noise, faulty = np.zeros_like(traces), ~self.sound[:, 0]
+        if faulty.any():
+            noise[faulty] = traces[faulty] - self.tiles.inverse(self.cells[faulty])
+        return noise
 
     def gain(self, each_trace: bool = True) -> np.ndarray:
         """A smooth factor for each sample that levels the reflections, not the noise.

@@ -122,7 +122,10 @@ def _roll_in_part(spread: Spread, sector: Sector, reflectors: Reflectors) -> np.
     velocity = reflectors.velocity
     if velocity is None:
         velocity = _picked_velocity(levels, gain, period, geometry, sector)
-    flat = Flattened.of(spread.holding(spread.traces * gain), velocity, _PERIODS * period)
+    steady = levels.steady_noise(spread.traces)
+    tidy = spread.holding((spread.traces - steady) * gain)
+    tidy = replace(tidy, recorded=spread.recorded & levels.sound)
+    flat = Flattened.of(tidy, velocity, _PERIODS * period)
     parts = flat.separated(reflectors)
     excess = _unexplained(flat, parts, flat.mean(inside))
     if excess.strength < _FAINTEST_RESIDUAL:
@@ -135,7 +138,7 @@ def _roll_in_part(spread: Spread, sector: Sector, reflectors: Reflectors) -> np.
     odds = _odds(flat, parts, excess)
     early = (geometry.distance[:, None] / sector.vmax - geometry.times) / (period * geometry.dt)
     arrived = np.clip(1 - early / _FRONT, 0, 1).astype(np.float32)
-    return flat.traces(parts.residual * (odds / (1 + odds))) * arrived / gain
+    return (flat.traces(parts.residual * (odds / (1 + odds))) / gain + steady) * arrived
 
 
 def _unexplained(flat: Flattened, parts: Separation, sector: np.ndarray) -> Excess:
