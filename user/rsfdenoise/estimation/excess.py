@@ -86,7 +86,7 @@ class Levels:
         cells = tiles.forward(traces)
         level = blurred(power(cells), 0, *_BLUR[1:]) + np.float32(1e-30)
         bands = steady_bands(level)
-        sound = ~bands.any(1, keepdims=True)
+        sound = ~np.asarray(bands.any(1, keepdims=True))
         if not sound.all():
             share = neighbours_share(level, bands)
             cells, level = cells * np.sqrt(share), level * share
