@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter
 
 import rsfdenoise as rd
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.methods.seislet.localfk import LocalFk
+from rsfdenoise.noises.blending.localfk import LocalFk
 from rsfdenoise.operators.blending import Firing
 from rsfdenoise.operators.moveout import Flattening
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import rsfdenoise
 
 LAYERS = [
-    "flows", "cli", "segy", "stream", "plot", "qc", "methods", "modeling",
-    "estimation", "operators", "gathers", "runtime", "errors",
+    "flows", "cli", "segy", "stream", "plot", "qc", "survey", "methods", "published", "noises",
+    "modeling", "estimation", "operators", "gathers", "runtime", "errors",
 ]  # fmt: skip
 ROOT = Path(rsfdenoise.__file__).parent
 
@@ -26,3 +26,8 @@ def test_no_layer_imports_one_above_it():
         if LAYERS.index(layer) < LAYERS.index(path.relative_to(ROOT).parts[0])
     }
     assert not upward
+
+
+def test_the_papers_owe_nothing_to_the_default_filters():
+    borrowing = [p.name for p in ROOT.glob("published/**/*.py") if "noises" in imported_layers(p)]
+    assert not borrowing

@@ -5,17 +5,18 @@ from records import DT, NT, TIMES
 from scipy import ndimage
 
 from rsfdenoise import snr
-from rsfdenoise.estimation import events, reflections
+from rsfdenoise.estimation import reflections
 from rsfdenoise.estimation.background import background
-from rsfdenoise.estimation.bursts import bridged
-from rsfdenoise.estimation.noiselevel import noise_level
 from rsfdenoise.estimation.onset import first_arrivals
 from rsfdenoise.estimation.ridge import best_path
-from rsfdenoise.estimation.side import Side
-from rsfdenoise.estimation.wavetrains import find_trains
+from rsfdenoise.estimation.trains.side import Side
+from rsfdenoise.estimation.trains.wavetrains import find_trains
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.lines import Line
 from rsfdenoise.modeling.waves import Canvas, at_level
+from rsfdenoise.noises.channels.bursts import bridged
+from rsfdenoise.noises.multiples import events
+from rsfdenoise.noises.random.level import noise_level
 from rsfdenoise.operators.spectrogram import Spectrogram
 
 OFFSET = 40 + 15.0 * np.arange(72)

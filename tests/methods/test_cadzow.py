@@ -6,31 +6,31 @@ import numpy as np
 import pytest
 
 from rsfdenoise import cadzow_derange, fan_filter, gather_model, snr
-from rsfdenoise.methods.cadzow import published
 from rsfdenoise.modeling.waves import Canvas, at_level
 from rsfdenoise.operators.fourier import TimeTransform
+from rsfdenoise.published import derangement
 
 
 def test_derangements_are_uniform_and_move_every_trace():
     rng = np.random.default_rng(0)
-    drawn = Counter(tuple(published.trace_order(4, "derange", rng)) for _ in range(2700))
+    drawn = Counter(tuple(derangement.trace_order(4, "derange", rng)) for _ in range(2700))
     assert len(drawn) == 9
     assert all(i != place for order in drawn for i, place in enumerate(order))
     assert all(240 < count < 360 for count in drawn.values())
-    assert len({tuple(published.trace_order(3, "permute", rng)) for _ in range(99)}) == 6
+    assert len({tuple(derangement.trace_order(3, "permute", rng)) for _ in range(99)}) == 6
 
 
-@pytest.mark.parametrize("order", published.ORDERS)
+@pytest.mark.parametrize("order", derangement.ORDERS)
 @pytest.mark.parametrize("rank", [1, 3])
 def test_a_window_is_equation_6(order, rank):
     spectra = np.random.default_rng(0).standard_normal((15, 20, 2)) @ [1, 1j]
-    shuffled = published.trace_order(15, order, np.random.default_rng(5))
+    shuffled = derangement.trace_order(15, order, np.random.default_rng(5))
     expected = np.empty_like(spectra)
     expected[shuffled] = np.transpose(
         [literal.reduce_slice(s, "C", rank) for s in spectra[shuffled].T]
     )
-    found = published.flat_part(
-        spectra, published.Cadzow(15, rank, order), np.random.default_rng(5)
+    found = derangement.flat_part(
+        spectra, derangement.Cadzow(15, rank, order), np.random.default_rng(5)
     )
     assert found == pytest.approx(expected, abs=2e-3)
 
@@ -39,11 +39,11 @@ def test_the_scan_finds_the_dip_of_largest_singular_value():
     model, dt, (x,) = gather_model("refractions", sizes=(700, 60), near=20, speeds=[1900])
     transform = TimeTransform.padded(700, dt, 1.4)
     spectra = transform.forward(model.data)
-    slowness = published.flattest_slowness(spectra, transform, x, 800, 4000)
+    slowness = derangement.flattest_slowness(spectra, transform, x, 800, 4000)
     assert 1 / slowness == pytest.approx(1900, rel=0.005)
     flat = spectra * transform.delay(-slowness * x)
     exact = np.linalg.norm(flat.view(np.float32), 2)
-    assert published.first_singular_value(flat) == pytest.approx(exact, rel=1e-3)
+    assert derangement.first_singular_value(flat) == pytest.approx(exact, rel=1e-3)
 
 
 def test_the_published_form_takes_the_head_waves_of_the_papers_model_and_leaves_the_near_traces():
@@ -60,7 +60,7 @@ def test_the_contaminated_region_holds_a_flat_event_and_not_a_louder_dipping_one
     flat, dipping = (
         np.sinc((t - at) / 4) * np.hanning(400) for at in (100 + 0 * trace, 180 + 3 * trace)
     )
-    region = published.contaminated_region((flat + 5 * dipping).astype(np.float32), 15)
+    region = derangement.contaminated_region((flat + 5 * dipping).astype(np.float32), 15)
     assert region[:, 100].min() == 1
     assert region[trace[:, 0], 180 + 3 * trace[:, 0]].max() == 0
 

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from rsfdenoise import fan_filter, gather_model, ows, snr
-from rsfdenoise.methods.ows.amplitudes import Stacks
-from rsfdenoise.methods.ows.published import overlap
+from rsfdenoise.published.stacking.amplitudes import Stacks
+from rsfdenoise.published.stacking.windows import overlap
 
 RNG = np.random.default_rng(0)
 WAVE, AMPLITUDES = RNG.standard_normal(4000), RNG.uniform(0.6, 1.4, 11)

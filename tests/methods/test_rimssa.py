@@ -4,9 +4,9 @@ import pytest
 
 from rsfdenoise import average_frequency, gather_model, rimssa, rissa, snr
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.methods.rimssa import mute
-from rsfdenoise.methods.rimssa.rissa import coherent_part
 from rsfdenoise.operators.fourier import TimeTransform
+from rsfdenoise.published.rissa import mute
+from rsfdenoise.published.rissa.decomposition import coherent_part
 
 CONE = {"vmin": 230, "vmax": 650}
 

@@ -3,7 +3,8 @@ import pytest
 
 import rsfdenoise as rd
 from rsfdenoise import snr
-from rsfdenoise.methods.seislet import frames, published
+from rsfdenoise.noises.multiples import frames
+from rsfdenoise.published import pocs
 
 
 def blended(spread=0.4, sources=2, seed=1, water=0.6, **case):
@@ -20,9 +21,13 @@ def blended(spread=0.4, sources=2, seed=1, water=0.6, **case):
 
 
 def test_the_threshold_keeps_its_percentage_softly():
-    assert published.keep_largest(np.arange(-100.0, 100), 1.5).round()[
-        [0, 1, 2, -2, -1]
-    ].tolist() == [-2, -1, 0, 0, 1]
+    assert pocs.keep_largest(np.arange(-100.0, 100), 1.5).round()[[0, 1, 2, -2, -1]].tolist() == [
+        -2,
+        -1,
+        0,
+        0,
+        1,
+    ]
 
 
 def test_the_published_form_converges_with_and_without_delays():

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 
 from rsfdenoise import Seislet, gather_model, snr, velocity_slopes
-from rsfdenoise.estimation import dispersion
 from rsfdenoise.estimation.semblance import hyperbolic_stacks
+from rsfdenoise.estimation.trains import dispersion
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators import covariance
 from rsfdenoise.operators.blending import Firing

@@ -7,7 +7,7 @@ from functools import partial
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import map_gathers
-from rsfdenoise.methods.rimssa.aif import average_frequency
+from rsfdenoise.published.rissa.aif import average_frequency
 
 
 @program

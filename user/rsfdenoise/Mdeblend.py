@@ -20,7 +20,7 @@ from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import entries
 from rsfdenoise.cli.common import WORKING_COPIES, filter_gathers, map_gathers
 from rsfdenoise.errors import InputError, require, require_at_least
-from rsfdenoise.methods.seislet.continuous import deblend
+from rsfdenoise.noises.blending.continuous import deblend
 from rsfdenoise.stream.header import Header
 from rsfdenoise.stream.reader import Input
 from rsfdenoise.stream.words import as_bool

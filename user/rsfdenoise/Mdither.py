@@ -14,7 +14,7 @@ from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import entries, firing_delays
 from rsfdenoise.cli.common import map_gathers
 from rsfdenoise.errors import require, require_at_least
-from rsfdenoise.methods.seislet.tools import blend
+from rsfdenoise.methods.velocities import blend
 from rsfdenoise.stream.header import Axis
 
 

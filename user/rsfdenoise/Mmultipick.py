@@ -15,8 +15,8 @@ from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import firing_delays
 from rsfdenoise.cli.common import check_velocities, map_gathers, offsets
 from rsfdenoise.errors import InputError, require
-from rsfdenoise.methods.seislet.record import check_components
-from rsfdenoise.methods.seislet.tools import multipick, velocity_spectrum
+from rsfdenoise.methods.velocities import multipick, velocity_spectrum
+from rsfdenoise.noises.multiples.record import check_components
 from rsfdenoise.stream.header import Axis
 
 

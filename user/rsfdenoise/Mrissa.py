@@ -9,7 +9,7 @@ from functools import partial
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import map_gathers, memory_allows, with_components
 from rsfdenoise.errors import require_at_least
-from rsfdenoise.methods.rimssa.rissa import rissa
+from rsfdenoise.published.rissa.decomposition import rissa
 
 
 @program

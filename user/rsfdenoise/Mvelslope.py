@@ -11,7 +11,7 @@ from functools import partial
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import map_gathers, offsets
 from rsfdenoise.errors import InputError
-from rsfdenoise.methods.seislet.tools import velocity_slopes
+from rsfdenoise.methods.velocities import velocity_slopes
 from rsfdenoise.stream.header import Axis
 
 

@@ -7,23 +7,23 @@ __version__ = "0.1.0"
 
 from rsfdenoise.errors import InputError
 from rsfdenoise.methods.cadzow import cadzow_derange
-from rsfdenoise.methods.chain import denoise, denoise_with_picks
 from rsfdenoise.methods.fan import fan_filter
 from rsfdenoise.methods.ows import ows
 from rsfdenoise.methods.picks import Pick
 from rsfdenoise.methods.rankreduce import rank_reduce
 from rsfdenoise.methods.rimssa import rimssa
-from rsfdenoise.methods.rimssa.aif import average_frequency
-from rsfdenoise.methods.rimssa.rissa import rissa
 from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
-from rsfdenoise.methods.seislet.continuous import deblend
-from rsfdenoise.methods.seislet.tools import blend, multipick, velocity_slopes, velocity_spectrum
+from rsfdenoise.methods.velocities import blend, multipick, velocity_slopes, velocity_spectrum
 from rsfdenoise.modeling import gather_model
+from rsfdenoise.noises.blending.continuous import deblend
 from rsfdenoise.operators.seislet import Seislet
+from rsfdenoise.published.rissa.aif import average_frequency
+from rsfdenoise.published.rissa.decomposition import rissa
 from rsfdenoise.qc.quality import leakage, snr
 from rsfdenoise.runtime.parallel import threads
 from rsfdenoise.stream.arrays import read_rsf, write_rsf
 from rsfdenoise.stream.header import Axis
+from rsfdenoise.survey.chain import denoise, denoise_with_picks
 
 __all__ = [
     "Axis", "InputError", "Pick", "Seislet", "average_frequency", "blend", "cadzow_derange",

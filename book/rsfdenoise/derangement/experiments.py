@@ -12,10 +12,10 @@ sys.path.append("..")
 from laboratory import run
 
 from rsfdenoise import read_rsf, snr
-from rsfdenoise.methods.cadzow.published import Cadzow, flat_part, trace_order
 from rsfdenoise.plot import drawing
 from rsfdenoise.plot.figures import Style, comparison
 from rsfdenoise.plot.panels import Panel, Scale
+from rsfdenoise.published.derangement import Cadzow, flat_part, trace_order
 
 PAPER = {"none": [6.13], "permute": [7.63, 12.41], "derange": [18.84]}
 

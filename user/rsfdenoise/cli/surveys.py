@@ -13,12 +13,12 @@ from rsfdenoise.cli.picks import PicksFile
 from rsfdenoise.cli.tapes import Imported
 from rsfdenoise.errors import require
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.methods.chain import denoise_with_picks
 from rsfdenoise.plot.report import Outcome, Report
 from rsfdenoise.segy.rewriting import output_names, rewrite
 from rsfdenoise.stream.generated import Generated
 from rsfdenoise.stream.header import Header
 from rsfdenoise.stream.reader import Input
+from rsfdenoise.survey.chain import denoise_with_picks
 
 
 def denoised(

@@ -5,13 +5,11 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.gathers.gather import Gather, require_positive
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.operators.fourier import fast_length, fft
-
-_PADDING = (3, 2)  # in space and time; the filter rings far across the traces
+from rsfdenoise.operators.fan import TAPER, faster_than
 
 
 def fan_filter(
-    data: ArrayLike, dt: float, offset: ArrayLike, *, vmax: float, taper: float = 0.3
+    data: ArrayLike, dt: float, offset: ArrayLike, *, vmax: float, taper: float = TAPER
 ) -> np.ndarray:
     """Reject every apparent velocity below `vmax`, and return the signal.
 
@@ -26,15 +24,4 @@ def fan_filter(
     geometry = Geometry.of(gather.samples.shape, dt, offset, 0.0)
     geometry.check_velocities(vmax, vmax)
     require_positive(taper=taper)
-    count, nt = gather.samples.shape
-    if count < 3 or not np.ptp(geometry.offset):
-        return gather.restored(gather.samples)
-    order = np.argsort(geometry.offset, kind="stable")
-    steps = np.diff(geometry.offset[order])
-    spacing = np.median(steps) or steps.mean()
-    padded = fft().next_fast_len(_PADDING[0] * count), fast_length(_PADDING[1] * nt)
-    wavenumbers = np.abs(np.fft.fftfreq(padded[0], spacing))[:, None]
-    speed = np.fft.rfftfreq(padded[1], dt) / np.maximum(wavenumbers, 1e-12 / spacing)
-    passed = np.clip((speed / vmax - 1) / taper, 0, 1).astype(np.float32)
-    filtered = fft().irfft2(fft().rfft2(gather.samples[order], padded) * passed, padded)
-    return gather.restored(filtered[np.argsort(order), :nt])
+    return gather.restored(faster_than(vmax, gather.samples, dt, geometry.offset, taper))

@@ -4,12 +4,12 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from rsfdenoise.estimation.airwave import air_velocity
-from rsfdenoise.estimation.cone import find_cone
-from rsfdenoise.estimation.ringing import ringing_velocity
 from rsfdenoise.gathers.gather import require_positive
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.shot import Shot
+from rsfdenoise.noises.airwave.detection import air_velocity
+from rsfdenoise.noises.groundroll.cone import find_cone
+from rsfdenoise.noises.ringing.detection import ringing_velocity
 
 log = logging.getLogger(__name__)
 

@@ -1,0 +1,122 @@
+"""Refraction multiples and other linear noise, by deranged Cadzow filtering (Hu et al. 2021)."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.trains.wavetrains import VELOCITY_TOLERANCE
+from rsfdenoise.gathers.gather import Gather, require_positive
+from rsfdenoise.gathers.geometry import Sector
+from rsfdenoise.gathers.shot import Shot, check_dip, check_window
+from rsfdenoise.methods.picks import AIR_WAVE, RINGING, Pick, pick_of
+from rsfdenoise.noises.airwave.removal import air_wave
+from rsfdenoise.noises.ringing import removal
+from rsfdenoise.published import derangement
+
+MOST_GROUPS = 32
+_GROUPS = 6
+_SCANNED_RANGE = 8  # vmax over vmin, where only the first is given
+
+
+def cadzow_derange(
+    data: ArrayLike,
+    dt: float,
+    offset: ArrayLike,
+    *,
+    vel: Sequence[float] | None = None,
+    vmin: float | None = None,
+    vmax: float | None = None,
+    velocity: ArrayLike | None = None,
+    tail: float = 0.3,
+    groups: int | None = None,
+    window: int | None = None,
+    order: str | None = None,
+    rank: int | None = None,
+    seed: int = 2021,
+    t0: float = 0.0,
+    paper: bool = False,
+    protect: bool = True,
+    dip: float = Reflectors.dip,
+    air: float | None = None,
+    picks: Sequence[Pick] | None = None,
+) -> np.ndarray:
+    """Remove groups of parallel linear events from a shot, and return the signal.
+
+    Without `vel`, `vmax` or `air`, the air wave and ringing refractions are sought and removed.
+
+    Args:
+        data: The shot, (trace, time), or a cross-spread, (shot, receiver, time).
+        dt: Sample interval in seconds.
+        offset: Signed offset of each trace, in any order and any unit; or the distances of a 3-D
+            shot in channel order.
+        vel: The groups' apparent velocities, in the offsets' unit per second.
+        vmin: The slowest velocity to scan, by default `vmax` / 8. Beside `vel`, it only widens
+            the sector.
+        vmax: The fastest.
+        velocity: The reflections' RMS velocity at each time. Without it they are taken to be at
+            least 0.35 times as fast as the fastest noise.
+        tail: Seconds after the slowest arrival in which less coherent noise is removed too.
+        groups: The most groups to scan for; 6, or exactly 3 as published.
+        window: Traces in a window; 24, or 21 as published.
+        order: "derange", "permute" or "none". Giving it selects the published form.
+        rank: Rank of the Cadzow filter, 1 in the paper. Giving it selects the published form.
+        seed: Of the published form's random orders.
+        t0: Time of the first sample in seconds.
+        paper: Run the method as published.
+        protect: Without `velocity`, keep reflections that are slower than the noise.
+            False removes them from the noise's sector, as a fan in f-k does.
+        dip: The steepest dip of the reflectors that are to be kept, in degrees.
+        air: The velocity of an air wave, which is removed before the groups.
+        picks: What `denoise_with_picks` found, in place of a new search.
+    """
+    shot = Shot.of_lines(data, dt, offset, t0)
+    known = [] if vel is None else [float(v) for v in np.atleast_1d(vel)]
+    require_positive(tail=tail, vmin=vmin, air=air)
+    require_choice("order", "derange" if order is None else order, derangement.ORDERS)
+    require_at_least(0, seed=seed)
+    require_at_least(1, groups=groups, rank=rank)
+    check_window(window)
+    check_dip(dip)
+    require(max(groups or 0, len(known)) <= MOST_GROUPS, f"at most {MOST_GROUPS} groups can be had")
+    rms = shot.geometry.velocity_trace(velocity)
+    reflectors = Reflectors(rms, dip, window or Reflectors.window)
+
+    def without_groups(shot: Shot, span: tuple[float, float]) -> np.ndarray:
+        shot.geometry.check_velocities(*span)
+        if not (paper or order or rank):
+            search = removal.Search(Sector(*span, tail), known, groups or _GROUPS, protect)
+            return shot.less(partial(removal.linear_noise, search=search, reflectors=reflectors))
+        spans = [(v, v) for v in known] or [span] * (groups or derangement.GROUPS)
+        cadzow = derangement.Cadzow(window or derangement.WINDOW, rank or 1, order or "derange")
+        return shot.filtered(
+            partial(derangement.filter_side, groups=spans, cadzow=cadzow, seed=seed)
+        )
+
+    told = bool(known) or vmax is not None or air is not None
+    signal = shot.unchanged()
+    if not told and (pick := pick_of(AIR_WAVE, shot, picks)):
+        air = pick.vmax
+    if air is not None:
+        shot.geometry.check_velocities(air, air)
+        signal = shot.less(lambda spread: spread.by_side(partial(air_wave, velocity=air)))
+        shot = Shot(Gather.of(signal), shot.geometry)
+    if not told and (pick := pick_of(RINGING, shot, picks)):
+        vmin, vmax = min(vmin or pick.vmin, pick.vmax), pick.vmax
+    if known or vmax is not None:
+        signal = without_groups(shot, _velocity_span(known, vmin, vmax))
+    return signal.reshape(np.shape(data))
+
+
+def _velocity_span(
+    known: list[float], vmin: float | None, vmax: float | None
+) -> tuple[float, float]:
+    if known:
+        require_positive(vel=float(np.min(known)))
+        slowest, fastest = min(known) / VELOCITY_TOLERANCE, max(known) * VELOCITY_TOLERANCE
+        return min(slowest, vmin or np.inf), max(fastest, vmax or 0)
+    assert vmax is not None
+    return vmax / _SCANNED_RANGE if vmin is None else vmin, vmax

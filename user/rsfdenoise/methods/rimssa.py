@@ -1,0 +1,128 @@
+"""Ground roll and random noise in cross-spreads, by RI-SSA and MSSA (de Souza and Porsani)."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.estimation.semblance import stacking_velocity
+from rsfdenoise.gathers.gather import Gather, shaped
+from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.shot import Shot
+from rsfdenoise.methods.picks import Pick, roll_sector
+from rsfdenoise.methods.rankreduce import rank_reduce
+from rsfdenoise.noises.groundroll import crossspread
+from rsfdenoise.operators.fourier import mean_frequency
+from rsfdenoise.operators.moveout import Flattening
+from rsfdenoise.operators.tiles import tile_length
+from rsfdenoise.published.rissa import decomposition, mute
+from rsfdenoise.runtime import parallel
+
+log = logging.getLogger(__name__)
+
+MOST_OPERATOR = 15
+_SLOWEST_REFLECTION = 1.2  # of vmax
+_SOONEST_CROSSING = 2.0  # without ground roll, reflections cross the spread that often in a record
+_LEAST_TRACES, _LEAST_SAMPLES = 3, 8  # a smaller gather passes unchanged
+_PERIODS = 5.0  # in a tile of time
+_STRETCH = 1.1  # the most; more would give the noise a different spectrum at each time
+_SHORTEST_TILE = 24  # samples
+
+
+def rimssa(
+    data: ArrayLike,
+    dt: float,
+    offset: ArrayLike,
+    *,
+    vmin: float | None = None,
+    vmax: float | None = None,
+    tail: float | None = None,
+    velocity: ArrayLike | None = None,
+    fcut: float | None = None,
+    stage: str = "both",
+    ncomp: int = 7,
+    nrec: int = 10,
+    niter: int = 20,
+    operator: int = 5,
+    mrec: int = 31,
+    miter: int = 21,
+    t0: float = 0.0,
+    paper: bool = False,
+    picks: Sequence[Pick] | None = None,
+) -> np.ndarray:
+    """Remove ground roll and random noise from a cross-spread, and return the signal.
+
+    Args:
+        data: (shot, receiver, time), or one gather (trace, time).
+        dt: Sample interval in seconds.
+        offset: Distance from source to receiver for each trace; its sign is ignored.
+        vmin: The ground-roll cone's slowest velocity, in the offsets' unit per second; by default
+            picked.
+        vmax: Its fastest; by default picked.
+        tail: How many seconds it lasts after its slowest arrival; 0.3, or picked with these.
+        velocity: The reflections' RMS velocity at each time; by default picked.
+        fcut: The mute's cut-off in hertz; by default chosen from the spectra.
+        stage: "mute", "coherence", or "both" in that order.
+        ncomp: RI-SSA components of the published mute (K).
+        nrec: Its recursions (J).
+        niter: Its iterations (N).
+        operator: Traces along each side of the published RI-MSSA's square.
+        mrec: Its recursions.
+        miter: Its iterations.
+        t0: Time of the first sample in seconds.
+        paper: Run the method as published.
+        picks: What `denoise_with_picks` found, in place of a new pick.
+    """
+    gather = Gather.of(data, 2, 3)
+    shape = gather.samples.shape
+    cube = gather.samples.reshape(-1, *shape[-2:])
+    offsets = shaped("offset", offset, shape[:-1]).reshape(cube.shape[:-1])
+    geometry = Geometry.of(cube.shape, dt, offsets, t0)
+    require_choice("stage", stage, ["both", "mute", "coherence"])
+    require_at_least(0, fcut=fcut)
+    require_at_least(1, ncomp=ncomp, operator=operator)
+    require(operator <= MOST_OPERATOR, f"operator={operator} is past the limit of {MOST_OPERATOR}")
+    decomposition.check_counts(nrec, niter)
+    decomposition.check_counts(mrec, miter)
+    rms = geometry.velocity_trace(velocity)
+    sector = roll_sector(Shot.of_lines(data, dt, offset, t0), vmin, vmax, tail, picks)
+    live = gather.live.reshape(offsets.shape)
+    if not live.any() or geometry.nt < _LEAST_SAMPLES:
+        return gather.restored(gather.samples)
+
+    muted = gather.muted.reshape(cube.shape)
+    with parallel.threads(None):
+        noise = np.zeros_like(cube)
+        if sector and stage != "coherence" and paper:
+            cone = geometry.sector(*sector)[live]
+            fcut = mute.cut_off(cube[live], cone, dt) if fcut is None else fcut
+            log.info("fcut=%.3g", fcut)
+            noise[live] = mute.slow_part(cube[live], cone, dt, fcut, (ncomp, nrec, niter))
+        elif sector and stage != "coherence":
+            noise = crossspread.ground_roll(cube, muted, geometry, sector, rms)
+            noise = noise if fcut is None else crossspread.below(noise, dt, fcut) * ~muted
+        if stage == "mute" or live.sum() < _LEAST_TRACES:
+            return gather.less(noise.reshape(shape))
+
+        rest = cube - noise
+        if rms is None:
+            crossing = _SOONEST_CROSSING * geometry.distance.max() / geometry.duration
+            slowest = _SLOWEST_REFLECTION * sector.vmax if sector else crossing
+            rms = stacking_velocity(rest[live], geometry.select(live), slowest)
+            log.info("velocity from %.4g to %.4g", rms[0], rms[-1])
+        if paper:
+            nmo = Flattening(geometry, rms)
+            signal = nmo.undo(decomposition.coherent_part(nmo.apply(rest), operator, mrec, miter))
+            return gather.restored(signal.reshape(shape))
+        return gather.less((noise + _random_noise(rest, geometry, rms)).reshape(shape))
+
+
+def _random_noise(cube: np.ndarray, geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
+    """What MSSA removes after NMO. Only this passes through the inverse NMO, not the signal."""
+    period = 1 / mean_frequency(cube[cube.any(-1)], 1.0)
+    nmo = Flattening(geometry, velocity, _STRETCH)
+    flat = nmo.apply_mirrored(cube)
+    samples = tile_length(_PERIODS * period, _SHORTEST_TILE)
+    return nmo.undo(flat - rank_reduce(flat, geometry.dt, filter="CC", tile=[samples]))

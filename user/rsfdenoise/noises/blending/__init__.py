@@ -1,0 +1,1 @@
+"""The crosstalk of blended sources."""

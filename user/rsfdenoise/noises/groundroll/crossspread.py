@@ -1,0 +1,55 @@
+"""Ground roll in a cross-spread, which is subtracted and not muted."""
+
+import numpy as np
+
+from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.gathers.geometry import Geometry, Sector
+from rsfdenoise.gathers.lines import grid_lines
+from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.noises.groundroll.modes import regular_modes
+from rsfdenoise.noises.groundroll.scattered import scattered_roll
+from rsfdenoise.operators.fourier import TimeTransform
+
+_CUT_OFF_WIDTH = 1 / 3  # of fcut; a sharper edge would ring
+_LEAST_SHOTS = 6  # fewer are filtered one by one
+_LEAST_DISTANCES = 3  # fewer show no slope
+_CUT_OFF_PERIODS = 4  # of fcut, for which the filter rings
+
+
+def ground_roll(
+    cube: np.ndarray,
+    muted: np.ndarray,
+    geometry: Geometry,
+    sector: Sector,
+    velocity: np.ndarray | None,
+) -> np.ndarray:
+    """The ground roll in (shot, receiver, time): what depends on distance alone, then the rest."""
+    live, nt = np.asarray(cube.any(-1)), geometry.nt
+    spread, order = Spread.along(
+        grid_lines(geometry.offset, live),
+        cube.reshape(-1, nt),
+        muted.reshape(-1, nt),
+        Geometry(geometry.offset.ravel(), nt, geometry.dt, geometry.t0),
+    )
+    outward = np.argsort(spread.geometry.distance, kind="stable")
+    noise = np.zeros_like(spread.traces)
+    if np.unique(spread.geometry.distance).size >= _LEAST_DISTANCES:
+        noise[outward] = regular_modes(
+            spread.traces[outward], spread.geometry.select(outward), sector
+        )
+    rest = spread.holding(spread.traces - noise)
+    if min(live.any(0).sum(), live.any(1).sum()) >= _LEAST_SHOTS:
+        rest = rest.on_grid(live)
+    found = np.zeros((live.size, nt), np.float32)
+    found[order] = noise + scattered_roll(rest, sector, Reflectors(velocity))
+    return found.reshape(cube.shape) * ~muted
+
+
+def below(noise: np.ndarray, dt: float, fcut: float) -> np.ndarray:
+    """The part of the noise that lies below `fcut` hertz."""
+    if not fcut:
+        return np.zeros_like(noise)
+    nt = noise.shape[-1]
+    transform = TimeTransform.padded(nt, dt, min(_CUT_OFF_PERIODS / fcut, nt * dt))
+    gains = np.clip(1 + (1 - transform.frequencies / fcut) / _CUT_OFF_WIDTH, 0, 1)
+    return transform.inverse(transform.forward(noise) * gains.astype(np.float32))

@@ -1,0 +1,23 @@
+"""Ground roll that is regular enough for one long stack to take."""
+
+import logging
+
+import numpy as np
+
+from rsfdenoise.estimation.trains.side import Side
+from rsfdenoise.estimation.trains.wavetrains import drawn, find_trains
+from rsfdenoise.gathers.geometry import Geometry, Sector
+
+log = logging.getLogger(__name__)
+
+_MOST_MODES = 3
+_REGULAR = 0.6  # semblance; subtracting a less regular mode only spreads its errors
+
+
+def regular_modes(traces: np.ndarray, geometry: Geometry, sector: Sector) -> np.ndarray:
+    """The modes on traces in order of distance; zero unless the strongest is regular."""
+    side = Side.of(traces, geometry, (sector.vmin, sector.vmax), sector.tail)
+    trains = find_trains(side, _MOST_MODES, strongest=_REGULAR)
+    for train in trains:
+        log.info("%s", train.described(side))
+    return drawn(side, trains)

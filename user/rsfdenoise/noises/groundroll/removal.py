@@ -1,0 +1,51 @@
+"""The default: long stacks take the regular modes, and a joint estimate takes the rest."""
+
+from functools import partial
+
+import numpy as np
+
+from rsfdenoise.estimation.coupling import with_own_coupling
+from rsfdenoise.estimation.excess import Levels
+from rsfdenoise.estimation.flattened import Flattened, Reflectors
+from rsfdenoise.gathers.geometry import Sector
+from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.noises.channels.bursts import bridged
+from rsfdenoise.noises.groundroll.modes import regular_modes
+from rsfdenoise.noises.groundroll.scattered import scattered_roll
+from rsfdenoise.operators.fourier import mean_frequency
+from rsfdenoise.operators.moveout import Flattening
+from rsfdenoise.operators.smoothing import above_floor, box, local_power
+
+_STACK_PERIODS = 4.0  # in a tile of the second stage
+_PASSED = 0.25  # of the random noise's power gets through the stacks
+_NOISE_PERIODS = 3  # over which the power of the removed noise is measured
+_LEVEL_REACH = 1 / 4  # of a window, over which that of the stacks is
+
+
+def ground_roll(spread: Spread, sector: Sector | None, reflectors: Reflectors) -> np.ndarray:
+    """What the first stage subtracts."""
+    if sector is None:
+        return np.zeros_like(spread.traces)
+    regular = spread.by_side(partial(regular_modes, sector=sector))
+    return regular + scattered_roll(spread.holding(spread.traces - regular), sector, reflectors)
+
+
+def all_noise(spread: Spread, sector: Sector | None, reflectors: Reflectors) -> np.ndarray:
+    """What both stages subtract: all that does not stack along the reflections' velocity."""
+    roll = ground_roll(spread, sector, reflectors)
+    rest = spread.holding(spread.traces - roll)
+    if reflectors.velocity is None or not rest.is_filterable:
+        return roll
+    period = 1 / mean_frequency(rest.traces, 1.0)
+    nmo = Flattening(spread.geometry, reflectors.velocity)
+    tidy = rest.holding(nmo.undo(bridged(nmo.apply(rest.traces), period)))
+    gain = Levels.of(tidy.traces, tidy.recorded).gain(each_trace=False)
+    levelled = tidy.traces * gain
+    flat = Flattened.of(rest.holding(levelled), reflectors.velocity, _STACK_PERIODS * period)
+    stacked = flat.tiles.inverse(flat.cells - flat.separated(reflectors).residual)
+    # Between the reflections, the share of the noise that the stacks pass stands alone.
+    removed = local_power(nmo.apply(levelled) - stacked, _NOISE_PERIODS * period)
+    level = box(local_power(stacked, period / 2), int(_LEVEL_REACH * reflectors.window), 0)
+    stacked = above_floor(stacked, level, np.float32(_PASSED) * np.median(removed, axis=0))
+    signal = with_own_coupling(nmo.undo(stacked), levelled, rest.recorded, period)
+    return spread.traces - signal / gain

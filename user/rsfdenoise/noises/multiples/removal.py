@@ -1,0 +1,78 @@
+"""The default: strong events first, then deblending of the rest, then the seislet frames."""
+
+import logging
+
+import numpy as np
+
+from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.noises.blending import dithered
+from rsfdenoise.noises.multiples import frames, picking
+from rsfdenoise.noises.multiples.events import Events
+from rsfdenoise.noises.multiples.record import Record
+
+log = logging.getLogger(__name__)
+
+_NEGLIGIBLE = 1e-4  # of the record's energy; so little is not worth deblending
+_ROUGH = 0.1  # of it; events that leave more do not describe the record
+_LEAD_PERIODS = 3  # by which a multiple may begin before its first event
+
+
+def separate(
+    record: Record,
+    ncomp: int,
+    velocities: np.ndarray | None,
+    slopes: np.ndarray | None,
+    span: tuple[float, float],
+    niter: int,
+    sum_only: bool,
+) -> np.ndarray:
+    """The first source's components."""
+    geometry, period = record.geometry, record.period * record.geometry.dt
+    pursuit = record.pursued(span)
+    events = pursuit.events(0)
+    if slopes is None:
+        velocity = (record.picks(pursuit, ncomp, span, 1) if velocities is None else velocities)[0]
+        labels = picking.components_of(events, velocity, geometry, period)
+    else:
+        labels = picking.components_along(events, slopes[0], geometry, period)
+    log.info("events in each component: %s", np.bincount(labels, minlength=ncomp).tolist())
+    parts = np.array([pursuit.drawn(0, labels == component) for component in range(ncomp)])
+
+    rest = pursuit.residual * record.recorded
+    unexplained = np.sum(rest**2) / np.sum(record.samples**2)
+    if unexplained < _NEGLIGIBLE:
+        parts[0] += record.firings[0].comb(rest) / (len(record.firings) + record.erratic)
+        return parts
+    if record.erratic:  # other sources are no fault of the events
+        rest = _deblended(record, rest)
+        unexplained = np.sum(rest**2) / (np.sum((rest + parts.sum(0)) ** 2) + 1e-30)
+    if unexplained > _ROUGH:  # the errors of such events are harder to part than the record is
+        log.info("the events leave %.0f%% of the energy, and are not used", 100 * unexplained)
+        rest = _deblended(record, record.samples)
+        parts, labels = np.zeros_like(parts), np.zeros_like(labels)
+    elif not record.erratic:
+        rest = _deblended(record, rest)
+    if ncomp == 1 or sum_only:
+        parts[0] += rest
+        return parts
+    fields = record.slopes_of(velocity) if slopes is None else slopes[0]
+    allowed = np.ones(parts.shape, bool)
+    allowed[1:] = _from_first(events, labels > 0, geometry, _LEAD_PERIODS * period)
+    # Nothing is called a multiple where its slopes cannot be told from the primaries'.
+    allowed[1:] &= np.abs(fields[1:] - fields[0]).sum(1, keepdims=True) > record.period / 2
+    return parts + frames.decompose(rest, fields, parts, allowed, record.period, niter)
+
+
+def _deblended(record: Record, traces: np.ndarray) -> np.ndarray:
+    if record.erratic:
+        return dithered.without_delays(traces, record.recorded, record.period)
+    return dithered.with_delays(traces, record.firings, record.recorded, record.period)
+
+
+def _from_first(events: Events, chosen: np.ndarray, geometry: Geometry, lead: float) -> np.ndarray:
+    """The samples from `lead` seconds before the first chosen event on; all, if there is none."""
+    if not chosen.any():
+        return np.ones(geometry.nt, bool)
+    first = np.argmin(np.where(chosen, events.times, np.inf))
+    onset = np.hypot(events.times[first], geometry.distance / events.velocities[first])
+    return geometry.times > onset[:, None] - lead

@@ -1,0 +1,1 @@
+"""Ringing refractions and other linear noise."""

@@ -1,0 +1,1 @@
+"""The five papers as they were printed, with their equation numbers."""

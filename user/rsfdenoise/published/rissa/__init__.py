@@ -1,0 +1,1 @@
+"""RI-SSA and RI-MSSA, as de Souza and Porsani give them."""

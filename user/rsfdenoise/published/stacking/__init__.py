@@ -1,0 +1,1 @@
+"""Optimum weighted stacking, as Tiapkina, Landro and Tyapkin give it."""

@@ -1,0 +1,1 @@
+"""What `sfdenoise` decides: evidence along a line, picks, and the order of the filters."""
