@@ -14,7 +14,8 @@ from functools import partial
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import filtered_gathers, gather_axes, offsets
-from rsfdenoise.cli.surveys import Account, denoised, tape_input, tape_offsets, write_tape
+from rsfdenoise.cli.rewritten import tape_input, tape_offsets, write_tape
+from rsfdenoise.cli.surveys import Account, denoised
 from rsfdenoise.cli.tapes import imported_tape
 from rsfdenoise.errors import require
 
