@@ -112,7 +112,7 @@ class Files:
             stream = io.FileIO(path)
         except OSError as error:
             raise InputError(f"cannot read {name}: {error.strerror}") from None
-        return self._register(reader.Input(stream, name))
+        return self._register(reader.Input(stream, name, may_be_table=True))
 
     def draft(self, path: str | None) -> Draft:
         """An output that is not RSF; None names stdout."""
@@ -196,7 +196,8 @@ class Files:
         words = sorted(
             item for item in self.par.values.items() if item[0] not in _NO_EFFECT_ON_SAMPLES
         )
-        axes = [data.header.axes for data in self.inputs]
+        axes = [self.inherited.axes if self.inherited.keys else []]
+        axes += [data.header.axes for data in self.inputs]
         self.journal = Journal(binaries, repr((self.placement.program, __version__, words, axes)))
         resumed = self.journal.file.start > 0
         self.keep_after = time.monotonic() + (0 if always_keep or resumed else _WORTH_KEEPING)

@@ -8,7 +8,10 @@ import numpy as np
 from rsfdenoise.errors import InputError, require
 from rsfdenoise.stream import positions, words
 from rsfdenoise.stream.header import Header
+from rsfdenoise.stream.labels import GatherLabel as GatherLabel
+from rsfdenoise.stream.labels import recorded_labels
 from rsfdenoise.stream.positions import Positions
+from rsfdenoise.stream.tables import METRES, unit_name
 
 # Labels that sfsegyread, sfintbin and their kin give to an axis that counts traces.
 _COUNTERS = {
@@ -62,6 +65,20 @@ def known_positions(header: Header) -> Iterator[Positions]:
         if found is None or not found.coordinates.any():
             found = Positions(offset, np.array([zeros, zeros, offset, zeros]))
         yield found
+
+
+def metres_per_unit(header: Header) -> float | None:
+    """The length of the offsets' unit; None where the header states none."""
+    stated = header.axis(2).unit.strip() or header.keys.get("segy_unit", "")
+    return METRES.get(unit_name(stated))
+
+
+def gather_labels(header: Header, axes: int) -> Iterator[GatherLabel]:
+    """For each gather of `axes` axes."""
+    labels, count = recorded_labels(header), header.count(axes)
+    if len(labels) == count:
+        return iter(labels)
+    return (GatherLabel(f"gather {number}") for number in range(1, count + 1))
 
 
 def _require_lengths(header: Header, number: int) -> None:

@@ -9,9 +9,11 @@ from rsfdenoise.cli.parameters import Parameters
 from rsfdenoise.gathers.gather import require_positive
 from rsfdenoise.segy import importing, tape, timing
 from rsfdenoise.segy.axes import spatial_axes
+from rsfdenoise.segy.naming import labels_of
 from rsfdenoise.segy.sorting import Sorting
 from rsfdenoise.segy.survey import Survey, live
 from rsfdenoise.stream.header import Axis, Header
+from rsfdenoise.stream.labels import with_labels
 from rsfdenoise.stream.positions import Positions
 from rsfdenoise.stream.reader import identity
 
@@ -58,8 +60,10 @@ def imported_tape(par: Parameters, rsf: Files, path: str) -> Iterator[Imported]:
         # sfsegyout finds the same slots again from these keys.
         keys = survey.sorting.keys | {"segy_partial": "y" if partial else "n"}
         keys |= {"segy_format": floats} | ({"segy_align": dt} if align else {})
+        keys["segy_unit"] = source.length_unit
         time = Axis(survey.window.nt, t0, dt, "Time", "s")
         header = located.in_header(Header().updated(keys).with_axes([time, *space]))
+        header = with_labels(header, labels_of(survey))
         if par.bool("verb", False):
             left_out = f"{source.auxiliary.sum()} auxiliary, {source.dead.sum()} dead"
             rsf.say(

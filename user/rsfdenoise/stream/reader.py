@@ -12,8 +12,9 @@ from typing import Protocol
 import numpy as np
 
 from rsfdenoise.errors import InputError, require
-from rsfdenoise.stream import words
-from rsfdenoise.stream.header import Header
+from rsfdenoise.stream import tables, words
+from rsfdenoise.stream.header import Axis, Header
+from rsfdenoise.stream.text import AsciiSamples, parted
 
 SEPARATOR = b"\x0c\x0c\x04"
 MAX_HEADER_BYTES = 16 * 2**20
@@ -34,9 +35,16 @@ class Source(Protocol):
 
 
 class Input:
-    """An RSF file or stream, open for reading from first sample to last."""
+    """An RSF file or stream, open for reading from first sample to last.
 
-    def __init__(self, stream: io.FileIO, name: str) -> None:
+    Where it `may_be_table` and is one, its samples are the numbers of `table` as (row, column),
+    and `columns` holds their names, if it has any.
+    """
+
+    table: tables.Table | None = None
+    columns: list[str] | None = None
+
+    def __init__(self, stream: io.FileIO, name: str, may_be_table: bool = False) -> None:
         self.name = name
         self.stream = stream
         self.source: Source = stream
@@ -44,13 +52,28 @@ class Input:
         self.position = 0
         try:
             with self.blamed():
-                self._open()
+                raw, rest = _read_header(stream, may_be_table)
+                if may_be_table and rest is None and not _has_sizes(raw):
+                    self._open_table(tables.parse(tables.as_text(raw)))
+                else:
+                    self._open(raw, rest)
         except BaseException:
             self.close()
             raise
 
-    def _open(self) -> None:
-        self.header, self._pending = _read_header(self.stream)
+    def _open_table(self, table: tables.Table) -> None:
+        self.table, kept = table, table.numeric
+        self.columns = [table.columns[column] for column in kept] if table.columns else None
+        self.header = Header().with_axes([Axis(len(kept)), Axis(len(table.lines))])
+        self.size = len(kept) * len(table.lines)
+        self.dtype: np.dtype | None = None
+        self._ascii = AsciiSamples(_cells(table))
+
+    def _open(self, raw: bytes, rest: bytes | None) -> None:
+        require(len(raw) <= MAX_HEADER_BYTES, "the header is past the limit of 16 MiB")
+        text = words.decode(raw)
+        text, self._pending = parted(text) if rest is None else (text, rest)
+        self.header = Header.parse(text)
         self.size = math.prod(self.header.sizes)
         self.dtype = _sample_type(self.header)
         binary = self.header.keys.get("in", "")
@@ -67,7 +90,7 @@ class Input:
             self.identities.add(identity(self.stream.fileno()))
         status = os.fstat(self.stream.fileno())
         if self.dtype is None:
-            self._numbers = self._ascii_numbers()
+            self._ascii = AsciiSamples.of(self._pending, self.stream, self.size)
         elif stat.S_ISREG(status.st_mode):
             held = status.st_size - self.stream.seek(-len(self._pending), os.SEEK_CUR)
             self._pending = b""
@@ -101,7 +124,7 @@ class Input:
         self.stream.close()
 
     def _next(self, count: int) -> np.ndarray:
-        return self._read_ascii(count) if self.dtype is None else self._read_binary(count)
+        return self._ascii.read(count) if self.dtype is None else self._read_binary(count)
 
     def _read_binary(self, count: int) -> np.ndarray:
         samples = np.empty(count, self.dtype)
@@ -119,36 +142,11 @@ class Input:
         return samples
 
     def _cut_short(self, held: int) -> InputError:
-        size, unit = (1, "numbers") if self.dtype is None else (self.dtype.itemsize, "bytes")
+        size = self.dtype.itemsize if self.dtype else 1
         return InputError(
-            f"the data are cut short: expected {self.size * size} {unit}, found {held}; "
+            f"the data are cut short: expected {self.size * size} bytes, found {held}; "
             "make the file again, or lower the last n# to the whole traces"
         )
-
-    def _read_ascii(self, count: int) -> np.ndarray:
-        numbers = [number for _, number in zip(range(count), self._numbers, strict=False)]
-        if len(numbers) < count:
-            raise self._cut_short(self.position + len(numbers))
-        return np.array(numbers)
-
-    def _ascii_numbers(self) -> Iterator[float]:
-        rest, more = self._pending, True
-        while more:
-            block = self.stream.read(BLOCK)
-            more = bool(block)
-            require(b"\0" not in block, "the samples are not plain ASCII; save UTF-16 as UTF-8")
-            items = (rest + block).removeprefix(b"\xef\xbb\xbf").split()
-            rest = items.pop() if more and items and not block[-1:].isspace() else b""
-            require(len(rest) < BLOCK, "the samples are not ASCII numbers, as data_format says")
-            for item in items:
-                try:
-                    yield float(item)
-                except ValueError:
-                    word = words.brief(item.decode("ascii", "backslashreplace"))
-                    raise InputError(
-                        f"{word!r} among the samples is not a number; ASCII samples are "
-                        "separated by white space and have a decimal point"
-                    ) from None
 
     def _not_finite(self, index: int) -> str:
         n2, n1 = self.header.shape(2)
@@ -173,23 +171,32 @@ def _located(binary: str, header: int | str) -> str:
     return beside if os.path.exists(beside) and (is_own or not os.path.exists(binary)) else binary
 
 
-def _read_header(stream: io.FileIO) -> tuple[Header, bytes]:
-    """The header, and the bytes that were read past it."""
+def _read_header(stream: io.FileIO, may_be_table: bool) -> tuple[bytes, bytes | None]:
+    """The header's bytes, and those that were read past its separator; None without one."""
     raw = bytearray(b"\n")
     separator = re.compile(b"[\r\n]" + SEPARATOR)
     while block := stream.read(BLOCK):
         start = max(0, len(raw) - len(SEPARATOR))
         raw += block
         if found := separator.search(raw, start):
-            text = words.decode(bytes(raw[1 : found.start() + 1]))
-            return Header.parse(text), bytes(raw[found.end() :])
+            return bytes(raw[1 : found.start() + 1]), bytes(raw[found.end() :])
+        if b"\0" in block and not words.wide_encoding(bytes(raw[1:9])):
+            require(may_be_table, "this is not an RSF header; convert SEG-Y or SU with sfsegyin")
+            tables.as_text(bytes(raw[1:]))
         require(
-            b"\0" not in block or bytes(raw[1:3]) in (b"\xff\xfe", b"\xfe\xff"),
-            "this is not an RSF header; convert SEG-Y or SU with sfsegyin",
+            may_be_table or len(raw) <= MAX_HEADER_BYTES, "the header is past the limit of 16 MiB"
         )
-        require(len(raw) <= MAX_HEADER_BYTES, "the header is past the limit of 16 MiB")
+        require(len(raw) <= tables.MAX_BYTES, "the table is past the limit of 64 MiB")
     require(raw.strip(), "the file is empty; did the program before this one fail?")
-    return Header.parse(words.decode(bytes(raw[1:]))), b""
+    return bytes(raw[1:]), None
+
+
+def _has_sizes(raw: bytes) -> bool:
+    return bool(re.search(r"(?<!\S)(?:n1|in|data_format)=", words.decode(raw)))
+
+
+def _cells(table: tables.Table) -> Iterator[float]:
+    yield from np.transpose([table.numbers(column) for column in table.numeric]).ravel()
 
 
 def _sample_type(header: Header) -> np.dtype | None:

@@ -20,9 +20,18 @@ _TRUTH = dict.fromkeys(["y", "yes", "1", "true", "t"], True) | dict.fromkeys(
 
 def decode(raw: bytes) -> str:
     """Text as editors save it. Bytes that are not UTF-8 survive a return through `encode`."""
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", "replace")
+    if wide := wide_encoding(raw):
+        return raw.decode(wide, "replace")
     return raw.removeprefix(codecs.BOM_UTF8).decode("utf-8", "surrogateescape")
+
+
+def wide_encoding(raw: bytes) -> str | None:
+    """The name of UTF-16, where the text begins with its mark or with letters in it."""
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    if re.match(rb"(?:[\t-~]\0){4}", raw):
+        return "utf-16-le"
+    return "utf-16-be" if re.match(rb"(?:\0[\t-~]){4}", raw) else None
 
 
 def encode(text: str) -> bytes:
