@@ -118,7 +118,7 @@ Alias('install', root)"""
     private.put("SConstruct", top.encode())
     private("scons -Q install")
     assert (tree / "build/user/rsfdenoise/sfrsfdenoise.py").exists()
-    assert Path(site, "rsfdenoise/methods/ows/adaptive.py").exists()
+    assert Path(site, "rsfdenoise/methods/ows.py").exists()
     assert private.array(f"{root}/bin/{COMMANDS['fan']}", SHOTS).shape == (5, 32, 300)
     listing = "import rsf.doc, rsf.sfrsfdenoise; print(*rsf.doc.progs)"
     assert b"sfrankreduce" in private(f'{sys.executable} -c "{listing}"')

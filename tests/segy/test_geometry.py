@@ -13,6 +13,7 @@ from tapes import DATA, SHOTS, tape
 from rsfdenoise import Axis, InputError, snr
 from rsfdenoise.stream import positions
 from rsfdenoise.stream.header import Header
+from rsfdenoise.stream.moves import Moves
 
 X = np.array([-37.5, -25, -12.5, 12.5, 25, 37.5])
 FAN = COMMANDS["fan"]
@@ -178,9 +179,14 @@ def with_geometry(values):
     return positions.with_positions(header, [positions.packed(group) for group in groups], [8, 4])
 
 
+def carried(text):
+    header = Header.parse(text)
+    return positions.carried(header, Moves(header), 2)
+
+
 @given(PLACES)
 def test_positions_return_from_the_headers_text(values):
-    found = list(positions.carried(Header.parse(with_geometry(values).text), 2))
+    found = list(carried(with_geometry(values).text))
     assert np.array([p.offset for p in found]) == pytest.approx(values[0], abs=3e-4)
     assert np.stack([p.coordinates for p in found], 1) == pytest.approx(values[1:], abs=1e-4)
 
@@ -189,7 +195,7 @@ def test_positions_return_from_the_headers_text(values):
 def test_damaged_positions_are_refused_or_ignored(place, junk):
     text = with_geometry(np.arange(60.0).reshape(5, 3, 4) ** 2).text
     try:
-        found = positions.carried(Header.parse(text[:-place] + junk + text[1 - place :]), 2)
+        found = carried(text[:-place] + junk + text[1 - place :])
         assert all(np.isfinite(each.offset).all() for each in found or [])
     except InputError as error:
         assert "\n" not in str(error)

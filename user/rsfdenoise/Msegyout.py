@@ -10,7 +10,7 @@ or with one in SEG-2, the output is new SEG-Y that holds whatever geometry is kn
 import numpy as np
 
 from rsfdenoise.cli import Files, Parameters, program
-from rsfdenoise.cli.geometry import known_positions
+from rsfdenoise.cli.geometry import known_positions, require_recorded_geometry
 from rsfdenoise.segy import fresh, tape
 from rsfdenoise.segy.rewriting import output_names, rewrite
 from rsfdenoise.segy.survey import Survey
@@ -39,6 +39,7 @@ def main(par: Parameters, rsf: Files) -> None:
 def _write_new(data: Input, output: Draft) -> None:
     header = data.header
     count, nt = header.shape(2)
+    require_recorded_geometry(header)
     output.write(fresh.file_header(nt, header.dt, header.axis(2).unit))
     channels = 1 + np.arange(count)
     for record, found in zip(range(header.count(2)), known_positions(header), strict=False):

@@ -16,6 +16,7 @@ from rsfdenoise.cli.parameters import Parameters
 from rsfdenoise.errors import InputError, require
 from rsfdenoise.stream import madagascar, reader
 from rsfdenoise.stream.header import Header
+from rsfdenoise.stream.moves import Moves
 from rsfdenoise.stream.placement import Placement
 from rsfdenoise.stream.reader import identity
 from rsfdenoise.stream.writer import BuiltinSink, Draft, Sink
@@ -91,6 +92,12 @@ class Files:
         require(not os.isatty(0), "no input; give an RSF file with < or a pipe")
         data = self._register(reader.Input(io.FileIO(0, closefd=False), "input"))
         self.inherited = data.header
+        moves = Moves(data.header) if "sfcat" in data.header.text else None
+        if moves and moves.imported and moves.rejoined and "offset" not in self.par.values:
+            self.say(
+                "the parts that sfcat joined are taken to be in the order in which they were "
+                "read; if they are not, give offset=, and if they are, sfput unmoved=y says so"
+            )
         return data
 
     @overload

@@ -1,6 +1,7 @@
 """What an RSF header says of its traces' offsets."""
 
 import itertools
+import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,24 +11,29 @@ from rsfdenoise.stream import positions, words
 from rsfdenoise.stream.header import Header
 from rsfdenoise.stream.labels import GatherLabel as GatherLabel
 from rsfdenoise.stream.labels import recorded_labels
+from rsfdenoise.stream.moves import Moves
 from rsfdenoise.stream.positions import Positions
 from rsfdenoise.stream.tables import METRES, unit_name
 
 # Labels that sfsegyread, sfintbin and their kin give to an axis that counts traces.
 _COUNTERS = {
     "trace", "traces", "trace number", "channel", "tracf", "tracl", "tracr", "fldr", "ep",
-    "cdp", "cdpt", "iline", "xline", "inline", "crossline",
+    "cdp", "cdpt", "iline", "xline", "inline", "crossline", "gather", "record", "ffid", "chan",
+    "channels", "channel number", "trace no", "trace #", "index", "number", "station number",
 }  # fmt: skip
+_ROUNDED = 0.7  # units of length
 
 
 def header_offsets(header: Header, axes: int, half: bool = False) -> Iterator[np.ndarray]:
     """Each gather's offsets; on two spatial axes, the distances from their crossing."""
-    carried = positions.carried(header, axes)
+    moves = Moves(header)
+    carried = positions.carried(header, moves, axes)
     # Where axis 2 gives the offsets, it wins, so that a user can still correct it with sfput.
-    if carried and header.axis(2).label != "Offset":
+    if carried and not _states_offsets(header, moves):
         return (found.offset for found in carried)
+    _require_in_place(header, moves)
     for number in range(2, axes + 1):
-        _require_lengths(header, number)
+        _require_lengths(header, number, moves.runs[number - 1].spacing)
     line = header.axis(2)
     if axes == 3:
         # With n3=1 this is a 2-D gather, and o3 is likelier a shot's number than a distance.
@@ -55,16 +61,29 @@ def _stagger(header: Header, half: bool) -> np.ndarray:
 
 def known_positions(header: Header) -> Iterator[Positions]:
     """For each gather of two axes. Bare offsets lie along x from a source at 0, 0."""
-    carried, zeros = positions.carried(header, 2), np.zeros(header.axis(2).n)
+    moves, zeros = Moves(header), np.zeros(header.axis(2).n)
+    carried = positions.carried(header, moves, 2)
     try:
         offsets = header_offsets(header, 2)
     except InputError:
         offsets = itertools.repeat(zeros)
     for offset in offsets:
-        found = next(carried) if carried else None
-        if found is None or not found.coordinates.any():
+        found = next(carried, None) if carried else None
+        if found is None or not (found.coordinates.any() and _agree(found.offset, offset)):
             found = Positions(offset, np.array([zeros, zeros, offset, zeros]))
         yield found
+
+
+def require_recorded_geometry(header: Header) -> None:
+    """Refuse to write zeros in place of offsets that were imported and have been lost since."""
+    moves = Moves(header)
+    if moves.sorted_by or "geometry_axis2" in header.keys:
+        header_offsets(header, 2)
+
+
+def _agree(recorded: np.ndarray, offset: np.ndarray) -> bool:
+    """An axis of offsets is a line through values that the file may have rounded."""
+    return bool(np.abs(recorded - offset).max() <= _ROUNDED + 1e-5 * np.abs(offset).max())
 
 
 def metres_per_unit(header: Header) -> float | None:
@@ -75,25 +94,41 @@ def metres_per_unit(header: Header) -> float | None:
 
 def gather_labels(header: Header, axes: int) -> Iterator[GatherLabel]:
     """For each gather of `axes` axes."""
-    labels, count = recorded_labels(header), header.count(axes)
-    if len(labels) == count:
-        return iter(labels)
-    return (GatherLabel(f"gather {number}") for number in range(1, count + 1))
+    labels, moves = recorded_labels(header), Moves(header)
+    gathers = moves.slots(axes) if labels else None
+    each = math.prod(axis.n for axis in moves.imported[1:]) // max(1, len(labels))
+    for number in range(1, header.count(axes) + 1):
+        owners = np.unique(next(gathers) // each if gathers and each else [])
+        known = len(owners) == 1 and owners[0] < len(labels)
+        yield labels[owners[0]] if known else GatherLabel(f"gather {number}")
 
 
-def _require_lengths(header: Header, number: int) -> None:
-    axis = header.axis(number)
+def _states_offsets(header: Header, moves: Moves) -> bool:
+    return header.axis(2).label == "Offset" or moves.runs[1].spacing not in (None, 1)
+
+
+def _require_in_place(header: Header, moves: Moves) -> None:
+    is_lost = "geometry_axis2" in header.keys and not _states_offsets(header, moves)
+    program = moves.sorted_by or (moves.lost_by or "padding") * is_lost
     require(
-        axis.d or axis.n == 1,
-        f"d{number}, the trace spacing, is missing or zero; set it, or give offset=",
+        not program,
+        f"the header's geometry may not be these traces' own after {program}; give offset=, "
+        "or add sfput unmoved=y if each trace is in the place that it was read into",
     )
+
+
+def _require_lengths(header: Header, number: int, spacing: float | None) -> None:
+    """`spacing` is the step as it was last stated. A window or sftransp makes one up."""
+    axis = header.axis(number)
     label = axis.label.strip().lower()
     imported = "head" in header.keys or "segy_key" in header.keys
     counts = label in _COUNTERS or (imported and "offset" not in label and not axis.unit)
-    # A window of every other trace still counts them, in larger steps.
-    whole_steps = axis.d == 1 or ("sfwindow" in header.text and "sfput" not in header.text)
     require(
-        not (counts and whole_steps and axis.n > 1),
+        not (counts and spacing in (None, 1) and axis.d and axis.n > 1),
         f"axis {number} counts traces, and holds no offsets; give offset=, or set o{number}, "
         f"d{number} and label{number}=Offset",
+    )
+    require(
+        (axis.d and spacing) or axis.n == 1,
+        f"d{number}, the trace spacing, is missing or zero; set it, or give offset=",
     )

@@ -5,6 +5,8 @@ import numpy as np
 from rsfdenoise.segy.survey import Survey
 from rsfdenoise.stream.header import Axis
 
+_MOST_PRINTED = 999_999  # Madagascar rounds a larger origin, and a window would lose its place
+
 
 def spatial_axes(survey: Survey, offset: np.ndarray) -> list[Axis]:
     """Axis 2 on. A step is given only where it is true, so that no filter takes it for offsets."""
@@ -21,7 +23,8 @@ def spatial_axes(survey: Survey, offset: np.ndarray) -> list[Axis]:
     if sorting.key not in ("none", "file") and ":" not in sorting.key and len(table) > 1:
         values = tape.word(sorting.key)[table.reshape(len(table), -1).max(1)][None]
         first, step = _line(values, np.ones(values.shape, bool))
-        gathers = Axis(len(table), first, step, sorting.key) if step else gathers
+        if step and np.abs(values).max() <= _MOST_PRINTED:
+            gathers = Axis(len(table), first, step, sorting.key)
     return [*axes, gathers]
 
 

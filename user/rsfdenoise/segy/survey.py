@@ -13,6 +13,7 @@ from rsfdenoise.segy.sorting import Sorting
 from rsfdenoise.segy.tape import Tape
 from rsfdenoise.segy.timing import Window
 from rsfdenoise.stream.header import Header
+from rsfdenoise.stream.moves import Moves
 from rsfdenoise.stream.words import as_float
 
 _SLOTS_AT_A_TIME = 2**15
@@ -41,6 +42,7 @@ class Survey:
     def matching(cls, tape: Tape, header: Header) -> "Survey":
         """As the RSF header records it. If it does not, the usual sorting of the header's shape."""
         keys = header.keys
+        _require_in_place(header)
         aligned_at = as_float("segy_align", keys["segy_align"]) if "segy_align" in keys else None
         recorded = keys.get("segy_key")
         sorting = Sorting.recorded(keys) if recorded else Sorting.chosen(tape, None, None, None)
@@ -92,3 +94,23 @@ def live(tape: Tape) -> np.ndarray:
     """The numbers of the traces whose headers say when they were recorded."""
     traces = np.flatnonzero(~tape.auxiliary & ~tape.dead)
     return traces if traces.size else np.flatnonzero(~tape.auxiliary)
+
+
+def _require_in_place(header: Header) -> None:
+    moves = Moves(header)
+    if not moves.imported or [n for n in header.sizes if n > 1] != [
+        axis.n for axis in moves.imported if axis.n > 1
+    ]:
+        return  # nothing is known, or the sizes will tell
+    after = f" after {moves.moved_by}" if moves.moved_by else ""
+    require(
+        not moves.rearranged,
+        f"the traces are not in the template's order{after}; undo that, leave out template=, "
+        "or add sfput unmoved=y if they are",
+    )
+    time, then = header.axis(1), moves.imported[0]
+    require(
+        not moves.shifted,
+        f"axis 1 now has o1={time.o:g} d1={time.d or 0:g}, but the template's headers are for "
+        f"o1={then.o:g} d1={then.d or 0:g}; undo that, or leave out template=",
+    )

@@ -5,26 +5,25 @@ There they pass through pipes and other programs with the samples, and need no f
 compression, in URL-safe base64, of little-endian 64-bit integers in units of 1e-4. For each group
 of gathers these are five rows, as differences from slot to slot: the offset's excess over the
 distance, sx, sy, gx and gy; then one byte for each slot, 1 where the offset is negative. The
-`geometry_` keys record the axes, so that a window of the traces still finds its own.
+`geometry_` keys record the axes, from which `moves` follows the traces through later programs.
 """
 
 import base64
-import binascii
-import math
 import re
 import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from rsfdenoise.errors import InputError
-from rsfdenoise.stream.header import Axis, Header
+from rsfdenoise.errors import InputError, require
+from rsfdenoise.stream.header import Header
+from rsfdenoise.stream.moves import Moves
 from rsfdenoise.stream.reader import MAX_HEADER_BYTES
-from rsfdenoise.stream.words import as_floats
 
 MOST_BYTES = 3 * MAX_HEADER_BYTES // 4
+_MOST_UNPACKED = 2**20  # slots at a time; each takes about 120 bytes
+_DAMAGED = "the geometry in the header is damaged; give offset="
 _UNIT = 1e-4
 _LINE = 3000  # characters; Madagascar cuts lines at 4096
 
@@ -65,61 +64,56 @@ def with_positions(header: Header, groups: Sequence[str], sizes: Sequence[int]) 
     return header.updated(keys, text)
 
 
-def carried(header: Header, axes: int) -> Iterator[Positions] | None:
-    """For each gather of `axes` axes; None unless the header's traces are among those recorded."""
-    indices: list[np.ndarray | None] = []
-    shape: list[int] = []
-    while (recorded := header.keys.get(f"geometry_axis{len(shape) + 2}")) is not None:
-        number = len(shape) + 2
-        count, origin, step = [*(as_floats("geometry_axis", recorded) or []), 0, 0][:3]
-        axis, label = header.axis(number), header.keys.get(f"geometry_label{number}")
-        indices.append(_indices(axis, Axis(int(count), origin, step, label or "")))
-        shape.append(int(count))
-    known = [index for index in indices if index is not None]
-    if not shape or len(known) < len(shape) or header.count(len(shape) + 1) > 1:
-        return None
-    slots = np.ravel_multi_index(np.ix_(*known[::-1]), shape[::-1])
-    return _unpacked(header, slots.reshape(-1, *header.shape(axes)[:-1]))
-
-
-def _indices(axis: Axis, recorded: Axis) -> np.ndarray | None:
-    if axis.label != recorded.label or axis.n > recorded.n or not recorded.d:
-        return None
-    exact = (axis.points - recorded.o) / recorded.d
-    index = np.rint(exact).astype(np.int64)
-    inside = index.min() >= 0 and index.max() < recorded.n
-    return index if inside and np.allclose(exact, index, 0, 1e-3) else None
+def carried(header: Header, moves: Moves, axes: int) -> Iterator[Positions] | None:
+    """For each gather of `axes` axes; None unless each trace is known to be a recorded one."""
+    gathers = moves.slots(axes) if "geometry_axis2" in header.keys else None
+    return None if gathers is None else _unpacked(header, gathers)
 
 
 def _unpacked(header: Header, gathers: Iterable[np.ndarray]) -> Iterator[Positions]:
     texts: dict[tuple[int, int], list[str]] = {}
-    lines = rf"^{re.escape(header.keys.get('geometry', ''))} (\d+) (\d+) (\S+)"
+    lines = rf"^{re.escape(header.keys.get('geometry', ''))} (\d{{1,15}}) (\d{{1,15}}) (\S+)"
     for number, size, text in re.findall(lines, header.text, re.MULTILINE):
         texts.setdefault((int(number), int(size)), []).append(text)
     groups = sorted(texts)
-    firsts = np.cumsum([0, *(size for _, size in groups)])
-
-    @lru_cache(2)
-    def values(group: int) -> np.ndarray:
-        size = groups[group][1]
-        raw = base64.urlsafe_b64decode("".join(texts[groups[group]]) + "===")
-        raw = zlib.decompressobj().decompress(raw, 41 * size)
-        rows = np.cumsum(np.frombuffer(raw, "<i8", 5 * size).reshape(5, size), 1).astype(float)
-        rows[0] += _distance(rows[1:])
-        rows[0] *= np.where(np.frombuffer(raw, np.uint8, size, 40 * size), -1, 1)
-        return rows / round(1 / _UNIT)
+    sizes = np.array([size for _, size in groups], float)
+    firsts = np.cumsum([0, *sizes])
+    unpacked: dict[int, np.ndarray] = {}
 
     for slots in gathers:
-        found = np.empty((5, math.prod(slots.shape)))
+        found = np.empty((5, slots.size))
         owners = np.searchsorted(firsts, slots.ravel(), "right") - 1
-        try:
-            for group in np.unique(owners):
-                own = owners == group
-                found[:, own] = values(group)[:, slots.ravel()[own] - firsts[group]]
-        except (IndexError, ValueError, OverflowError, zlib.error, binascii.Error):
-            raise InputError("the geometry in the header is damaged; give offset=") from None
+        needed = np.unique(owners).tolist()
+        require(needed[-1] < len(groups), _DAMAGED)
+        require(
+            sizes[needed].sum() <= max(_MOST_UNPACKED, 2 * slots.size),
+            f"one gather's geometry lies among more than {_MOST_UNPACKED} traces in the header, "
+            "which is past the limit; give offset=",
+        )
+        unpacked = {
+            n: unpacked[n] if n in unpacked else _values(texts[groups[n]], groups[n][1])
+            for n in needed
+        }
+        for group, values in unpacked.items():
+            own = owners == group
+            found[:, own] = values[:, slots.ravel()[own] - int(firsts[group])]
         found = found.reshape(5, *slots.shape)
         yield Positions(found[0], found[1:])
+
+
+def _values(lines: Sequence[str], size: int) -> np.ndarray:
+    """The offset, sx, sy, gx and gy of a group, as (5, slot)."""
+    try:
+        raw = base64.urlsafe_b64decode("".join(lines) + "===")
+        raw = zlib.decompressobj().decompress(raw, 41 * size)
+        rows = np.cumsum(np.frombuffer(raw, "<i8", 5 * size).reshape(5, size), 1).astype(float)
+        negative = np.frombuffer(raw, np.uint8, size, 40 * size)
+    except (ValueError, zlib.error):
+        raise InputError(_DAMAGED) from None
+    rows[0] += _distance(rows[1:])
+    rows[0] *= np.where(negative, -1, 1)
+    rows /= round(1 / _UNIT)
+    return rows
 
 
 def _distance(places: np.ndarray) -> np.ndarray:
