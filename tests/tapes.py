@@ -3,6 +3,7 @@
 import struct
 
 import numpy as np
+import segyio
 
 DATA = np.rint(100 * np.random.default_rng(0).standard_normal((6, 20))).clip(-120, 120)
 WORDS = {
@@ -11,7 +12,7 @@ WORDS = {
     "counit": (88, "h"), "delrt": (108, "h"), "ns": (114, "H"), "dt": (116, "H"),
     "iline": (188, "i"), "xline": (192, "i"), "sctime": (214, "h"), "ep": (16, "i"),
     "year": (156, "h"), "day": (158, "h"), "hour": (160, "h"), "minute": (162, "h"),
-    "sec": (164, "h"),
+    "sec": (164, "h"), "corr": (124, "h"),
 }  # fmt: skip
 KINDS = {
     1: "u4", 2: "i4", 3: "i2", 5: "f4", 6: "f8", 7: "i4", 8: "i1", 9: "i8",
@@ -44,3 +45,27 @@ def tape(data=DATA, order=">", code=5, interval=4000, su=False, binary=(), extra
             raw = raw.reshape(-1, 4)[:, 1:] if order == ">" else raw.reshape(-1, 4)[:, :3]
         parts += [header, extra, raw.tobytes()]
     return b"".join(parts)
+
+
+def seg2(data, *strings, head=("UNITS CENTIMETERS",), place=lambda n: 150 * n + 250):
+    """`{n}` in one of the traces' `strings` counts them from 1. The last of a key wins."""
+
+    def block(*texts):
+        raw = b"".join(struct.pack("<H", len(t) + 3) + t.encode() + b"\0" for t in texts)
+        return raw + bytes(4 - len(raw) % 4)
+
+    head, parts = block(*head), []
+    for n, trace in enumerate(data):
+        own = [string.format(n=n + 1) for string in strings]
+        text = block("SAMPLE_INTERVAL 0.00025", f"RECEIVER_LOCATION {place(n)}", *own)
+        sizes = struct.pack("<HHIIB19x", 0x4422, 32 + len(text), 2 * len(trace), len(trace), 1)
+        parts.append(sizes + text + trace.astype("<i2").tobytes())
+    places = 32 + 4 * len(data) + len(head) + np.cumsum([0, *map(len, parts[:-1])])
+    first = struct.pack("<4H6B18x", 0x3A55, 1, 4 * len(data), len(data), 1, 0, 0, 1, 10, 0)
+    return first + places.astype("<u4").tobytes() + head + b"".join(parts)
+
+
+def words_of(path, *first_bytes):
+    """Those header words and then the samples, as segyio reads them."""
+    with segyio.open(path, ignore_geometry=True) as file:
+        return *(file.attributes(byte)[:] for byte in first_bytes), file.trace.raw[:]

@@ -128,6 +128,12 @@ def test_a_damaged_or_full_cache_costs_only_time(sh):
         path.write_bytes(path.read_bytes()[:40])
     assert len(cached) > 1
     assert (sh.array("sfaif", stream()) == expected).all()
+    for path in sh.folder.rglob("*.nbc"):  # zeros inside the machine code, which still unpickles
+        raw = bytearray(path.read_bytes())
+        start = raw.index(b"\x7fELF") + 128 if b"\x7fELF" in raw else 512
+        raw[start : start + 512] = bytes(512)
+        path.write_bytes(raw)
+    assert (sh.array("sfaif", stream()) == expected).all()
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="other systems ignore this limit")

@@ -12,7 +12,7 @@ import segyio
 from hypothesis import given
 from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
-from tapes import DATA, SHOTS, tape
+from tapes import DATA, SHOTS, seg2, tape
 
 from rsfdenoise import InputError
 from rsfdenoise.segy import tape as tapes
@@ -130,21 +130,6 @@ def test_many_files_are_one_line_and_go_back_as_one_or_as_many(sh):
     assert (sh.get("d.rsf") == DATA.reshape(2, 3, 20)[::-1]).all()
     assert [sh.bytes("c"), sh.bytes("d")] == shots
     assert sh("sfsegyout template=b:a < d.rsf") == shots[1] + shots[0][3600:]
-
-
-def seg2(data, *strings):
-    def block(*texts):
-        raw = b"".join(struct.pack("<H", len(t) + 3) + t.encode() + b"\0" for t in texts)
-        return raw + bytes(4 - len(raw) % 4)
-
-    head, parts = block("UNITS CENTIMETERS"), []
-    for n, trace in enumerate(data):
-        text = block("SAMPLE_INTERVAL 0.00025", f"RECEIVER_LOCATION {150 * n + 250}", *strings)
-        sizes = struct.pack("<HHIIB19x", 0x4422, 32 + len(text), 2 * len(trace), len(trace), 1)
-        parts.append(sizes + text + trace.astype("<i2").tobytes())
-    places = 32 + 4 * len(data) + len(head) + np.cumsum([0, *map(len, parts[:-1])])
-    first = struct.pack("<4H6B18x", 0x3A55, 1, 4 * len(data), len(data), 1, 0, 0, 1, 10, 0)
-    return first + places.astype("<u4").tobytes() + head + b"".join(parts)
 
 
 def test_seg2_comes_in_with_its_geometry_and_goes_out_as_segy(sh):

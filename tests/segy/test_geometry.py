@@ -127,7 +127,7 @@ def test_files_of_the_first_version_go_back_under_their_templates(sh):
     stored = np.array([[*DATA[2:4], 0 * DATA[0], 0 * DATA[0]], DATA[[0, 1, 4, 5]]])
     for keys in ('segy_key="fldr" segy_key2="" segy_key3="" segy_partial="n"', ""):
         assert sh("sfsegyout template=a", packed(2 * stored, keys)) == tape(2 * DATA, **words)
-    later = packed(stored, "segy_key=fldr segy_version=3")
+    later = packed(stored, "segy_key=fldr segy_version=4")
     assert "newer rsfdenoise" in sh.refusal("sfsegyout template=a", later)
 
 

@@ -45,7 +45,10 @@ def main(par: Parameters, rsf: Files) -> None:
     require_at_least(1, columns=columns)
     require_positive(agc=agc, vred=vred)
 
-    files = [first, *(rsf.open(path, path) for path in (others.split(":") if others else []))]
+    files = [
+        first,
+        *(rsf.open(path, path, False) for path in (others.split(":") if others else [])),
+    ]
     memory_allows(par, sum(32 * math.prod(file.header.shape(3)) for file in files), "the figure")
     panels = [panel_of(file.header, file.read(file.header.shape(3))) for file in files]
     if each:

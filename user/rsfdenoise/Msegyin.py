@@ -1,12 +1,13 @@
 """Read SEG-Y, SU or SEG-2 into RSF gathers.
 
-The format and byte order are found from the file, which may be gzipped. Several files, joined by
-colons, are read as one. Auxiliary traces are left out, traces that are flagged dead become zeros,
-and short gathers are padded with dead traces. Offsets and coordinates travel in the RSF header,
-so the filters need no offset=. Header words go by their Seismic Unix names or first bytes; join
-several with colons.
+The format and byte order are found from the file, which may be gzipped. A folder, a pattern or
+several files joined by colons are read as one. Auxiliary traces are left out, traces that are
+flagged dead become zeros, and short gathers are padded with dead traces. Positions come from the
+trace headers, or from SPS files or tables. They travel in the RSF header, so the filters need no
+offset=. Header words go by their Seismic Unix names or first bytes; join several with colons.
 
     sfsegyin tape=shots.sgy > shots.rsf
+    sfsegyin tape=records/ sources=line.sps receivers=line.rps relation=line.xps > shots.rsf
     sfsegyin tape=survey.sgy key=ep key2=gx key3=sy > spreads.rsf
 """
 
@@ -24,6 +25,8 @@ from rsfdenoise.stream.header import Axis, Header
 from rsfdenoise.stream.positions import Positions
 from rsfdenoise.stream.writer import ascii_header
 
+_CHECKED_GATHERS = 50  # whose first arrivals are picked; all of them would double the time
+
 
 @program
 def main(par: Parameters, rsf: Files) -> None:
@@ -33,8 +36,8 @@ def main(par: Parameters, rsf: Files) -> None:
     times = par.string("times", None)  # file for each trace's firing time, as sfdeblend takes it
     fraction = par.string("fraction", None)  # word that holds that time's part of a second
     tick = par.float("tick", 1e-6)  # the unit of that word, in seconds
-    path = par.string("tape", "/dev/stdin")  # the file, or several joined by colons
-    bad = par.string("bad", "stop")  # [stop,pass] what to do at NaN or infinity in a live trace
+    path = par.string("tape", "/dev/stdin")  # a file, folder or pattern; join several with colons
+    bad = par.string("bad", "stop")  # [stop,pass] what to do at a trace with NaN or no position
     par.bool("verb", False)  # say what was found
     require_choice("bad", bad, ["stop", "pass"])
 
@@ -43,6 +46,7 @@ def main(par: Parameters, rsf: Files) -> None:
         missing = located.missing(survey)
         require(located.offset.any() or not offsets, missing or "")
         data.header = tape.header
+        rsf.stop_if_dry_run()
         # These are whole before any samples go out, so that the next program in a pipe finds them.
         if offsets:
             # With gathers on the same axis as the data's, sfomp can split both alike.
@@ -55,6 +59,7 @@ def main(par: Parameters, rsf: Files) -> None:
             _write_times(rsf, times, space, firing_times(survey.tape, survey.table, fraction, tick))
         for rows in survey.rows(bad == "stop"):
             data.write(rows)
+        tape.warn(rsf, located.offset, _CHECKED_GATHERS)
         rsf.say(missing if survey.sorting.key != "iline" else None)
         if not (located.fits_a_header or offsets):
             rsf.say("the geometry is too large for the header; give offset= here and to the filter")

@@ -6,6 +6,7 @@ import os
 import sys
 import time
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Literal, overload
 
 import numpy as np
@@ -13,14 +14,18 @@ import numpy as np
 from rsfdenoise import __version__
 from rsfdenoise.cli.journal import Journal
 from rsfdenoise.cli.parameters import Parameters
+from rsfdenoise.cli.typed import arranged
 from rsfdenoise.errors import InputError, require
-from rsfdenoise.stream import madagascar, reader
+from rsfdenoise.runtime.limits import allow_open_files
+from rsfdenoise.stream import madagascar, reader, words
 from rsfdenoise.stream.header import Header
+from rsfdenoise.stream.history import is_chunk
 from rsfdenoise.stream.moves import Moves
 from rsfdenoise.stream.placement import Placement
 from rsfdenoise.stream.reader import identity
 from rsfdenoise.stream.writer import BuiltinSink, Draft, Sink
 
+_TABLES = {"picks", "offset", "velocity", "times", "delay"}  # the inputs that may be typed
 _WORTH_KEEPING = 60.0  # seconds of work
 _NO_EFFECT_ON_SAMPLES = {"threads", "verb", "scheduler", "memsize", "resume", "bad"}
 
@@ -38,6 +43,11 @@ class Output:
         self.header = header
         self.binary = files.placement.binary(path)
         self.sink: Sink | None = None
+        require(
+            words.spell(self.binary or "") == f'"{self.binary or ""}"',
+            f"an RSF header cannot name {self.binary}; "
+            "choose a name and a DATAPATH without double quotes, tabs or line breaks",
+        )
         for name in filter(None, (path, self.binary)):
             files.claim(name)
 
@@ -77,6 +87,8 @@ class Files:
         self.claimed: set[str] = set()
         self.protected: set[tuple[int, int]] = set()
         self.inherited = Header()
+        self.diverted: set[str] = set()  # tags of outputs that are written as SEG-Y instead
+        self.folders: list[str] = []
         self.journal: Journal | None = None
         self.keep_after = math.inf  # the time from which finished gathers outlast a failure
 
@@ -88,7 +100,9 @@ class Files:
         """Stdin for "in"; else the file that `tag=` names, or None where it is not given."""
         if tag != "in":
             path = self.par.string(tag, None)
-            return None if path is None else self.open(path, f"{tag}={path}")
+            if path is None:
+                return None
+            return arranged(tag, self.open(path, f"{tag}={path}", tag in _TABLES), self.inherited)
         require(not os.isatty(0), "no input; give an RSF file with < or a pipe")
         data = self._register(reader.Input(io.FileIO(0, closefd=False), "input"))
         self.inherited = data.header
@@ -109,26 +123,38 @@ class Files:
         path = None if tag == "out" else self.par.string(tag, None)
         if tag == "out":
             _require_redirection()
-        elif path is None:
+        elif path is None or tag in self.diverted:
             return None
+        elif names_segy(path):
+            self.say(f"{tag}={path} will be RSF in spite of its name; sfsegyout makes SEG-Y of it")
+        if path:
+            self._require_unsplit(path)
         self.outputs.append(Output(self, path, self.inherited))
         return self.outputs[-1]
 
-    def open(self, path: str, name: str) -> reader.Input:
+    def open(self, path: str, name: str, may_be_table: bool = True) -> reader.Input:
         try:
             stream = io.FileIO(path)
         except OSError as error:
             raise InputError(f"cannot read {name}: {error.strerror}") from None
-        return self._register(reader.Input(stream, name, may_be_table=True))
+        return self._register(reader.Input(stream, name, may_be_table))
 
     def draft(self, path: str | None) -> Draft:
         """An output that is not RSF; None names stdout."""
         if path is None:
             _require_redirection()
         else:
+            self._require_unsplit(path)
             self.claim(path)
-        self.drafts.append(Draft(path))
+        allow_open_files(len(self.drafts))
+        self.drafts.append(Draft(os.devnull if path and self.dry_run else path))
         return self.drafts[-1]
+
+    def make_folder(self, path: str) -> None:
+        """For outputs. It is removed again if it stays empty."""
+        if not os.path.isdir(path):
+            os.mkdir(path)
+            self.folders.append(path)
 
     def finish_early(self, draft: Draft) -> None:
         """Make that file whole now, for a program further down the pipe."""
@@ -200,12 +226,12 @@ class Files:
         binaries = [sink.body for sink in sinks if isinstance(sink, BuiltinSink)]
         if len(binaries) < len(sinks) or not all(binary.unfinished for binary in binaries):
             return None
-        words = sorted(
+        given = sorted(
             item for item in self.par.values.items() if item[0] not in _NO_EFFECT_ON_SAMPLES
         )
         axes = [self.inherited.axes if self.inherited.keys else []]
         axes += [data.header.axes for data in self.inputs]
-        self.journal = Journal(binaries, repr((self.placement.program, __version__, words, axes)))
+        self.journal = Journal(binaries, repr((self.placement.program, __version__, given, axes)))
         resumed = self.journal.file.start > 0
         self.keep_after = time.monotonic() + (0 if always_keep or resumed else _WORTH_KEEPING)
         return self.journal
@@ -213,6 +239,16 @@ class Files:
     def close(self) -> None:
         for data in self.inputs:
             data.close()
+        for folder in self.folders:
+            with suppress(OSError):
+                os.rmdir(folder)
+
+    def _require_unsplit(self, path: str) -> None:
+        require(
+            path == os.devnull or not is_chunk(self.inherited),
+            f"sfomp and sfmpi cannot join the parts of {path}; run the program without them, "
+            "since it uses every core itself",
+        )
 
     def _sinks(self) -> list[Sink | Draft]:
         ordered = sorted(self.outputs, key=lambda output: output.path is None)
@@ -224,6 +260,10 @@ class Files:
         if madagascar.carries_input(data):
             data.source = madagascar.ApiSource(data)
         return data
+
+
+def names_segy(path: str) -> bool:
+    return path.lower().endswith((".sgy", ".segy", ".seg", ".su", os.sep))
 
 
 def _require_redirection() -> None:

@@ -70,7 +70,7 @@ def known_positions(header: Header) -> Iterator[Positions]:
     for offset in offsets:
         found = next(carried, None) if carried else None
         if found is None or not (found.coordinates.any() and _agree(found.offset, offset)):
-            found = Positions(offset, np.array([zeros, zeros, offset, zeros]))
+            found = Positions.bare(offset)
         yield found
 
 

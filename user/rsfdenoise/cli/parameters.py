@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import builtins
 import difflib
+import string
 from collections.abc import Callable, Collection, Iterator, Sequence
 from types import EllipsisType
 from typing import TypeVar, overload
@@ -29,9 +30,11 @@ class Parameters:
         for argument in arguments:
             key, equals, value = argument.partition("=")
             require(equals and key, f"'{words.brief(argument)}' is not of the form key=value")
-            self.values.update(_from_file(value) if key == "par" else [(key, value)])
-        for key in self.values:
-            if key not in known and key not in GENERIC:
+            if key == "par":
+                self.values.update(_own(value, dict(_from_file(value)), known))
+            elif key in known or key in GENERIC:
+                self.values[key] = value
+            else:
                 near = difflib.get_close_matches(key.lower(), known, 1)
                 hint = f"did you mean {near[0]}=?" if near else "run with no arguments for a list"
                 raise InputError(f"unknown parameter {words.brief(key)}=; {hint}")
@@ -72,6 +75,32 @@ class Parameters:
         if isinstance(default, EllipsisType):
             raise InputError(f"{key}= is required; run with no arguments for the manual")
         return default
+
+
+def _own(path: str, values: dict[str, str], known: Collection[str]) -> dict[str, str]:
+    """Other programs may share the file, so of the other keys only a near miss is refused."""
+    for key in values:
+        near = [
+            own for own in known if key not in known and own not in values and _is_near(key, own)
+        ]
+        if near and key not in GENERIC:
+            raise InputError(f"par={path}: unknown parameter {key}=; did you mean {near[0]}=?")
+    return {key: value for key, value in values.items() if key in known or key in GENERIC}
+
+
+def _is_near(key: str, own: str) -> bool:
+    """One slip of a letter. Another first letter or digit makes another key, as fmin or rect2."""
+    key = key.lower()
+    if key == own:
+        return True
+    if min(len(key), len(own)) < 3 or max(len(key), len(own)) < 4 or key[0] != own[0]:
+        return False
+    if key.rstrip(string.digits) == own.rstrip(string.digits):
+        return False
+    at = max(n for n in range(len(own) + 1) if key[:n] == own[:n])
+    rest, right = key[at:], own[at:]
+    swapped = rest[1::-1] + rest[2:]
+    return rest[1:] == right[1:] or rest[1:] == right or rest == right[1:] or swapped == right
 
 
 def _from_file(path: str) -> Iterator[tuple[str, str]]:

@@ -1,12 +1,18 @@
 """What every method does first and last: check its input, work at unit scale, keep mutes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from datetime import timedelta
+from functools import cached_property, reduce, wraps
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import InputError, require
+
+P = ParamSpec("P")
+R = TypeVar("R")
 
 _SHORTEST_MUTE = 7  # samples; integer data have shorter runs of zeros by chance
 
@@ -72,7 +78,19 @@ def _single(result: np.ndarray) -> np.ndarray:
 
 
 def real_array(name: str, values: ArrayLike) -> np.ndarray:
+    """Masked samples of `data` are a mute, and lengths of time become seconds."""
+    if isinstance(values, np.ma.MaskedArray) or (
+        isinstance(values, list | tuple) and any(map(np.ma.isMaskedArray, values))
+    ):
+        masked = np.ma.asarray(values)
+        require(
+            name in ("data", "signal") or not np.ma.is_masked(masked),
+            f"{name} has masked values; fill them in",
+        )
+        values = masked.filled(0)
     array = np.asarray(values)
+    if array.dtype.kind == "m":
+        array = array / np.timedelta64(1, "s")
     require(array.dtype.kind in "fiub", f"{name} must hold real numbers, not {array.dtype}")
     finite = np.isfinite(array)
     if not finite.all():
@@ -89,4 +107,22 @@ def shaped(name: str, values: ArrayLike, shape: tuple[int, ...]) -> np.ndarray:
 
 def require_positive(**values: float | None) -> None:
     for name, value in values.items():
+        require(
+            not isinstance(value, timedelta | np.timedelta64), f"give {name} as a number of seconds"
+        )
         require(value is None or 0 < value < np.inf, f"{name}={value} must be positive")
+
+
+def times_in_seconds(function: Callable[P, R]) -> Callable[P, R]:
+    """For a public function, which then takes `timedelta` and `timedelta64` in place of seconds."""
+
+    def seconds(value: Any) -> Any:
+        is_time = isinstance(value, timedelta | np.timedelta64)
+        return float(np.timedelta64(value) / np.timedelta64(1, "s")) if is_time else value
+
+    @wraps(function)
+    def converting(*arguments: P.args, **options: P.kwargs) -> R:
+        converted: Any = {key: seconds(value) for key, value in options.items()}
+        return function(*map(seconds, arguments), **converted)
+
+    return converting

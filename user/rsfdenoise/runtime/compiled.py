@@ -1,8 +1,11 @@
 """Numba kernels that cost nothing until they are called."""
 
+import pickle
 import threading
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -20,6 +23,8 @@ class _ForgivingCache:
 
     def __init__(self, cache: Any) -> None:
         self.cache = cache
+        with suppress(AttributeError):  # no cache, or another Numba with other insides
+            _add_checksums(cache._cache_file)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self.cache, name)
@@ -48,6 +53,21 @@ class _ForgivingCache:
     def save_overload(self, *arguments: Any) -> None:
         with suppress(Exception):
             self.cache.save_overload(*arguments)
+
+
+def _add_checksums(files: Any) -> None:
+    """Machine code with a zeroed block in it unpickles well, and crashes when it is called."""
+    dump, locate = files._dump, files._data_path
+
+    def signed(value: Any) -> bytes:
+        raw = dump(value)
+        return raw + zlib.crc32(raw).to_bytes(4)  # pickle reads no further than its own end
+
+    def verified(name: str) -> Any:
+        raw = Path(locate(name)).read_bytes()
+        return pickle.loads(raw) if zlib.crc32(raw[:-4]).to_bytes(4) == raw[-4:] else None
+
+    files._dump, files._load_data = signed, verified
 
 
 class _Deferred:

@@ -3,10 +3,12 @@
 import math
 import resource
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
 _GROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
+_OTHER_FILES = 256  # that libraries and the pipes to workers keep open
 
 
 @cache
@@ -36,6 +38,14 @@ def soft_limit(kind: int) -> int | None:
     """One of the shell's limits, by its name in `resource`; None where there is none."""
     limit = resource.getrlimit(kind)[0]
     return None if limit == resource.RLIM_INFINITY else limit
+
+
+def allow_open_files(count: int) -> None:
+    """Raise the soft limit as far as that many more need, if the hard one allows."""
+    soft, hard = resource.getrlimit(resource.RLIMIT_NOFILE)
+    if soft != resource.RLIM_INFINITY and soft < count + _OTHER_FILES:
+        with suppress(ValueError, OSError):
+            resource.setrlimit(resource.RLIMIT_NOFILE, (count + _OTHER_FILES, hard))
 
 
 def _folders(groups: Path, membership: Path, controller: str) -> Iterator[Path]:

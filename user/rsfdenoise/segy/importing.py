@@ -1,14 +1,13 @@
-"""What `sfsegyin` learns of a survey's geometry, and what it has to say about the file."""
+"""What `sfsegyin` learns of a survey's geometry."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.segy import offsets, samples
-from rsfdenoise.segy.encoding import first_samples
+from rsfdenoise.segy import offsets
 from rsfdenoise.segy.survey import Survey
-from rsfdenoise.segy.tape import Tape
+from rsfdenoise.segy.surveyed import Surveyed
 from rsfdenoise.stream.header import Header
 from rsfdenoise.stream.positions import MOST_BYTES, Positions, packed, with_positions
 
@@ -23,10 +22,9 @@ class Located:
     has_coordinates: bool
 
     @classmethod
-    def of(cls, survey: Survey, evidence: str, line: tuple[float, float] | None) -> "Located":
-        """A `line` is a first offset and a spacing, which stand in place of the headers'."""
+    def of(cls, groups: Iterator[Positions]) -> "Located":
         found, texts, has_coordinates = [], [], False
-        for group in each_group(survey, evidence, line):
+        for group in groups:
             found.append(group.offset.astype(np.float32))
             texts.append(packed(group))
             has_coordinates |= bool(group.coordinates.any())
@@ -55,27 +53,18 @@ class Located:
         return offsets.why_missing(survey.tape, int(gather[gather >= 0][0]))
 
 
-def each_group(
-    survey: Survey, evidence: str, line: tuple[float, float] | None
-) -> Iterator[Positions]:
-    for table in survey.groups():
-        if line is None:
-            yield offsets.positions(survey.tape, table, evidence)
-        else:
-            offset = np.broadcast_to(line[0] + line[1] * np.arange(table.shape[-1]), table.shape)
-            yield Positions(offset, np.zeros((4, *table.shape)))
+@dataclass(frozen=True)
+class Evidence:
+    """Where positions come from: a `line` of first offset and spacing, tables, or else headers."""
 
+    in_headers: str = "best"
+    line: tuple[float, float] | None = None
+    surveyed: Surveyed | None = None
 
-def mislabelled(tape: Tape) -> str | None:
-    """A warning, if samples that are said to be IBM floats look like IEEE's."""
-    for reel in tape.reels:
-        form = reel.encoding.format
-        with open(reel.path, "rb") as file:
-            if form.code == samples.IBM and samples.resembles_ieee(
-                first_samples(file, reel.encoding), form.order
-            ):
-                return (
-                    f"{reel.name} says that its samples are IBM floats, but they look like IEEE; "
-                    "format=ieee reads them so, and format=ibm as it says"
-                )
-    return None
+    def each_group(self, survey: Survey) -> Iterator[Positions]:
+        for table in survey.groups():
+            if self.line is None:
+                yield offsets.positions(survey.tape, table, self.in_headers, self.surveyed)
+            else:
+                offset = self.line[0] + self.line[1] * np.arange(table.shape[-1])
+                yield Positions(np.broadcast_to(offset, table.shape), np.zeros((4, *table.shape)))

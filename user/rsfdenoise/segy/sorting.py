@@ -2,19 +2,21 @@
 
 `sfsegyin` records its sorting in the RSF header, and `sfsegyout` finds the same slots from that.
 Version 1 gave every trace a slot, and had no runs. Version 2 leaves auxiliary traces out.
+Version 3 also gives each kind of sensor gathers of its own.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rsfdenoise.errors import require
 from rsfdenoise.segy.tape import Tape
 
-VERSION = 2
+VERSION = 3
 _MOST_PADDING = 50  # slots for each trace
-_SOURCE = "sx:sy"
+_SOURCE, _RECEIVER = "sx:sy", "gx:gy"
+_CHANNEL = "13"  # tracf by its first byte, since as "tracf" it names a shot that begins again
 
 
 @dataclass(frozen=True)
@@ -29,17 +31,30 @@ class Sorting:
     key3: str = ""
     runs: bool = False
     version: int = VERSION
+    sensors: bool = False  # each kind has its own gather, after those of lower `trid`
 
     @classmethod
     def chosen(cls, tape: Tape, key: str | None, key2: str | None, key3: str | None) -> "Sorting":
         """Without a `key`: a stacked cube by its lines, else shots or CMPs, as it is sorted."""
         require(key2 or not key3, "key3= needs key2=")
-        if key or key2:
-            return cls(key or "none", key2 or "", key3 or "")
         traces = np.flatnonzero(~tape.auxiliary)
+        sensors = bool(tape.sensors.any())
+        if key or key2:
+            placed = {"trid", "29"} & set(f"{key}:{key2}:{key3}".split(":"))
+            sensors &= not placed and (key != "none" or bool(key2))
+            return cls(key or "none", key2 or "", key3 or "", sensors=sensors)
         if _is_cube(tape, traces):
             return cls("iline", "xline")
+        return replace(cls.as_sorted(tape, traces, _receiver_key(tape, traces)), sensors=sensors)
+
+    @classmethod
+    def as_sorted(cls, tape: Tape, traces: np.ndarray, receiver: str | None) -> "Sorting":
+        """By shot or CMP, unless the words of a `receiver` stay the same for longer."""
         key = _gather_key(tape, traces)
+        if receiver and (
+            key == "none" or _runs(tape, traces, receiver)[-1] < _runs(tape, traces, key)[-1]
+        ):
+            key = receiver
         repeats = key != "none" and _runs(tape, traces, key)[-1] != _ranks(tape, traces, key).max()
         return cls(key, runs=bool(repeats) or key == "tracf" or len(tape.reels) > 1)
 
@@ -47,11 +62,10 @@ class Sorting:
     def recorded(cls, keys: Mapping[str, str]) -> "Sorting":
         """From an RSF header that has `segy_key`."""
         version = keys.get("segy_version", "1")
-        require(version in ("1", "2"), f"segy_version={version} needs a newer rsfdenoise")
+        require(version in ("1", "2", "3"), f"segy_version={version} needs a newer rsfdenoise")
         words = (keys.get(f"segy_{name}", "") for name in ("key", "key2", "key3"))
-        return cls(
-            next(words), next(words), next(words), keys.get("segy_runs") == "y", int(version)
-        )
+        runs, sensors = (keys.get(f"segy_{name}") == "y" for name in ("runs", "sensors"))
+        return cls(next(words), next(words), next(words), runs, int(version), sensors)
 
     @property
     def keys(self) -> dict[str, str | float]:
@@ -59,12 +73,16 @@ class Sorting:
         return {
             "segy_key": self.key, "segy_key2": self.key2, "segy_key3": self.key3,
             "segy_runs": "y" if self.runs else "n", "segy_version": self.version,
+            "segy_sensors": "y" if self.sensors else "n",
         }  # fmt: skip
 
     def table(self, tape: Tape) -> np.ndarray:
         """The trace number in each slot of (gather, [key3,] key2), or -1 where it is empty."""
         traces = np.flatnonzero(~tape.auxiliary | (self.version == 1))
         gather = (_runs if self.runs else _ranks)(tape, traces, self.key)
+        if self.sensors:
+            kinds = tape.sensors[traces]
+            gather = _dense(gather * (kinds.max() + 1) + kinds)
         if self.key2:
             keys = filter(None, (self.key3, self.key2))
             places = [_slots(gather, _ranks(tape, traces, key)) for key in keys]
@@ -87,7 +105,7 @@ class Sorting:
     def __str__(self) -> str:
         words = {"key": self.key, "key2": self.key2, "key3": self.key3}
         named = " ".join(f"{name}={word}" for name, word in words.items() if word)
-        return named + " in runs" * self.runs
+        return named + " in runs" * self.runs + ", each trid apart" * self.sensors
 
 
 def _is_cube(tape: Tape, traces: np.ndarray) -> bool:
@@ -127,6 +145,16 @@ def _gather_key(tape: Tape, traces: np.ndarray) -> str:
         if _runs(tape, traces, f"{key}:{word}")[-1] > _runs(tape, traces, key)[-1]:
             key += f":{word}"
     return key
+
+
+def _receiver_key(tape: Tape, traces: np.ndarray) -> str | None:
+    """The words that stay the same while many shots go by, as they do in the files of nodes."""
+    for key in (_RECEIVER, _CHANNEL):
+        count = _runs(tape, traces, key)[-1] + 1
+        shots = _runs(tape, traces, f"{key}:fldr:ep:{_SOURCE}")[-1] + 1
+        if 1 < count <= shots / 3:
+            return key
+    return None
 
 
 def _runs(tape: Tape, traces: np.ndarray, key: str) -> np.ndarray:

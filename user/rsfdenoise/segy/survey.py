@@ -17,11 +17,6 @@ from rsfdenoise.stream.moves import Moves
 from rsfdenoise.stream.words import as_float
 
 _SLOTS_AT_A_TIME = 2**15
-# What version 1 may have chosen, for an array that has been through NumPy and lost its keys.
-_FIRST_VERSIONS = [
-    Sorting("iline", "xline", version=1),
-    *(Sorting(key, version=1) for key in ("fldr", "ep", "cdp", "none")),
-]
 
 
 @dataclass(frozen=True)
@@ -47,7 +42,7 @@ class Survey:
         recorded = keys.get("segy_key")
         sorting = Sorting.recorded(keys) if recorded else Sorting.chosen(tape, None, None, None)
         found = cls.of(tape, sorting, aligned_at)
-        for earlier in () if recorded or found.fits(header) else _FIRST_VERSIONS:
+        for earlier in () if recorded or found.fits(header) else _earlier_choices(tape):
             with suppress(InputError):
                 if (other := cls.of(tape, earlier)).fits(header):
                     return other
@@ -94,6 +89,15 @@ def live(tape: Tape) -> np.ndarray:
     """The numbers of the traces whose headers say when they were recorded."""
     traces = np.flatnonzero(~tape.auxiliary & ~tape.dead)
     return traces if traces.size else np.flatnonzero(~tape.auxiliary)
+
+
+def _earlier_choices(tape: Tape) -> list[Sorting]:
+    """What earlier versions may have chosen, for an array that has lost its keys in NumPy."""
+    return [
+        Sorting.as_sorted(tape, np.flatnonzero(~tape.auxiliary), None),
+        Sorting("iline", "xline", version=1),
+        *(Sorting(key, version=1) for key in ("fldr", "ep", "cdp", "none")),
+    ]
 
 
 def _require_in_place(header: Header) -> None:

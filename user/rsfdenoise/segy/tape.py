@@ -1,8 +1,7 @@
 """One or more field files, as one run of numbered traces."""
 
-import os
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import replace
 from functools import cached_property
 
@@ -12,13 +11,16 @@ from rsfdenoise.errors import require
 from rsfdenoise.segy import samples
 from rsfdenoise.segy.opening import open_reel
 from rsfdenoise.segy.reel import EXACT, Reel
+from rsfdenoise.segy.scratch import Scratch
+from rsfdenoise.segy.sensors import sensor_kinds
 from rsfdenoise.segy.words import scaled
+from rsfdenoise.stream.tables import METRES
 
 FORMATS = {"ibm": samples.IBM, "ieee": samples.IEEE}
 # Read in one pass over the headers. Any other word takes a pass of its own.
 _USUAL_WORDS = (
     "fldr", "tracf", "ep", "cdp", "trid", "offset", "scalco", "sx", "sy", "gx", "gy", "counit",
-    "delrt", "dt", "iline", "xline", "215", *EXACT,
+    "delrt", "dt", "iline", "xline", "215", "corr", *EXACT,
 )  # fmt: skip
 _AUXILIARY = [*range(4, 11), *range(18, 23)]  # time break, uphole, sweep and their kin
 _DEAD = [2, 3]
@@ -65,15 +67,37 @@ class Tape:
             [np.broadcast_to(e.nt, e.traces) if e.lengths is None else e.lengths for e in found]
         )
 
-    @property
+    @cached_property
+    def sensors(self) -> np.ndarray:
+        """Each trace's kind of sensor, by `trid`; zero where all are of one kind."""
+        kept = ~self.auxiliary
+        found = sensor_kinds(self.word("trid")[kept], ~self.dead[kept])
+        if not found.any():
+            return np.broadcast_to(0, self.count)
+        kinds = np.zeros(self.count, int)
+        kinds[kept] = found
+        return kinds
+
+    @cached_property
     def length_unit(self) -> str:
-        return {1: "m", 2: "ft"}.get(self.reels[0].encoding.stated(3255, "h"), "")
+        """The first that a file states. Lengths in other files are converted to it."""
+        return next(filter(None, (reel.length_unit for reel in self.reels)), "")
+
+    def offsets(self, traces: np.ndarray) -> np.ndarray:
+        """As the headers of these traces state them."""
+        exact = self.word("exact_offset")[traces]
+        return np.where(exact, exact, self.word("offset")[traces]) * self._to_unit[traces]
 
     def coordinates(self, key: str, traces: np.ndarray) -> np.ndarray:
         """Of sx, sy, gx or gy for these traces; zero where they are angles."""
         exact = self.word(f"exact_{key}")[traces]
         values = np.where(exact, exact, scaled(self.word(key)[traces], self.word("scalco")[traces]))
-        return values * ~np.isin(self.word("counit")[traces], (2, 3, 4))
+        return values * ~np.isin(self.word("counit")[traces], (2, 3, 4)) * self._to_unit[traces]
+
+    @cached_property
+    def _to_unit(self) -> np.ndarray:
+        units = [reel.length_unit for reel in self.reels]
+        return self.of_files([METRES[u] / METRES[self.length_unit] if u else 1.0 for u in units])
 
     def named(self, trace: int) -> str:
         """As a user would look for it."""
@@ -93,17 +117,12 @@ class Tape:
         return gather
 
 
-def file_names(text: str) -> list[str]:
-    """Colons part the names, unless the whole is the name of a file."""
-    return [text] if os.path.exists(text) else text.split(":")
-
-
 @contextmanager
 def opened(paths: Sequence[str], partial: bool = False, floats: str = "") -> Iterator[Tape]:
     """`partial` keeps the whole traces of a cut file; `floats` overrides IBM or IEEE."""
     require(floats in ("", *FORMATS), f"format={floats} is not one of {', '.join(FORMATS)}")
-    with ExitStack() as stack:
-        reels = [open_reel(path, stack, partial) for path in paths]
+    with closing(Scratch()) as scratch:
+        reels = [open_reel(path, scratch, partial) for path in paths]
         yield Tape([_relabelled(reel, FORMATS[floats]) for reel in reels] if floats else reels)
 
 

@@ -16,10 +16,13 @@ _MOST_LEAD = 4  # trace lengths; a later start is likelier junk than a delay
 
 def interval(tape: Tape, traces: np.ndarray) -> float:
     """In seconds. The live `traces` and their files' headers must agree, where they say."""
+    exact = np.maximum(tape.word("exact_dt")[traces], 0)
     own = tape.word("dt")[traces].astype(float)
     files = tape.of_files([_stated_interval(reel.encoding) for reel in tape.reels])[traces]
     # Revision 2 may state a fraction of a microsecond, which the trace headers round.
     values = np.where((files > 0) & (own * np.abs(own - files) < np.maximum(own, 1)), files, own)
+    values = np.where(exact, exact, values)
+    files = np.where((exact > 0) & (np.abs(exact - files) < 1), exact, files)
     remedy = "give the true one as d1=, in seconds"
     require(values.any(), "the headers hold no sample interval; give it as d1=, in seconds")
     first = int(np.argmax(values > 0))

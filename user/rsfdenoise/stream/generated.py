@@ -13,8 +13,8 @@ from rsfdenoise.stream.reader import Input
 class Generated(Input):
     """`blocks` of any size hold the samples in order. Like a pipe, it can only be read on."""
 
-    def __init__(self, header: Header, blocks: Iterator[np.ndarray]) -> None:
-        self.header, self.name, self.dtype = header, "input", None
+    def __init__(self, header: Header, blocks: Iterator[np.ndarray], name: str = "input") -> None:
+        self.header, self.name, self.dtype = header, name, None
         self.size, self.position = math.prod(header.sizes), 0
         self._blocks, self._rest = blocks, np.zeros(0, np.float32)
 

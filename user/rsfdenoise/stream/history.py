@@ -63,3 +63,11 @@ def steps(header: Header) -> Iterator[Step]:
                 step = Step(EDIT)
             step.keys.update(keys)
     yield step
+
+
+def is_chunk(header: Header) -> bool:
+    """Whether this is one of the parts into which sfomp or sfmpi has cut an input."""
+    if "sfomp" not in header.text and "sfmpi" not in header.text:
+        return False
+    *_, last = steps(header)
+    return last.program in ("sfomp", "sfmpi") and any(map(_AXIS_KEY.fullmatch, last.keys))

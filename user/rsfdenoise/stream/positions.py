@@ -38,6 +38,11 @@ class Positions:
     offset: np.ndarray
     coordinates: np.ndarray
 
+    @classmethod
+    def bare(cls, offset: np.ndarray) -> "Positions":
+        """Offsets alone lie along x from a source at 0, 0."""
+        return cls(offset, np.array([0 * offset, 0 * offset, offset, 0 * offset]))
+
 
 def packed(group: Positions) -> str:
     """A group of gathers as one word of text."""
