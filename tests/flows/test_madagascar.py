@@ -3,11 +3,12 @@
 import shutil
 import sys
 from pathlib import Path
-from pipes import CHECKOUT, Shell, packed
+from pipes import CHECKOUT, Shell, packed, unpacked
 
 import numpy as np
 import pytest
-from samples import COMMANDS, shot, stream
+from samples import COMMANDS, OFFSET, shot, stream
+from tapes import tape
 
 import rsfdenoise as rd
 from rsfdenoise.cli.manual import PACKAGE, program_names
@@ -20,6 +21,8 @@ Flow('clean', 'shot', 'ows vmin=350 vmax=1100')
 Flow('threaded', 'shot', 'ows vmin=350 vmax=1100', split=[3, 'omp'])
 Flow('pieces noise', 'shot', 'ows vmin=350 vmax=1100 noise=${TARGETS[1]}', split=[3, 5])
 Flow('sub/clean', 'shot', 'window n1=300 | ows vmin=350 vmax=1100')
+Flow('parts', 'line', 'ows vmin=350 vmax=1100', split=[3, 5])
+Flow('again', 'parts', 'ows vmin=350 vmax=1100')
 End()
 """
 
@@ -101,7 +104,12 @@ def test_scons_install_beside_a_madagascar(private):
     assert b"slowest velocity of the ground roll" in private("sfdoc sfows")
     private.put("shot.rsf", SHOTS)
     private.put("SConstruct", FLOWS.encode())
-    private("scons -Q -j2")
+    offset = (OFFSET + np.arange(32) % 3 + 20 * np.arange(5)[:, None]).ravel()
+    words = {"fldr": np.repeat(np.arange(1, 6), 32), "offset": offset}
+    private("sfsegyin > line.rsf", tape(unpacked(SHOTS).reshape(160, -1), **words))
+    private("RSF_THREADS=2 scons -Q -j2")
+    assert b"sfcat" in private.bytes("parts.rsf")
+    assert (private.get("again.rsf") == private.array(f"{OWS} < line.rsf | {OWS}")).all()
     expected = private.array(OWS, SHOTS)
     for name in ("clean", "threaded", "pieces", "sub/clean"):
         assert (private.get(f"{name}.rsf") == expected).all(), name

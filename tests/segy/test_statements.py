@@ -43,12 +43,11 @@ def test_a_file_that_is_sorted_by_receiver_has_a_gather_for_each(sh, word):
     assert sh("sfsegyout template=a", packed(TWELVE)) == sh.bytes("a")
 
 
-def test_a_sweep_that_is_flagged_uncorrelated_is_named_and_an_impulse_is_not(sh):
-    sweeps = np.sin(np.outer(np.arange(1, 7), np.arange(300) ** 2) / 3000)
-    for flag in ({"corr": 1}, {"binary": [(3249, "h", 1)]}):
-        assert b"not correlated" in sh.run("sfsegyin", tape(sweeps, **SHOTS, **flag)).stderr
-    impulses = tape(sweeps * np.exp(-np.abs(np.arange(300) - 90) / 9), corr=1, **SHOTS)
-    assert sh.run("sfsegyin", impulses).stderr == b""
+def test_records_that_are_flagged_uncorrelated_are_named(sh):
+    in_file_header = {"binary": [(3249, "h", 1)]}
+    for flag in ({"corr": 1}, in_file_header):
+        assert b"not correlated" in sh.run("sfsegyin", tape(**SHOTS, **flag)).stderr
+    assert sh.run("sfsegyin", tape(corr=2, **SHOTS, **in_file_header)).stderr == b""
 
 
 def test_feet_that_follow_metres_are_converted_and_never_joined_under_one_label(sh):

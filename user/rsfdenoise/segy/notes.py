@@ -12,8 +12,6 @@ from rsfdenoise.segy.survey import Survey, live
 from rsfdenoise.segy.tape import Tape
 
 _PICKED_TRACES = 64  # of a gather
-_PROBED_TRACES = 32
-_SWEEP_KURTOSIS = 8.0  # a sweep or noise has about 3, and a record of an impulse tens
 _NOT_CORRELATED, _CORRELATED = 1, 2
 
 
@@ -33,7 +31,7 @@ def mislabelled(tape: Tape) -> str | None:
 
 
 def uncorrelated(tape: Tape) -> str | None:
-    """Records of dynamite carry the same flag, so a sweep must be stated or seen as well."""
+    """Only a note, since some records of dynamite carry the same flag."""
     traces = live(tape)
     of_file = tape.of_files([reel.encoding.stated(3249, "h") for reel in tape.reels])[traces]
     own = tape.word("corr")[traces]
@@ -42,15 +40,9 @@ def uncorrelated(tape: Tape) -> str | None:
     ]
     if not traces.size:
         return None
-    rows = tape.read(traces[_evenly(len(traces), _PROBED_TRACES)], int(tape.lengths.max()))
-    power = np.square(rows[np.isfinite(rows).all(1) & rows.any(1)], dtype=float)
-    kurtosis = np.square(power).mean(1) / np.square(power.mean(1))
-    is_stated = any(reel.encoding.stated(3237, "H") for reel in tape.reels)
-    if not (is_stated or (kurtosis.size and np.median(kurtosis) < _SWEEP_KURTOSIS)):
-        return None
     return (
-        f"{tape.named(traces[0])} is flagged as not correlated; "
-        "correlate vibroseis records with their sweep before they are filtered"
+        f"{tape.named(traces[0])} is flagged as not correlated; if the source was a vibrator, "
+        "correlate the records with its sweep before they are filtered"
     )
 
 
