@@ -18,11 +18,19 @@ def blocks(page, language):
 def test_the_tutorial(either):
     data = np.concatenate([shot(seed).data for seed in (1, 2)])
     either.put("shots.sgy", tape(data, fldr=np.repeat([1, 2], 32), offset=[*map(int, OFFSET)] * 2))
+    (either.folder / "records").mkdir()
+    for n, record in enumerate(np.split(data, 2), 1):
+        either.put(f"records/{n}.sgy", tape(record, fldr=n, tracf=1 + np.arange(32)))
+    either.put("shots.txt", b"station x y\n1 1000 0\n2 1000 0\n")
+    either.put(
+        "stations.txt", "".join(f"{n} {1000 + x} 0\n" for n, x in enumerate(OFFSET, 1)).encode()
+    )
     for block in blocks("docs/tutorial.md", "sh"):
         either(block)
     assert either.bytes("filtered.sgy") == either.bytes("again.sgy")
     assert snr(shot(2).signal, either.array("sfsegyin tape=filtered.sgy")[1]) > 5
     assert snr(shot(2).signal, either.array("sfsegyin tape=clean.sgy")[1]) > 3
+    assert (either.array("sfsegyin tape=line.sgy") == either.array("sfsegyin tape=clean.sgy")).all()
     assert either.bytes("qc.png").startswith(b"\x89PNG")
 
 

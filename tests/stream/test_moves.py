@@ -52,6 +52,7 @@ LOST = [
     "sfpad beg2=1 | sfwindow n2=6",
     "sfput o3=1010100 | sfwindow f3=2",
     "sfstack axis=3",
+    "sfwindow | sftransp | sfremap1 o1=1 n1=6 d1=1 order=1 | sftransp",
     "sfwindow n3=1 | sfspray axis=3 n=2",
 ]
 
@@ -94,7 +95,13 @@ def test_an_axis_of_offsets_is_believed_until_its_traces_are_rearranged(madagasc
     for command in ("sfcat axis=3 d.rsf", "sfreverse which=2", "sfstack axis=3", "sfwindow j2=2"):
         header, true = after(madagascar, command)
         assert offsets_of(header) == pytest.approx(true), command
-    for command in ("sfcat axis=2 d.rsf", "sfrotate rot2=1", "sfput n2=12 n3=2", *LOST[4:7]):
+    for command in (
+        "sfcat axis=2 d.rsf",
+        "sfrotate rot2=1",
+        "sfput n2=12 n3=2",
+        *LOST[4:7],
+        "sfspray axis=2 n=2",
+    ):
         with pytest.raises(InputError, match="give offset="):
             offsets_of(after(madagascar, command)[0])
             pytest.fail(command)

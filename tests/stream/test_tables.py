@@ -78,6 +78,7 @@ def test_units_are_parted_from_names():
         (PLAIN.replace("1800", "18OO"), "row 2 has '18OO' in column vmax"),
         ("1O 300\n2 310\n3 320\n", "row 1 has '1O' in column 1"),
         ("a,b,c\n1,,3\n4,5,6\n", "row 2 has nothing in column b"),
+        (PLAIN + "#N/A 1 2\n", "row 4 has '#N/A' in column gather"),
         (PLAIN + "3 300\n", "row 4 has 2 values where the table has 3 columns"),
         ("gather\tvmax\n1\t1,800\n", "row 2 has 1,800, which may be 1.8 or 1800"),
         (b"PK\3\4" + bytes(40), "save it as CSV"),

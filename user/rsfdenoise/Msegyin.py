@@ -25,7 +25,7 @@ from rsfdenoise.stream.header import Axis, Header
 from rsfdenoise.stream.positions import Positions
 from rsfdenoise.stream.writer import ascii_header
 
-_CHECKED_GATHERS = 50  # whose first arrivals are picked; all of them would double the time
+_CHECKED_GATHERS = 24  # whose first arrivals are picked; that takes longer than to read them
 
 
 @program

@@ -35,11 +35,11 @@ def contradiction(
     order = np.flatnonzero(live)[np.argsort(offset[live], kind="stable")]
     if len(order) < FEWEST_TRACES or not np.ptp(offset[order]):
         return None
-    centred = traces[order].astype(float)
+    centred = traces[order] / np.abs(traces[order]).max(1, keepdims=True)
     centred -= np.median(centred[:, :: 1 + centred.shape[1] // 256], 1, keepdims=True)
     offset, distance = offset[order], np.abs(offset[order])
     raw, periods = _onsets(centred)
-    picks, loudness = _running_median(raw), _running_median(np.abs(centred).max(1))
+    picks, loudness = _running_median(raw), _running_median(np.abs(traces[order]).max(1))
     moveout = np.ptp(picks)
     if not moveout or np.median(np.abs(np.diff(raw, 2))) > _ROUGHEST * moveout:
         return None
@@ -84,10 +84,11 @@ def _onsets(traces: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     The arrival parts the samples up to the peak into the likeliest quiet and loud stretch, which
     is the minimum of Akaike's criterion.
     """
-    power = np.square(traces / np.abs(traces).max(1, keepdims=True)) + _QUIETEST**2
-    energy, before = np.cumsum(power, 1), np.arange(1, traces.shape[1] + 1)
+    traces = traces / np.abs(traces).max(1, keepdims=True)
+    power = np.square(traces) + _QUIETEST**2
+    energy, before = np.cumsum(power, 1), np.arange(1, traces.shape[1] + 1, dtype=np.float32)
     end = power.argmax(1)[:, None] + 1
-    after = np.maximum(end - before, 1)
+    after = np.maximum(end - before, 1, dtype=np.float32)
     loud = np.maximum(np.take_along_axis(energy, end - 1, 1) - energy, _QUIETEST**2) / after
     criterion = before * np.log(energy / before) + after * np.log(loud)
     periods = 2 * np.pi * np.linalg.norm(traces, axis=1) / np.linalg.norm(np.diff(traces), axis=1)

@@ -114,7 +114,7 @@ class _Assignment:
         for record, source in ((x.record, x.source) for x in plan.spreads if x.source):
             require(
                 shots.setdefault(record, source) == source or not self._traces_of(record).size,
-                f"{plan.relation} gives record {record} both {shots[record]} and {source}; "
+                f"{plan.relation} gives record {_spelt(record)} both {shots[record]} and {source}; "
                 "keep the rows of one tape, and read its records apart",
             )
         listed = [self._traces_of(record) for record in shots]
@@ -222,6 +222,10 @@ class _Assignment:
             for traces in self._by_number.values():
                 channels[traces] = np.cumsum(~self.tape.auxiliary[traces])
         return channels
+
+
+def _spelt(record: float | str) -> str:
+    return record if isinstance(record, str) else f"{record:.12g}"
 
 
 def _grouped(values: np.ndarray) -> list[np.ndarray]:

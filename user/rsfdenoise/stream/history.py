@@ -20,11 +20,11 @@ OURS = _programs("""
 """)
 # Each output trace is made from the input trace in its place, and at most from its neighbours.
 IN_PLACE = OURS | _programs("""
-    abalance add agc bandpass bilat2 boxsmooth causint cconjgrad clip clip2 cmplx conjgrad costaper
+    abalance add agc bandpass bilat2 boxsmooth causint clip clip2 cmplx costaper
     cp csmooth cut datstretch dd deriv despike despike2 despike3 dipfilter div divn dsmooth dwt
     envelope erf expl1 expl2 fft1 fxdecon fxspfdenoise2 gaussmooth halfint headercut helicon igrad
     imag impl1 impl2 impl3 inmo inmo3 iwarp kolmog lapfill lmostretch logstretch logwarp lpf mask
-    match math mean mf miss2 miss3 mul mutter mv nconv nmo nmo3 nmostretch nmov noise nsmooth
+    math mean mf miss2 miss3 mul mutter mv nconv nmo nmo3 nmostretch nmov noise nsmooth
     nsmooth1 ortho phaserot planemis2 planemis3 pnmo pow pwd pwdsmooth pwdsmooth2 pwsmooth
     pwsmooth2 pwsmooth3 real remap1 reshape ricker1 ricker2 rtoc scale scalestretch shapeagc
     sharpen sinc smooth smoothder spline stretch swtdenoise t2stretch t2warp tclip threshold

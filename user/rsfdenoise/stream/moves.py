@@ -64,7 +64,7 @@ class Moves:
     @property
     def shifted(self) -> bool:
         """Whether axis 1 has changed other than by being corrected."""
-        return not _same_times(self._axes[0], self._time)
+        return not _same_points(self._axes[0], self._time)
 
     def slots(self, axes: int) -> Iterator[np.ndarray] | None:
         """For each gather of `axes` axes, the places at import of its traces; None if unknown."""
@@ -127,17 +127,22 @@ class Moves:
         elif name in ("sfput", EDIT):
             self._put(step, old, new)
         else:
-            self._filtered |= name in history.OURS
-            if any(resized) or name not in history.IN_PLACE:
-                self.doubted_by = self.doubted_by or name
-            for i in resized:
-                self.runs[i] = replace(self.runs[i], source=None if i else self.runs[i].source)
-            if self._state_spacings(step, old, new):
-                self.sorted_by = ""
-        blurred = any(
-            r.source is None and a.n > 1 for r, a in zip(self.runs[1:], new[1:], strict=True)
-        )
+            self._process(step, old, new)
+        blurred = any(r.source is None and a.n > 1 for r, a in zip(self.runs, new, strict=True))
         self.doubted_by = self.doubted_by or (name if blurred else "")
+
+    def _process(self, step: Step, old: list[Axis], new: list[Axis]) -> None:
+        """A program that computes. It may resample time, wherever that axis now is."""
+        self._filtered |= step.program in history.OURS
+        if step.program not in history.IN_PLACE:
+            self.doubted_by = self.doubted_by or step.program
+        for i, (a, b) in enumerate(zip(old, new, strict=True)):
+            if self.runs[i].source != 0 and (a.n != b.n or (a.n > 1 and not _same_points(a, b))):
+                self.runs[i] = replace(self.runs[i], source=None)
+        if self._state_spacings(step, old, new):
+            self.sorted_by = ""
+        elif self.imported and old[1].n != new[1].n and "d2" not in step.keys:
+            self.sorted_by = step.program
 
     def _join(self, name: str, resized: Sequence[int], by_flow: bool) -> None:
         for i in (i for i in resized if self.runs[i].source != 0):
@@ -163,7 +168,7 @@ class Moves:
             self.runs = [self.runs[i] for i in order[np.argsort(places)]]
         elif not shortened:
             self._lose(step.program, unsorted=bool(self.imported) and before[1] != after[1])
-        if _same_times(old[0], self._time):
+        if _same_points(old[0], self._time):
             self._time = new[0]
         if self._state_spacings(step, old, new) or {"o2", "d2"} & set(step.keys):
             self.sorted_by = ""
@@ -211,7 +216,7 @@ def _recorded(keys: dict[str, str], axes: list[Axis]) -> list[Axis]:
     return found
 
 
-def _same_times(one: Axis, other: Axis) -> bool:
+def _same_points(one: Axis, other: Axis) -> bool:
     step = other.d or 1.0
     return math.isclose(one.d or 1.0, step, rel_tol=1e-4) and math.isclose(
         one.o, other.o, rel_tol=1e-5, abs_tol=abs(step) / 100

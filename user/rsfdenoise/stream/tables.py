@@ -33,7 +33,8 @@ _SPELLINGS = {
 _UNITS = {*METRES, *SECONDS, "hz", *(f"{length}/s" for length in METRES)}
 _SEPARATORS = ";\t|, "  # among equals, the first is taken
 _PROBED_ROWS = 200
-_REMARK = re.compile(r"\s*(?:[#%!]+|//)")
+# A spreadsheet's #N/A is a missing value, and no remark.
+_REMARK = re.compile(r"\s*(?!#N/A|#[A-Z/0]+[!?])(?:[#%!]+|//|```)")
 _SPACED_CELL = re.compile(r'"[^"]*"|[^ \t]+(?:[ \t]+[(\[][^)\]]*[)\]])?')
 _BRACKETED = re.compile(r"(.*?)\s*[(\[](.*)[)\]]")
 _SUFFIXED = re.compile(r"(.+?)(?: in |[_ /])(\w+(?:/s)?)")
