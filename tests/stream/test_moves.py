@@ -51,6 +51,7 @@ LOST = [
     "sfput n2=3 n3=8 | sfwindow n3=2",
     "sfpad beg2=1 | sfwindow n2=6",
     "sfput o3=1010100 | sfwindow f3=2",
+    "sfput o3=500000 d3=0.5 | sfwindow f3=1",
     "sfstack axis=3",
     "sfwindow | sftransp | sfremap1 o1=1 n1=6 d1=1 order=1 | sftransp",
     "sfwindow n3=1 | sfspray axis=3 n=2",
@@ -122,7 +123,8 @@ def test_a_template_takes_traces_only_in_its_own_order_and_time(madagascar):
     assert madagascar(f"< d.rsf sftransp | sftransp | sfput o1=1 | {back}") == line()
     for command in ("sfreverse which=2", "sfrotate rot3=1", "sfwindow f1=2 | sfpad end1=2"):
         assert "template" in madagascar.refusal(f"< d.rsf {command} | {back}")
-    assert "give offset=" in madagascar.refusal("< d.rsf sfrotate rot3=1 | sfsegyout")
+    stacked = madagascar.run("< d.rsf sfstack | sfsegyout")
+    assert (stacked.returncode, b"written as zeros" in stacked.stderr) == (0, True)
     madagascar(HALVES.format("| sfaif", "a"))
     joined = madagascar.run(f"sfcat axis=3 b.rsf < a.rsf | {back}")
     assert (joined.returncode, b"taken to be in the order" in joined.stderr) == (0, True)
@@ -157,6 +159,13 @@ def test_geometry_that_expands_is_refused_before_it_is_unpacked(sh, size, count)
     keys = f'd1=0.004\ng1 0 {size} {text}\ngeometry="g1" geometry_axis2="{count},0,1"'
     said = sh.refusal(COMMANDS["fan"], packed(np.ones((6, 8)), keys))
     assert ("past the limit" if size == 5_000_000 else "damaged") in said
+
+
+@pytest.mark.parametrize("label", ["Trace no.", "Channel #", "Station", "Receiver number"])
+def test_an_axis_that_counts_is_no_axis_of_offsets(label):
+    with pytest.raises(InputError, match="counts traces"):
+        offsets_of(Header.parse(f'n1=8 n2=6 o2=1 d2=1 label2="{label}"'))
+    assert offsets_of(Header.parse(f'n1=8 n2=6 o2=1 d2=5 label2="{label}"'))[0, 1] == 6
 
 
 def test_each_of_our_programs_is_known_to_keep_traces_in_place():

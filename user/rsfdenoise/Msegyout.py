@@ -15,14 +15,13 @@ import numpy as np
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import entries
-from rsfdenoise.cli.geometry import gather_labels, known_positions, require_recorded_geometry
+from rsfdenoise.cli.geometry import gather_labels, known_positions, lost_geometry
 from rsfdenoise.cli.rewritten import is_stamped, stamp_of, tape_drafts
 from rsfdenoise.errors import require
 from rsfdenoise.segy import fresh, listing, tape
 from rsfdenoise.segy.rewriting import rewrite
 from rsfdenoise.segy.survey import Survey
 from rsfdenoise.stream.header import Header
-from rsfdenoise.stream.moves import Moves
 from rsfdenoise.stream.positions import Positions
 from rsfdenoise.stream.reader import Input, identity
 from rsfdenoise.stream.writer import Draft
@@ -37,17 +36,20 @@ def main(par: Parameters, rsf: Files) -> None:
     clip = par.bool("clip", False)  # clip samples that do not fit an integer format
 
     header = data.header
+    lost = None if offsets else lost_geometry(header)
     if template is None:
         output = rsf.draft(path)
         rsf.stop_if_dry_run()
         _write_new(data, _positions(header, offsets), output)
+        rsf.say(lost and f"the offsets were written as zeros, since {lost}")
         return
     keys, names = header.keys, listing.file_names(template)
     with tape.opened(names, keys.get("segy_partial") == "y", keys.get("segy_format", "")) as source:
         rsf.protect(*map(identity, names))
         survey, stamp = Survey.matching(source, header), None
-        tabled, is_lost = keys.get("segy_tables") == "y", bool(Moves(header).lost_by)
-        if offsets or tabled or (is_stamped(survey, header) and "segy_key" in keys and not is_lost):
+        tabled = keys.get("segy_tables") == "y"
+        require(not (tabled and lost), lost or "")
+        if offsets or (is_stamped(survey, header) and "segy_key" in keys and not lost):
             stamp = stamp_of(survey, header, _positions(header, offsets))
             require(
                 stamp.positions is not None or not tabled,
@@ -62,7 +64,6 @@ def _positions(header: Header, offsets: Input | None) -> Iterator[Positions]:
     if offsets:
         given = entries(offsets, header.count(2), header.shape(2)[:-1], exact=True)
         return (Positions.bare(offset) for offset in given if offset is not None)
-    require_recorded_geometry(header)
     return islice(known_positions(header), header.count(2))
 
 

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 from collections.abc import Iterator
 
 import numpy as np
@@ -18,9 +19,10 @@ from rsfdenoise.stream.tables import METRES, unit_name
 # Labels that sfsegyread, sfintbin and their kin give to an axis that counts traces.
 _COUNTERS = {
     "trace", "traces", "trace number", "channel", "tracf", "tracl", "tracr", "fldr", "ep",
-    "cdp", "cdpt", "iline", "xline", "inline", "crossline", "gather", "record", "ffid", "chan",
-    "channels", "channel number", "trace no", "trace #", "index", "number", "station number",
+    "cdp", "cdpt", "iline", "xline", "inline", "crossline", "gather",
 }  # fmt: skip
+# Other labels that count, unless the axis has a unit.
+_COUNTING = re.compile(r"trace|chan|station|receiver|geophone|record|ffid|index|number|#|\bn[or]\b")
 _ROUNDED = 0.7  # units of length
 
 
@@ -74,11 +76,14 @@ def known_positions(header: Header) -> Iterator[Positions]:
         yield found
 
 
-def require_recorded_geometry(header: Header) -> None:
-    """Refuse to write zeros in place of offsets that were imported and have been lost since."""
-    moves = Moves(header)
-    if moves.sorted_by or "geometry_axis2" in header.keys:
-        header_offsets(header, 2)
+def lost_geometry(header: Header) -> str | None:
+    """What to tell the user, if offsets were imported and have been lost since."""
+    try:
+        if Moves(header).sorted_by or "geometry_axis2" in header.keys:
+            header_offsets(header, 2)
+    except InputError as error:
+        return str(error)
+    return None
 
 
 def _agree(recorded: np.ndarray, offset: np.ndarray) -> bool:
@@ -122,7 +127,8 @@ def _require_lengths(header: Header, number: int, spacing: float | None) -> None
     axis = header.axis(number)
     label = axis.label.strip().lower()
     imported = "head" in header.keys or "segy_key" in header.keys
-    counts = label in _COUNTERS or (imported and "offset" not in label and not axis.unit)
+    is_bare = "offset" not in label and not axis.unit
+    counts = label in _COUNTERS or (is_bare and (imported or _COUNTING.search(label)))
     require(
         not (counts and spacing in (None, 1) and axis.d and axis.n > 1),
         f"axis {number} counts traces, and holds no offsets; give offset=, or set o{number}, "

@@ -33,8 +33,8 @@ class Run:
         if old.n == new.n:
             return self
         place = _place(old, new)
-        if place is None or _rounding(new.o) >= abs(old.d or 1) / 2:
-            return replace(self, source=None)
+        if place is None or _is_blurred(old, new):
+            return self if self.source == 0 else replace(self, source=None)
         first, jump = self.first + place[0] * self.step, place[1] * self.step
         return replace(self, first=first, step=jump, whole=old.n * (place == (0, 1)))
 
@@ -63,9 +63,8 @@ def _squeezes(old: Sequence[Axis], new: Sequence[Axis]) -> Iterator[list[int]]:
 
 def _may_become(old: Axis, new: Axis) -> bool:
     place = _place(old, new)
-    blurred = _rounding(new.o) >= abs(old.d or 1) / 2
     inside = place is not None and 0 <= place[0] <= old.n - 1 - (new.n - 1) * place[1]
-    return old.label in ("", new.label) and new.n <= old.n and (inside or blurred)
+    return old.label in ("", new.label) and new.n <= old.n and (inside or _is_blurred(old, new))
 
 
 def _place(old: Axis, new: Axis) -> tuple[int, int] | None:
@@ -74,14 +73,18 @@ def _place(old: Axis, new: Axis) -> tuple[int, int] | None:
     first, jump = (new.o - old.o) / step, (new.d or 1.0) / step
     if not math.isfinite(first + jump):
         return None
-    on_grid = abs(first - round(first)) <= 1e-3 + _rounding(new.o) / abs(step)
+    on_grid = abs(first - round(first)) <= 1e-3 + _rounding(old, new.o) / abs(step)
     return (round(first), round(jump)) if on_grid and round(jump) > 0 else None
 
 
-def _rounding(value: float) -> float:
-    """The most by which a value in a header may be out."""
-    if not value:
+def _is_blurred(old: Axis, new: Axis) -> bool:
+    return _rounding(old, new.o) >= abs(old.d or 1) / 2
+
+
+def _rounding(axis: Axis, point: float) -> float:
+    """The most by which a point of that axis may be out, as a header has it."""
+    if not point:
         return 0.0
-    last_digit = 10.0 ** (math.floor(math.log10(abs(value))) + 1 - _PRINTED_DIGITS)
-    # Whole numbers of six digits are exact, and so are the axes that count records.
-    return 0.0 if last_digit == 1 and value == round(value) else 0.6 * last_digit
+    last_digit = 10.0 ** (math.floor(math.log10(abs(point))) + 1 - _PRINTED_DIGITS)
+    is_whole = not (axis.o % 1 or (axis.d or 1) % 1)
+    return 0.0 if is_whole and last_digit <= 1 else 0.6 * last_digit
