@@ -85,7 +85,7 @@ def contradicted(
         slots = np.flatnonzero(table[gather] >= 0)
         slots = slots[_evenly(len(slots), _PICKED_TRACES)]
         offsets = offset.reshape(table.shape)[gather, slots].astype(float)
-        if offsets.any():
+        if offsets.any() and not _is_midpoint(survey.tape, table[gather, slots]):
             found[gather] = contradiction(survey.read(table[gather, slots]), offsets, dt, t0)
     misplaced = {n: x.earliest for n, x in found.items() if x and x.earliest is not None}
     late = {n: x.delay for n, x in found.items() if x and x.delay is not None}
@@ -108,6 +108,12 @@ def contradicted(
             f"{where}: the first arrivals leave the source at {delay:.2g} s, not at time zero; "
             f"check the offsets, and the start time, which may be about o1={t0 - delay:.2g}"
         )
+
+
+def _is_midpoint(tape: Tape, traces: np.ndarray) -> bool:
+    """A CMP gather has often lost its first arrivals to a mute or to moveout."""
+    cdp = tape.word("cdp")[traces]
+    return bool(cdp[0] and not np.ptp(cdp) and np.ptp(tape.word("fldr")[traces]))
 
 
 def _evenly(count: int, most: int) -> np.ndarray:
