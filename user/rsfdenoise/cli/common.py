@@ -21,6 +21,7 @@ from rsfdenoise.cli.geometry import header_offsets
 from rsfdenoise.cli.loop import Job, Loop, Method, Results
 from rsfdenoise.cli.parameters import Parameters
 from rsfdenoise.errors import InputError, require, require_at_least, require_choice
+from rsfdenoise.gathers.units import METRES
 from rsfdenoise.runtime import parallel
 from rsfdenoise.runtime.limits import memory_quota
 from rsfdenoise.stream.header import Axis, Header
@@ -33,7 +34,6 @@ log = logging.getLogger(__name__)
 
 WORKING_COPIES = 100  # about the most float32 copies of its gather that a method holds
 
-_METRES = {"m": 1.0, "km": 1000.0, "ft": 0.3048, "kft": 304.8}
 _SEISMIC_METRES_PER_SECOND = (20.0, 100_000.0)
 
 
@@ -249,9 +249,9 @@ def check_velocities(data: Input, **velocities: float | None) -> None:
     unit = data.header.axis(2).unit.strip().lower()
     slowest, fastest = _SEISMIC_METRES_PER_SECOND
     for name, value in velocities.items():
-        if value is not None and value > 0 and unit in _METRES:
+        if value is not None and value > 0 and unit in METRES:
             require(
-                slowest <= value * _METRES[unit] <= fastest,
+                slowest <= value * METRES[unit] <= fastest,
                 f"{name}={value:g} is no seismic velocity in {unit}/s, the unit that unit2 implies",
             )
 

@@ -8,13 +8,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from rsfdenoise.errors import InputError, require
+from rsfdenoise.gathers.units import METRES, metres_in, unit_name
 from rsfdenoise.stream import positions, words
 from rsfdenoise.stream.header import Header
 from rsfdenoise.stream.labels import GatherLabel as GatherLabel
 from rsfdenoise.stream.labels import recorded_labels
 from rsfdenoise.stream.moves import Moves
 from rsfdenoise.stream.positions import Positions
-from rsfdenoise.stream.tables import METRES, unit_name
 
 # Labels that sfsegyread, sfintbin and their kin give to an axis that counts traces.
 _COUNTERS = {
@@ -91,10 +91,14 @@ def _agree(recorded: np.ndarray, offset: np.ndarray) -> bool:
     return bool(np.abs(recorded - offset).max() <= _ROUNDED + 1e-5 * np.abs(offset).max())
 
 
+def length_unit(header: Header) -> str | None:
+    """The short name of the offsets' unit; None where the header states none that is known."""
+    name = unit_name(header.axis(2).unit.strip() or header.keys.get("segy_unit", ""))
+    return name if name in METRES else None
+
+
 def metres_per_unit(header: Header) -> float | None:
-    """The length of the offsets' unit; None where the header states none."""
-    stated = header.axis(2).unit.strip() or header.keys.get("segy_unit", "")
-    return METRES.get(unit_name(stated))
+    return metres_in(length_unit(header))
 
 
 def gather_labels(header: Header, axes: int) -> Iterator[GatherLabel]:

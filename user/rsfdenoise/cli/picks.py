@@ -34,7 +34,7 @@ class PicksFile:
 
     def add(self, picks: Sequence[Pick]) -> None:
         self._written += 1
-        found = {pick.noise: (1, *astuple(pick)[1:]) for pick in picks}
+        found = {pick.noise: (1, *astuple(pick)[1:6]) for pick in picks}
         groups = [found.get(noise, [0] * len(_FIELDS)) for noise in NOISES]
         words = [" ".join(f"{value:g}" for value in group) for group in groups]
         self._draft.write(("   ".join([str(self._written), *words]) + "\n").encode())

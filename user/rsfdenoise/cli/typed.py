@@ -6,10 +6,11 @@ import numpy as np
 
 from rsfdenoise.cli.geometry import gather_labels, metres_per_unit
 from rsfdenoise.errors import InputError, require
+from rsfdenoise.gathers.units import METRES, SECONDS
 from rsfdenoise.stream.generated import Generated
 from rsfdenoise.stream.header import Axis, Header
 from rsfdenoise.stream.reader import Input
-from rsfdenoise.stream.tables import METRES, SECONDS, Table
+from rsfdenoise.stream.tables import Table
 
 
 def _numbered(*names: str) -> list[str]:

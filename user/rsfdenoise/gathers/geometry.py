@@ -8,7 +8,9 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require
 from rsfdenoise.gathers.gather import real_array, require_positive, shaped
+from rsfdenoise.gathers.units import metres_in
 
+TAIL = 0.3  # seconds, where none is given or picked
 _TAPERS_IN_TAIL = 3  # a sector's edge is that much shorter than its tail
 # A velocity is in the wrong unit if it takes this many records to cross the spread, or this little.
 _LONGEST_CROSSING, _SHORTEST_CROSSING = 30, 1 / 300
@@ -24,15 +26,26 @@ class Sector(NamedTuple):
 
 @dataclass(frozen=True)
 class Geometry:
-    """Signed offsets of the traces, and `nt` times from `t0` in steps of `dt` seconds."""
+    """Signed offsets of the traces, and `nt` times from `t0` in steps of `dt` seconds.
+
+    The offsets' unit is that many `metres` long, where it is known.
+    """
 
     offset: np.ndarray
     nt: int
     dt: float
     t0: float = 0.0
+    metres: float | None = None
 
     @classmethod
-    def of(cls, shape: tuple[int, ...], dt: float, offset: ArrayLike, t0: float) -> "Geometry":
+    def of(
+        cls,
+        shape: tuple[int, ...],
+        dt: float,
+        offset: ArrayLike,
+        t0: float,
+        unit: str | None = None,
+    ) -> "Geometry":
         require_positive(dt=dt)
         require(np.isfinite(t0), f"t0={t0} must be finite")
         checked = shaped("offset", offset, shape[:-1])
@@ -40,7 +53,7 @@ class Geometry:
             checked.size == 1 or checked.any(),
             "the offsets are all zero; give true ones with offset=, or o2 and d2",
         )
-        return cls(checked, shape[-1], dt, t0)
+        return cls(checked, shape[-1], dt, t0, metres_in(unit))
 
     @property
     def distance(self) -> np.ndarray:

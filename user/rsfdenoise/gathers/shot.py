@@ -35,18 +35,22 @@ class Shot:
     geometry: Geometry
 
     @classmethod
-    def of(cls, data: ArrayLike, dt: float, offset: ArrayLike, t0: float) -> "Shot":
+    def of(
+        cls, data: ArrayLike, dt: float, offset: ArrayLike, t0: float, unit: str | None = None
+    ) -> "Shot":
         gather = Gather.of(data, 2)
-        return cls(gather, Geometry.of(gather.samples.shape, dt, offset, t0))
+        return cls(gather, Geometry.of(gather.samples.shape, dt, offset, t0, unit))
 
     @classmethod
-    def of_lines(cls, data: ArrayLike, dt: float, offset: ArrayLike, t0: float) -> "Shot":
+    def of_lines(
+        cls, data: ArrayLike, dt: float, offset: ArrayLike, t0: float, unit: str | None = None
+    ) -> "Shot":
         """Of (trace, time), or of (line, trace, time) with its lines laid end to end."""
         cube = real_array("data", data)
         if cube.ndim != 3 or not cube.size:
-            return cls.of(cube, dt, offset, t0)
+            return cls.of(cube, dt, offset, t0, unit)
         offsets = shaped("offset", offset, cube.shape[:-1]).ravel()
-        return cls.of(cube.reshape(len(offsets), -1), dt, offsets, t0)
+        return cls.of(cube.reshape(len(offsets), -1), dt, offsets, t0, unit)
 
     def found(self, search: Callable[[Spread], T | None]) -> T | None:
         """What a function finds in the spread, if that is large enough to be searched."""

@@ -43,6 +43,8 @@ def cadzow_derange(
     dip: float = Reflectors.dip,
     air: float | None = None,
     picks: Sequence[Pick] | None = None,
+    strength: float = 1.0,
+    unit: str | None = None,
 ) -> np.ndarray:
     """Remove groups of parallel linear events from a shot, and return the signal.
 
@@ -72,12 +74,14 @@ def cadzow_derange(
         dip: The steepest dip of the reflectors that are to be kept, in degrees.
         air: The velocity of an air wave, which is removed before the groups.
         picks: What `denoise_with_picks` found, in place of a new search.
+        strength: Less than 1 removes less, and more than 1 asks for less evidence.
+        unit: That of the offsets, such as "m" or "ft", which fixes the speed of sound.
     """
-    shot = Shot.of_lines(data, dt, offset, t0)
+    shot = Shot.of_lines(data, dt, offset, t0, unit)
     known = [] if vel is None else [float(v) for v in np.atleast_1d(vel)]
     require_positive(tail=tail, vmin=vmin, air=air)
     require_choice("order", "derange" if order is None else order, derangement.ORDERS)
-    require_at_least(0, seed=seed)
+    require_at_least(0, seed=seed, strength=strength)
     require_at_least(1, groups=groups, rank=rank)
     check_window(window)
     check_dip(dip)
@@ -98,13 +102,13 @@ def cadzow_derange(
 
     told = bool(known) or vmax is not None or air is not None
     signal = shot.unchanged()
-    if not told and (pick := pick_of(AIR_WAVE, shot, picks)):
+    if not told and (pick := pick_of(AIR_WAVE, shot, picks, strength)):
         air = pick.vmax
     if air is not None:
         shot.geometry.check_velocities(air, air)
         signal = shot.less(lambda spread: spread.by_side(partial(air_wave, velocity=air)))
         shot = Shot(Gather.of(signal), shot.geometry)
-    if not told and (pick := pick_of(RINGING, shot, picks)):
+    if not told and (pick := pick_of(RINGING, shot, picks, strength)):
         vmin, vmax = min(vmin or pick.vmin, pick.vmax), pick.vmax
     if known or vmax is not None:
         signal = without_groups(shot, _velocity_span(known, vmin, vmax))

@@ -2,20 +2,19 @@
 
 import logging
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rsfdenoise.gathers.gather import require_positive
-from rsfdenoise.gathers.geometry import Sector
+from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.shot import Shot
-from rsfdenoise.noises.airwave.detection import air_velocity
+from rsfdenoise.noises.airwave.detection import find_air_wave
+from rsfdenoise.noises.finding import share_removed, weighed
 from rsfdenoise.noises.groundroll.cone import find_cone
-from rsfdenoise.noises.ringing.detection import ringing_velocity
+from rsfdenoise.noises.ringing.detection import find_ringing
 
 log = logging.getLogger(__name__)
 
 NOISES = GROUND_ROLL, AIR_WAVE, RINGING = "ground roll", "air wave", "ringing"
-TAIL = 0.3  # seconds, where none is given or picked
-_REFRACTIONS = (0.5, 1.3)  # of the first arrivals' velocity; slower refractors ring too
 _USUAL_WIDTH = 3.0  # vmax over vmin, where one is given and the other's pick contradicts it
 
 
@@ -24,7 +23,8 @@ class Pick:
     """One of the `NOISES` in one gather.
 
     It lies between the arrival at `vmax` and `tail` seconds after that at `vmin`. Four fifths of
-    the energy that was removed lie between `flo` and `fhi` hertz.
+    the energy that was removed lie between `flo` and `fhi` hertz. `strength` is what the noise's
+    filter is run with.
     """
 
     noise: str
@@ -33,6 +33,7 @@ class Pick:
     tail: float = TAIL
     flo: float = 0.0
     fhi: float = 0.0
+    strength: float = 1.0
 
 
 def rounded(value: float) -> float:
@@ -40,21 +41,21 @@ def rounded(value: float) -> float:
     return float(f"{value:.4g}")
 
 
-def pick_of(noise: str, shot: Shot, picks: Sequence[Pick] | None = None) -> Pick | None:
+def pick_of(
+    noise: str, shot: Shot, picks: Sequence[Pick] | None = None, strength: float = 1.0
+) -> Pick | None:
     """That noise among the given picks; without any, as it is found in the shot."""
     if picks is not None:
-        return next((pick for pick in picks if pick.noise == noise), None)
-    sector = None
+        given = (pick for pick in picks if pick.noise == noise)
+        return next((replace(p, strength=rounded(p.strength * strength)) for p in given), None)
     if noise == GROUND_ROLL:
         sector = shot.found(find_cone)
-    elif noise == RINGING and (velocity := shot.found(ringing_velocity)):
-        sector = Sector(_REFRACTIONS[0] * velocity, _REFRACTIONS[1] * velocity, TAIL)
-    elif noise == AIR_WAVE and (velocity := shot.found(air_velocity)):
-        sector = Sector(velocity, velocity, TAIL)
-    if sector is None:
+        return Pick(noise, *map(rounded, sector), strength=strength) if sector else None
+    found = shot.found(find_air_wave if noise == AIR_WAVE else find_ringing)
+    if not found or not (share := share_removed(weighed(found.evidence, strength))):
         return None
-    log.info("picked %s from %.4g to %.4g", noise, sector.vmin, sector.vmax)
-    return Pick(noise, *map(rounded, sector))
+    log.info("picked %s from %.4g to %.4g", noise, found.sector.vmin, found.sector.vmax)
+    return Pick(noise, *map(rounded, found.sector), strength=rounded(share * strength))
 
 
 def roll_sector(

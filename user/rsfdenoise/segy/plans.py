@@ -7,10 +7,11 @@ from dataclasses import replace
 import numpy as np
 
 from rsfdenoise.errors import InputError, require
+from rsfdenoise.gathers.units import METRES
 from rsfdenoise.segy import sps
 from rsfdenoise.segy.stations import Listing, Plan, Points, Spread, Station
 from rsfdenoise.stream import tables
-from rsfdenoise.stream.tables import METRES, Table
+from rsfdenoise.stream.tables import Table
 
 _MOST_BYTES = 2**28  # of SPS, three million records
 _ANY_CHANNEL = 2**31

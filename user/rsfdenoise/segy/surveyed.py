@@ -9,9 +9,9 @@ from functools import cache, cached_property
 import numpy as np
 
 from rsfdenoise.errors import InputError, require
+from rsfdenoise.gathers.units import METRES
 from rsfdenoise.segy.stations import FIELDS, Listing, Plan, Points, Spread, Station
 from rsfdenoise.segy.tape import Tape
-from rsfdenoise.stream.tables import METRES
 
 _OFFSET, _SOURCE, _RECEIVER = 0, slice(1, 3), slice(3, 5)
 _MOST_STATIONS = 100_000  # in one row of a relation

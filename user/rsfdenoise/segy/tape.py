@@ -8,13 +8,13 @@ from functools import cached_property
 import numpy as np
 
 from rsfdenoise.errors import require
+from rsfdenoise.gathers.units import METRES
 from rsfdenoise.segy import samples
 from rsfdenoise.segy.opening import open_reel
 from rsfdenoise.segy.reel import EXACT, Reel
 from rsfdenoise.segy.scratch import Scratch
 from rsfdenoise.segy.sensors import sensor_kinds
 from rsfdenoise.segy.words import scaled
-from rsfdenoise.stream.tables import METRES
 
 FORMATS = {"ibm": samples.IBM, "ieee": samples.IEEE}
 # Read in one pass over the headers. Any other word takes a pass of its own.

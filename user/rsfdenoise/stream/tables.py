@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from rsfdenoise.errors import InputError, require
+from rsfdenoise.gathers.units import METRES, SECONDS, unit_name
 from rsfdenoise.stream import words
 from rsfdenoise.stream.cells import number
 
@@ -21,15 +22,6 @@ MAX_BYTES = 64 * 2**20
 MAX_ROWS = 2**20  # as in a spreadsheet
 MAX_CELLS = 2**23
 
-METRES = {"m": 1.0, "km": 1000.0, "cm": 0.01, "ft": 0.3048, "kft": 304.8}
-SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
-_SPELLINGS = {
-    **dict.fromkeys(["meter", "meters", "metre", "metres"], "m"),
-    **dict.fromkeys(["foot", "feet"], "ft"),
-    **dict.fromkeys(["sec", "secs", "second", "seconds"], "s"),
-    **dict.fromkeys(["msec", "millisecond", "milliseconds"], "ms"),
-    **dict.fromkeys(["µs", "usec", "microsecond", "microseconds"], "us"),
-}
 _UNITS = {*METRES, *SECONDS, "hz", *(f"{length}/s" for length in METRES)}
 _SEPARATORS = ";\t|, "  # among equals, the first is taken
 _PROBED_ROWS = 200
@@ -84,11 +76,6 @@ class Table:
     def numeric(self) -> list[int]:
         """The columns that hold numbers, and so are no remarks."""
         return np.flatnonzero(~np.isnan(self.values).all(0)).tolist()
-
-
-def unit_name(text: str) -> str:
-    """The short name of a unit, such as m or ft/s; other text in lower case."""
-    return "/".join(_SPELLINGS.get(part.strip(), part.strip()) for part in text.lower().split("/"))
 
 
 def as_text(raw: bytes) -> str:

@@ -2,7 +2,9 @@
 
 import numpy as np
 
+from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.noises.finding import Finding
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import local_power
@@ -20,11 +22,11 @@ _MOST = 0.3  # the quantile over the traces; reflections cross a line on too few
 _SILENT = 20.0  # dB; the record is that much quieter ahead of a first arrival than behind it
 
 
-def air_velocity(spread: Spread) -> float | None:
-    """In the offsets' unit per second; None if no air wave stands out."""
+def find_air_wave(spread: Spread) -> Finding | None:
+    """None if sound does not reach enough traces."""
     found = [_loudest(spread, np.linspace(*_SOUND, _TRIALS) / unit) for unit in _UNITS]
     contrast, velocity = max(found)
-    return velocity if contrast > _STANDS_OUT else None
+    return Finding(Sector(velocity, velocity, TAIL), contrast / _STANDS_OUT) if velocity else None
 
 
 def _loudest(spread: Spread, velocities: np.ndarray) -> tuple[float, float]:

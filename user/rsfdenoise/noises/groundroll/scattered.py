@@ -65,7 +65,9 @@ _BURST_ODDS = 0.12  # for each further multiple of that median
 _QUIETEST_TRACE = np.float32(1e-3)  # of the background; silent neighbours make no burst
 
 
-def scattered_roll(spread: Spread, sector: Sector, reflectors: Reflectors) -> np.ndarray:
+def scattered_roll(
+    spread: Spread, sector: Sector, reflectors: Reflectors, strength: float = 1.0
+) -> np.ndarray:
     """The noise on each trace of the spread; zero if the sector shows none."""
     noise, count = np.zeros_like(spread.traces), len(spread.traces)
     if not spread.is_filterable:

@@ -7,8 +7,9 @@ multiples of a reflection do neither: their lag shrinks with offset.
 import numpy as np
 
 from rsfdenoise.estimation.onset import Onset, first_arrivals
-from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.geometry import TAIL, Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.noises.finding import Finding
 from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.smoothing import local_power, triangle
@@ -22,15 +23,17 @@ _SOONEST_ECHO = 2.5
 _WHITENING = 0.02  # of the spectrum's peak, added when dividing by it
 _CHANCE = 2.0  # over the number of traces: the semblance of anything
 _RINGS = 0.27  # periodicity plus semblance; clean field records reach 0.2
+_REFRACTIONS = (0.5, 1.3)  # of the first arrivals' velocity; slower refractors ring too
 _SILENCE = np.float32(1e-3)  # of a trace's mean power; the gain raises nothing fainter
 
 
-def ringing_velocity(spread: Spread) -> float | None:
-    """That of the first arrivals, on the side that rings most; None if none does."""
+def find_ringing(spread: Spread) -> Finding | None:
+    """About the first arrivals of the side that rings most; None if no side is long enough."""
     longest = sorted(spread.sides, key=len)[-_MOST_SIDES:]
     found = [_evidence(spread, side) for side in longest if len(side) >= _LEAST_TRACES]
     evidence, velocity = max(found, default=(0.0, 0.0))
-    return velocity if evidence > _RINGS else None
+    sector = Sector(_REFRACTIONS[0] * velocity, _REFRACTIONS[1] * velocity, TAIL)
+    return Finding(sector, evidence / _RINGS) if velocity else None
 
 
 def _evidence(spread: Spread, side: np.ndarray) -> tuple[float, float]:
