@@ -77,11 +77,16 @@ class _Deferred:
 
     def __call__(self, *arguments: Any) -> Any:
         with _lock:
-            # Kernels call their neighbours by name, so the whole module changes over at once.
+            # Kernels call their neighbours by name, so the whole module changes over in one step.
+            # Another thread that finds a changed name no longer waits for this lock.
             names = self.function.__globals__
-            for name, value in list(names.items()):
-                if isinstance(value, _Deferred) and value.function.__globals__ is names:
-                    names[name] = value.dispatcher()
+            names.update(
+                {
+                    name: value.dispatcher()
+                    for name, value in list(names.items())
+                    if isinstance(value, _Deferred) and value.function.__globals__ is names
+                }
+            )
             compiled = self.dispatcher()
         return compiled(*arguments)
 
