@@ -23,6 +23,7 @@ def main(par: Parameters, rsf: Files) -> None:
     vmax = par.float("vmax", None)  # its fastest velocity; by default picked
     dip = par.float("dip", 10.0)  # steepest dip of the reflectors to keep, in degrees
     tail = par.float("tail", None)  # seconds it lasts after its slowest arrival: 0.3, or picked
+    strength = par.float("strength", 1.0)  # under 1 removes less; 30 filters whatever is there
     stages = par.int("stages", 1)  # [1,2] 2 also stacks the reflections, against random noise
     method = par.string("method", "ows")  # [ows,svd] svd is the filter that the paper compares with
     window = par.int("window", None)  # traces in the sliding window: 24, or 11 as published
@@ -31,7 +32,7 @@ def main(par: Parameters, rsf: Files) -> None:
 
     subtract = partial(
         ows, dt=shots.header.dt, t0=shots.header.t0, vmin=vmin, vmax=vmax, tail=tail,
-        stages=stages, method=method, window=window, paper=paper, dip=dip,
+        stages=stages, method=method, window=window, paper=paper, dip=dip, strength=strength,
     )  # fmt: skip
     filter_gathers(
         par, rsf, shots, 2, subtract, offset=offsets(par, rsf, shots),

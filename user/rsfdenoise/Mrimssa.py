@@ -22,6 +22,7 @@ def main(par: Parameters, rsf: Files) -> None:
     vmin = par.float("vmin", None)  # slowest velocity of the ground-roll cone; by default picked
     vmax = par.float("vmax", None)  # its fastest velocity; by default picked
     tail = par.float("tail", None)  # seconds it lasts after its slowest arrival: 0.3, or picked
+    strength = par.float("strength", 1.0)  # under 1 removes less; 30 filters whatever is there
     fcut = par.float("fcut", None)  # cut-off of the mute in Hz; by default from the spectra
     stage = par.string("stage", "both")  # [both,mute,coherence] which stages to run
     paper = par.bool("paper", False)  # run the method as published
@@ -36,7 +37,7 @@ def main(par: Parameters, rsf: Files) -> None:
     remove = partial(
         rimssa, dt=spreads.header.dt, t0=spreads.header.t0, vmin=vmin, vmax=vmax, tail=tail,
         fcut=fcut, stage=stage, ncomp=ncomp, nrec=nrec, niter=niter, operator=operator,
-        mrec=mrec, miter=miter, paper=paper,
+        mrec=mrec, miter=miter, paper=paper, strength=strength,
     )  # fmt: skip
     filter_gathers(
         par, rsf, spreads, 3, remove, offset=offsets(par, rsf, spreads, 3),

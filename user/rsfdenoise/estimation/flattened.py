@@ -69,6 +69,12 @@ class Flattened:
         """Of (trace, time) before NMO, in each tile."""
         return self.tiles.mean(self.nmo.apply(values))
 
+    def at_centres(self, values: np.ndarray) -> np.ndarray:
+        """Smooth (trace, time) before NMO, at the centre of each tile."""
+        source = self.nmo.source[:, np.minimum(self.tiles.centres, self.tiles.nt - 1)]
+        samples = np.clip(source, 0, values.shape[1] - 1).astype(int)
+        return np.take_along_axis(values, samples, 1)[:, None]
+
     def traces(self, cells: np.ndarray) -> np.ndarray:
         """Cells as (trace, time) before NMO."""
         return self.nmo.undo(self.tiles.inverse(cells))

@@ -69,6 +69,12 @@ class Spread:
         geometry = self.geometry.select(place)
         return Spread(self.traces[place], self.recorded[place], geometry, tuple(lines))
 
+    def nearest(self, most: int) -> "Spread":
+        """The run of at most that many neighbouring traces around the one nearest the source."""
+        last = max(0, len(self.traces) - most)
+        first = int(np.clip(self.geometry.distance.argmin() - most // 2, 0, last))
+        return self.part(slice(first, first + most))
+
     def outward(self, most: int) -> np.ndarray:
         """An even choice of at most that many traces, nearest first."""
         order = np.argsort(self.geometry.distance, kind="stable")

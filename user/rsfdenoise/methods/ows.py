@@ -8,12 +8,14 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_choice
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
 from rsfdenoise.methods.picks import Pick, roll_sector
 from rsfdenoise.noises.groundroll import removal
 from rsfdenoise.published.stacking import windows
 
 
+@times_in_seconds
 def ows(
     data: ArrayLike,
     dt: float,
@@ -30,6 +32,7 @@ def ows(
     paper: bool = False,
     dip: float = Reflectors.dip,
     picks: Sequence[Pick] | None = None,
+    strength: float = 1.0,
 ) -> np.ndarray:
     """Subtract the ground roll from a shot, and return the signal.
 
@@ -52,6 +55,8 @@ def ows(
         paper: Run the method as published.
         dip: The steepest dip of the reflectors that are to be kept, in degrees.
         picks: What `denoise_with_picks` found, in place of a new pick.
+        strength: Less than 1 removes less ground roll, and more than 1 asks for less evidence.
+            At 30, whatever the sector holds is filtered. It does not apply as published.
     """
     shot = Shot.of(data, dt, offset, t0)
     require_choice("method", method, ["ows", "svd"])
@@ -60,7 +65,7 @@ def ows(
     check_window(window)
     check_dip(dip)
     rms = shot.geometry.velocity_trace(velocity)
-    sector = roll_sector(shot, vmin, vmax, tail, picks)
+    sector, strength = roll_sector(shot, vmin, vmax, tail, picks, strength)
 
     if paper or method == "svd":
         if sector is None:
@@ -69,4 +74,4 @@ def ows(
         return shot.filtered(partial(windows.filter_side, sector=sector, stacking=stacking))
     noise_of = removal.ground_roll if stages == 1 else removal.all_noise
     reflectors = Reflectors(rms, dip, window or Reflectors.window)
-    return shot.less(partial(noise_of, sector=sector, reflectors=reflectors))
+    return shot.less(partial(noise_of, sector=sector, reflectors=reflectors, strength=strength))

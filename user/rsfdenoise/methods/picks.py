@@ -4,6 +4,7 @@ import logging
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from rsfdenoise.errors import require
 from rsfdenoise.gathers.gather import require_positive
 from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.shot import Shot
@@ -15,6 +16,7 @@ from rsfdenoise.noises.ringing.detection import find_ringing
 log = logging.getLogger(__name__)
 
 NOISES = GROUND_ROLL, AIR_WAVE, RINGING = "ground roll", "air wave", "ringing"
+MOST_STRENGTH = 100
 _USUAL_WIDTH = 3.0  # vmax over vmin, where one is given and the other's pick contradicts it
 
 
@@ -50,12 +52,17 @@ def pick_of(
         return next((replace(p, strength=rounded(p.strength * strength)) for p in given), None)
     if noise == GROUND_ROLL:
         sector = shot.found(find_cone)
-        return Pick(noise, *map(rounded, sector), strength=strength) if sector else None
+        return _pick(noise, sector, strength) if sector else None
     found = shot.found(find_air_wave if noise == AIR_WAVE else find_ringing)
     if not found or not (share := share_removed(weighed(found.evidence, strength))):
         return None
     log.info("picked %s from %.4g to %.4g", noise, found.sector.vmin, found.sector.vmax)
-    return Pick(noise, *map(rounded, found.sector), strength=rounded(share * strength))
+    return _pick(noise, found.sector, share * strength)
+
+
+def _pick(noise: str, sector: Sector, strength: float) -> Pick:
+    vmin, vmax, tail = map(rounded, sector)
+    return Pick(noise, vmin, vmax, tail, strength=rounded(strength))
 
 
 def roll_sector(
@@ -64,17 +71,28 @@ def roll_sector(
     vmax: float | None,
     tail: float | None,
     picks: Sequence[Pick] | None,
-) -> Sector | None:
-    """The checked sector of ground roll, with picks for what is not given; None if it has none."""
+    strength: float,
+) -> tuple[Sector | None, float]:
+    """The checked sector of ground roll, if it has one, and the strength for its filter.
+
+    Picks stand in for what is not given.
+    """
     require_positive(vmax=vmax, vmin=vmin, tail=tail)
+    check_strength(strength)
     if vmin is None or vmax is None:
-        pick = pick_of(GROUND_ROLL, shot, picks)
+        pick = pick_of(GROUND_ROLL, shot, picks, strength)
         if pick is None:
-            return None
+            return None, strength
         if vmin is None:
             vmin = pick.vmin if vmax is None or pick.vmin < vmax else vmax / _USUAL_WIDTH
         if vmax is None:
             vmax = pick.vmax if pick.vmax >= vmin else vmin * _USUAL_WIDTH
-        tail = tail or pick.tail
+        tail, strength = tail or pick.tail, pick.strength
     shot.geometry.check_velocities(vmin, vmax)
-    return Sector(vmin, vmax, tail or TAIL)
+    return Sector(vmin, vmax, tail or TAIL), strength
+
+
+def check_strength(strength: float) -> None:
+    require(
+        0 <= strength <= MOST_STRENGTH, f"strength={strength:g} must be from 0 to {MOST_STRENGTH}"
+    )

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.estimation.semblance import stacking_velocity
-from rsfdenoise.gathers.gather import Gather, shaped
+from rsfdenoise.gathers.gather import Gather, shaped, times_in_seconds
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.shot import Shot
 from rsfdenoise.methods.picks import Pick, roll_sector
@@ -31,6 +31,7 @@ _STRETCH = 1.1  # the most; more would give the noise a different spectrum at ea
 _SHORTEST_TILE = 24  # samples
 
 
+@times_in_seconds
 def rimssa(
     data: ArrayLike,
     dt: float,
@@ -51,6 +52,7 @@ def rimssa(
     t0: float = 0.0,
     paper: bool = False,
     picks: Sequence[Pick] | None = None,
+    strength: float = 1.0,
 ) -> np.ndarray:
     """Remove ground roll and random noise from a cross-spread, and return the signal.
 
@@ -74,6 +76,8 @@ def rimssa(
         t0: Time of the first sample in seconds.
         paper: Run the method as published.
         picks: What `denoise_with_picks` found, in place of a new pick.
+        strength: Less than 1 removes less ground roll, and more than 1 asks for less evidence.
+            At 30, whatever the sector holds is filtered. It does not apply as published.
     """
     gather = Gather.of(data, 2, 3)
     shape = gather.samples.shape
@@ -87,7 +91,9 @@ def rimssa(
     decomposition.check_counts(nrec, niter)
     decomposition.check_counts(mrec, miter)
     rms = geometry.velocity_trace(velocity)
-    sector = roll_sector(Shot.of_lines(data, dt, offset, t0), vmin, vmax, tail, picks)
+    sector, strength = roll_sector(
+        Shot.of_lines(data, dt, offset, t0), vmin, vmax, tail, picks, strength
+    )
     live = gather.live.reshape(offsets.shape)
     if not live.any() or geometry.nt < _LEAST_SAMPLES:
         return gather.restored(gather.samples)
@@ -101,7 +107,7 @@ def rimssa(
             log.info("fcut=%.3g", fcut)
             noise[live] = mute.slow_part(cube[live], cone, dt, fcut, (ncomp, nrec, niter))
         elif sector and stage != "coherence":
-            noise = crossspread.ground_roll(cube, muted, geometry, sector, rms)
+            noise = crossspread.ground_roll(cube, muted, geometry, sector, rms, strength)
             noise = noise if fcut is None else crossspread.below(noise, dt, fcut) * ~muted
         if stage == "mute" or live.sum() < _LEAST_TRACES:
             return gather.less(noise.reshape(shape))

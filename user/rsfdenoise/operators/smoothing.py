@@ -59,6 +59,12 @@ def levelled(traces: np.ndarray, reach: float) -> np.ndarray:
     return traces / np.sqrt(level + _QUIETEST * level.mean() + np.float32(1e-30))
 
 
+def logistic(values: np.ndarray) -> np.ndarray:
+    """A smooth step from 0 to 1, in single precision."""
+    half = np.float32(0.5)
+    return half + half * np.tanh(half * np.asarray(values, np.float32))
+
+
 def above_floor(
     signal: np.ndarray, level: np.ndarray, floor: np.ndarray | np.floating
 ) -> np.ndarray:

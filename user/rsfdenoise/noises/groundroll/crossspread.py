@@ -6,8 +6,8 @@ from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.lines import grid_lines
 from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.noises.groundroll import removal
 from rsfdenoise.noises.groundroll.modes import regular_modes
-from rsfdenoise.noises.groundroll.scattered import scattered_roll
 from rsfdenoise.operators.fourier import TimeTransform
 
 _CUT_OFF_WIDTH = 1 / 3  # of fcut; a sharper edge would ring
@@ -22,6 +22,7 @@ def ground_roll(
     geometry: Geometry,
     sector: Sector,
     velocity: np.ndarray | None,
+    strength: float,
 ) -> np.ndarray:
     """The ground roll in (shot, receiver, time): what depends on distance alone, then the rest."""
     live, nt = np.asarray(cube.any(-1)), geometry.nt
@@ -31,18 +32,23 @@ def ground_roll(
         muted.reshape(-1, nt),
         Geometry(geometry.offset.ravel(), nt, geometry.dt, geometry.t0),
     )
+    if min(live.any(0).sum(), live.any(1).sum()) >= _LEAST_SHOTS:
+        spread = spread.on_grid(live)
+    found = np.zeros((live.size, nt), np.float32)
+    found[order] = removal.ground_roll(
+        spread, sector, Reflectors(velocity), strength, _radial_modes
+    )
+    return found.reshape(cube.shape) * ~muted
+
+
+def _radial_modes(spread: Spread, sector: Sector) -> np.ndarray:
     outward = np.argsort(spread.geometry.distance, kind="stable")
     noise = np.zeros_like(spread.traces)
     if np.unique(spread.geometry.distance).size >= _LEAST_DISTANCES:
         noise[outward] = regular_modes(
             spread.traces[outward], spread.geometry.select(outward), sector
         )
-    rest = spread.holding(spread.traces - noise)
-    if min(live.any(0).sum(), live.any(1).sum()) >= _LEAST_SHOTS:
-        rest = rest.on_grid(live)
-    found = np.zeros((live.size, nt), np.float32)
-    found[order] = noise + scattered_roll(rest, sector, Reflectors(velocity))
-    return found.reshape(cube.shape) * ~muted
+    return noise
 
 
 def below(noise: np.ndarray, dt: float, fcut: float) -> np.ndarray:

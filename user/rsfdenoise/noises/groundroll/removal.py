@@ -1,5 +1,6 @@
 """The default: long stacks take the regular modes, and a joint estimate takes the rest."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -10,8 +11,9 @@ from rsfdenoise.estimation.flattened import Flattened, Reflectors
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.channels.bursts import bridged
+from rsfdenoise.noises.finding import share_removed, weighed
 from rsfdenoise.noises.groundroll.modes import regular_modes
-from rsfdenoise.noises.groundroll.scattered import scattered_roll
+from rsfdenoise.noises.groundroll.scattered import Survey, scattered_roll
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import above_floor, box, local_power
@@ -22,17 +24,34 @@ _NOISE_PERIODS = 3  # over which the power of the removed noise is measured
 _LEVEL_REACH = 1 / 4  # of a window, over which that of the stacks is
 
 
-def ground_roll(spread: Spread, sector: Sector | None, reflectors: Reflectors) -> np.ndarray:
+def _modes_by_side(spread: Spread, sector: Sector) -> np.ndarray:
+    return spread.by_side(partial(regular_modes, sector=sector))
+
+
+def ground_roll(
+    spread: Spread,
+    sector: Sector | None,
+    reflectors: Reflectors,
+    strength: float,
+    modes: Callable[[Spread, Sector], np.ndarray] = _modes_by_side,
+) -> np.ndarray:
     """What the first stage subtracts."""
-    if sector is None:
+    if sector is None or not (spread.is_filterable and strength):
         return np.zeros_like(spread.traces)
-    regular = spread.by_side(partial(regular_modes, sector=sector))
-    return regular + scattered_roll(spread.holding(spread.traces - regular), sector, reflectors)
+    survey = Survey.of(spread, sector, reflectors)
+    share = share_removed(weighed(survey.evidence.whole, strength))
+    if share and (regular := modes(spread, sector)).any():
+        regular = regular * np.float32(share * min(strength, 1))
+        rest = spread.holding(spread.traces - regular)
+        return regular + scattered_roll(rest, sector, reflectors, strength)
+    return survey.noise(strength)
 
 
-def all_noise(spread: Spread, sector: Sector | None, reflectors: Reflectors) -> np.ndarray:
+def all_noise(
+    spread: Spread, sector: Sector | None, reflectors: Reflectors, strength: float
+) -> np.ndarray:
     """What both stages subtract: all that does not stack along the reflections' velocity."""
-    roll = ground_roll(spread, sector, reflectors)
+    roll = ground_roll(spread, sector, reflectors, strength)
     rest = spread.holding(spread.traces - roll)
     if reflectors.velocity is None or not rest.is_filterable:
         return roll
