@@ -3,6 +3,7 @@ import pytest
 
 import rsfdenoise as rd
 from rsfdenoise import snr
+from rsfdenoise.modeling.waves import Canvas
 from rsfdenoise.noises.multiples import frames
 from rsfdenoise.published import pocs
 
@@ -86,6 +87,39 @@ def test_a_first_source_that_is_itself_delayed():
     later = rd.blend([record], dt, np.full((1, x.size), 0.1))
     found = rd.seislet_pocs(later, dt, x, ncomp=3, velocity=velocity, delay=delay + 0.1)
     assert snr(model.signal[:, :650], found[:, :650]) > 20
+
+
+def bent_sources():
+    """Two gathers whose events are no hyperbolas, so that only local f-k can part them."""
+    canvas, trace = Canvas(400, 0.004, 3), np.linspace(-1, 1, 96)
+    starts = np.array([[0.45], [0.6], [0.8], [1.0]])
+    shapes = 0.08 * np.sin(2 * trace + starts), 0.1 * trace**3 + 0.1 * starts * trace
+    gathers = [canvas.arrivals(starts + shape, np.ones((4, 1)), 28) for shape in shapes]
+    return gathers, 25.0 * np.arange(96), np.array([[0], [1]]) * canvas.rng.uniform(-0.4, 0.4, 96)
+
+
+@pytest.mark.parametrize("rounded", [False, True])
+def test_the_outer_traces_are_deblended_and_rounded_delays_are_corrected(rounded):
+    gathers, x, delay = bent_sources()
+    told = np.floor(delay / 0.004) * 0.004 if rounded else delay
+    found = rd.seislet_pocs(rd.blend(gathers, 0.004, delay), 0.004, x, delay=told, keep="all")
+    ends = [0, 1, -2, -1]
+    assert snr(gathers[0], found) > 30
+    assert snr(gathers[0][ends], found[ends]) > 17
+
+
+def test_delays_that_are_rounded_do_not_spoil_the_fitted_events():
+    model, record, delay, _ = blended()
+    told = np.round(delay / 0.004) * 0.004
+    assert snr(model.data, rd.seislet_pocs(*record, delay=told, keep="all")) > 40
+
+
+def test_shots_whose_times_are_a_little_wrong_do_not_diverge():
+    gathers, _, delay = bent_sources()
+    shots, times = np.concatenate(gathers), (3.0 * np.arange(96) + delay).ravel()
+    windows = np.floor((times + 1) / 0.004).astype(int)[:, None] + np.arange(400)
+    cut = np.bincount(windows.ravel(), shots.ravel())[windows]
+    assert snr(shots, rd.deblend(cut, 0.004, times)) > snr(shots, cut) + 10
 
 
 def test_picks_follow_each_order_of_multiple():

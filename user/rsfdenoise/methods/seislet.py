@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.noises.multiples import removal
 from rsfdenoise.noises.multiples.record import Record, check_components
 from rsfdenoise.operators.seislet import Seislet
@@ -13,6 +14,7 @@ from rsfdenoise.runtime import parallel
 _ITERATIONS, _PUBLISHED_ITERATIONS = 12, 50
 
 
+@times_in_seconds
 def seislet_pocs(
     data: ArrayLike,
     dt: float,
@@ -41,6 +43,7 @@ def seislet_pocs(
     return parts[0] if keep == "primaries" else parts.sum(0)
 
 
+@times_in_seconds
 def seislet_components(
     data: ArrayLike,
     dt: float,

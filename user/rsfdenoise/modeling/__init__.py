@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rsfdenoise.errors import require, require_at_least, require_choice
-from rsfdenoise.gathers.gather import require_positive
+from rsfdenoise.gathers.gather import require_positive, times_in_seconds
 from rsfdenoise.modeling import land, models
 from rsfdenoise.modeling.models import Model, Setting
 from rsfdenoise.modeling.waves import Canvas, at_level
@@ -59,6 +59,7 @@ def recipe_for(kind: str, sizes: Sequence[int] | None) -> Recipe:
     return replace(recipe, sizes=tuple(sizes))
 
 
+@times_in_seconds
 def gather_model(
     kind: str,
     *,

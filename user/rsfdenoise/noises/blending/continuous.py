@@ -4,8 +4,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least
-from rsfdenoise.gathers.gather import Gather, real_array, require_positive, shaped
-from rsfdenoise.noises.blending.localfk import LocalFk, garrote
+from rsfdenoise.gathers.gather import Gather, real_array, require_positive, shaped, times_in_seconds
+from rsfdenoise.noises.blending.localfk import INNER, LocalFk, garrote, with_margins
 from rsfdenoise.operators.blending import Recording
 from rsfdenoise.operators.fourier import mean_frequency, power
 from rsfdenoise.operators.smoothing import box, local_power
@@ -26,6 +26,7 @@ _MOST_FOLD = 50  # shots heard at once; more means that the times are not in sec
 _TINY = np.float32(1e-20)
 
 
+@times_in_seconds
 def deblend(
     data: ArrayLike, dt: float, times: ArrayLike, *, nt: int | None = None, niter: int = _STEPS
 ) -> np.ndarray:
@@ -57,7 +58,11 @@ def deblend(
     )
     if fold.max() == 1:
         return gather.less(np.zeros_like(gather.samples))
-    return gather.less(gather.samples - _separated(gather, recording, niter))
+    if live.ndim == 1:  # the margins of a carpet would cost as much as the carpet
+        separated = _separated(Gather.of(with_margins(gather.original)), recording, niter)[INNER]
+    else:
+        separated = _separated(gather, recording, niter)
+    return gather.less(gather.samples - separated)
 
 
 def _cut(recording: np.ndarray, starts: np.ndarray, nt: int) -> np.ndarray:
@@ -72,17 +77,20 @@ def _cut(recording: np.ndarray, starts: np.ndarray, nt: int) -> np.ndarray:
 def _separated(gather: Gather, recording: Recording, steps: int) -> np.ndarray:
     """Steps of x <- shrink(x + (d - comb(blend(x))) / fold), under a falling threshold."""
     data, live, recorded = gather.samples, gather.live, ~gather.muted[gather.live]
-    period = 1 / mean_frequency(data[live], 1.0)
+    period, fold = 1 / mean_frequency(data[live], 1.0), recording.fold
     frames = [LocalFk(data.shape, n, periods * period) for n, periods in _TILES[live.ndim]]
     thresholds = [_thresholds(frame, data, steps) for frame in frames]
 
     def corrected(shots: np.ndarray, share: np.ndarray) -> np.ndarray:
-        heard, result = recording.comb(recording.blend(shots[live])), shots.copy()
-        result[live] += (data[live] - heard) * share * recorded
+        misfit = (data[live] - recording.comb(recording.blend(shots[live]))) * recorded
+        # Where times are slightly wrong, two cuts of one moment disagree. Their mean is taken,
+        # or the difference would pile up from step to step.
+        agreed, result = recording.comb(recording.blend(misfit / fold)), shots.copy()
+        result[live] += agreed * share * recorded
         return result
 
     shots = previous = recent = np.zeros_like(data)
-    last, stride = min(len(frames), steps), _STRIDE / recording.fold
+    last, stride = min(len(frames), steps), _STRIDE / fold
     for step in range(steps):
         frame, (levels, tilt) = frames[step % len(frames)], thresholds[step % len(frames)]
         cells = frame.forward(corrected(shots + _MOMENTUM * (shots - previous), stride))

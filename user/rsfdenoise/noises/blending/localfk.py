@@ -9,6 +9,16 @@ from rsfdenoise.operators.tiles import Tiling
 _WINDOW_BLUR = 1.5  # of the misfit's power, over the windows of each spatial axis
 _MISFIT_BLUR = (1.5, 2.0)  # tiles of time and frequencies
 _TIME_BLUR, _FREQUENCY_BLUR = 0.5, 0.6  # of a cell's own power
+_MARGIN = 6  # traces; about half of the smallest tile
+INNER = slice(_MARGIN, -_MARGIN)  # the traces between the margins
+
+
+def with_margins(gather: np.ndarray) -> np.ndarray:
+    """With unrecorded traces at both ends, into which an estimate may run on.
+
+    Without them the outer tiles cut events off, and a cut is no sparser than interference.
+    """
+    return np.pad(gather, ((_MARGIN, _MARGIN), (0, 0)))
 
 
 class LocalFk:

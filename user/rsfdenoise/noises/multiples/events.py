@@ -30,6 +30,7 @@ _LAG_WINDOW = 1.5  # of that reach; longer lags of the autocorrelation belong to
 _TAPER = 1 / 3  # of a Hann window's height; the wavelet is tapered only below it
 _STRONGEST = 24  # events, from which the wavelet is learnt
 _DAMPING = 1e-3  # of the largest weight, for taps that few of them record
+_ALL = slice(None)
 
 
 @dataclass(frozen=True)
@@ -83,7 +84,7 @@ class Pursuit:
         velocities = _farthest(self.geometry) / np.maximum(np.abs(rows["lag"]), _LEAST_LAG) / dt
         return Events(rows["time"] * dt, velocities, _strengths(rows))
 
-    def drawn(self, source: int, chosen: np.ndarray) -> np.ndarray:
+    def drawn(self, source: int, chosen: np.ndarray | slice = _ALL) -> np.ndarray:
         """A gather of the `chosen` ones among `events(source)`, in that source's own time."""
         rows = self.table[self.table["source"] == source][chosen]
         own_time = self.layout._replace(shifts=np.zeros_like(self.layout.shifts))

@@ -51,7 +51,8 @@ def separate(
         rest = _deblended(record, record.samples)
         parts, labels = np.zeros_like(parts), np.zeros_like(labels)
     elif not record.erratic:
-        rest = _deblended(record, rest)
+        known = np.array([pursuit.drawn(source) for source in range(len(record.firings))])
+        rest = dithered.with_delays(rest, record.firings, record.recorded, record.period, known)
     if ncomp == 1 or sum_only:
         parts[0] += rest
         return parts

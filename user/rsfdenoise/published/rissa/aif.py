@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsfdenoise.gathers.gather import Gather, require_positive
+from rsfdenoise.gathers.gather import Gather, require_positive, times_in_seconds
 from rsfdenoise.operators.fourier import fast_length, irfft, power, rfft
 from rsfdenoise.operators.smoothing import box
 
 
+@times_in_seconds
 def average_frequency(data: ArrayLike, dt: float, *, window: float = 0.1) -> np.ndarray:
     """The local mean frequency of each trace in hertz; zero where the trace is silent.
 
