@@ -52,8 +52,8 @@ def recursion_remainder(trace, nrec, niter):
 
 def rissa(trace, ncomp, nrec, niter, length):
     rest, parts = np.pad(trace, (0, length - trace.size)), []
-    for _ in range(ncomp):
-        parts.append(recursion_remainder(rest, nrec, niter))
+    for k in range(1, ncomp + 1):
+        parts.append(recursion_remainder(rest, nrec, min(k, niter)))
         rest = rest - parts[-1]
     return np.array([*parts, rest])[:, : trace.size]
 

@@ -16,15 +16,27 @@ def spread(**case):
     return model, dt, np.hypot(x, y[:, None])
 
 
-def test_the_spectral_recursion_is_algorithm_1():
+@pytest.mark.parametrize("niter", [3, 20])
+def test_the_spectral_recursion_is_algorithm_1(niter):
     traces = spread()[0].data[3, :3]
-    parts = rissa(traces, ncomp=3, nrec=4, niter=12)
+    parts = rissa(traces, ncomp=6, nrec=4, niter=niter)
     assert snr(traces, parts.sum(0)) > 120
     for index, trace in enumerate(traces):
         expected = literal.rissa(
-            trace.astype(float), 3, 4, 12, TimeTransform.padded(400, 1, 128).length
+            trace.astype(float), 6, 4, niter, TimeTransform.padded(400, 1, 128).length
         )
         assert min(map(snr, expected, parts[:, index])) > 50
+
+
+def test_the_components_are_falling_bands_and_the_mute_keeps_the_upper_ones():
+    model, dt, offset = spread(dt=0.002, sizes=(800, 24, 20), snr=10)
+    spectra = np.sum(np.abs(np.fft.rfft(rissa(model.data[10]))) ** 2, 1)
+    means = spectra @ np.fft.rfftfreq(800, dt) / spectra.sum(1)
+    assert (np.diff(means) < 0).all()
+    assert means[-2] > 25 > 12 > means[-1]
+    muted = rimssa(model.data, dt, offset, **CONE, stage="mute", paper=True)
+    cone = Geometry(offset.ravel(), 800, dt).sector(230, 650, 0).reshape(muted.shape) == 1
+    assert np.sum((muted * model.signal)[cone]) > 0.5 * np.sum(model.signal[cone] ** 2)
 
 
 def test_the_pooled_recursion_is_algorithm_2():

@@ -28,7 +28,7 @@ def main(par: Parameters, rsf: Files) -> None:
     paper = par.bool("paper", False)  # run the method as published
     ncomp = par.int("ncomp", 7)  # with paper=y, RI-SSA components of the mute
     nrec = par.int("nrec", 10)  # with paper=y, its recursions
-    niter = par.int("niter", 20)  # with paper=y, its iterations
+    niter = par.int("niter", 20)  # with paper=y, its most iterations; component k takes k
     operator = par.int("operator", 5)  # with paper=y, traces along each side of the RI-MSSA square
     mrec = par.int("mrec", 31)  # with paper=y, its recursions
     miter = par.int("miter", 21)  # with paper=y, its iterations

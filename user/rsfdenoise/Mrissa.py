@@ -18,7 +18,7 @@ def main(par: Parameters, rsf: Files) -> None:
     parts = rsf.Output("out")
     ncomp = par.int("ncomp", 7)  # components, not counting the remainder
     nrec = par.int("nrec", 10)  # recursions for each component
-    niter = par.int("niter", 20)  # iterations for each recursion
+    niter = par.int("niter", 20)  # most iterations in a recursion; component k takes k
     require_at_least(1, ncomp=ncomp)
     memory_allows(par, 16 * ncomp * (traces.size // traces.header.count(2)), "one split gather")
 

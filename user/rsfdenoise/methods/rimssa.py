@@ -69,7 +69,7 @@ def rimssa(
         stage: "mute", "coherence", or "both" in that order.
         ncomp: RI-SSA components of the published mute (K).
         nrec: Its recursions (J).
-        niter: Its iterations (N).
+        niter: Its most iterations (N); component k takes k.
         operator: Traces along each side of the published RI-MSSA's square.
         mrec: Its recursions.
         miter: Its iterations.

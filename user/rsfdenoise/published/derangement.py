@@ -17,7 +17,8 @@ from rsfdenoise.operators.tiles import Tiling
 log = logging.getLogger(__name__)
 
 ORDERS = ("derange", "permute", "none")
-GROUPS, WINDOW = 3, 21  # as in the paper
+GROUPS = 3  # as in the paper's field record
+WINDOW = 21  # traces; the paper takes 25 on its model and 15 on its field record
 
 _GATE = 2.0  # periods on either side of a sample
 _GROUP_WINDOWS = 2  # over which a group must be flat; over more, real refractions curve too much

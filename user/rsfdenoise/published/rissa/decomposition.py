@@ -26,7 +26,7 @@ def rissa(data: ArrayLike, *, ncomp: int = 7, nrec: int = 10, niter: int = 20) -
         data: Traces, time last.
         ncomp: Components (the paper's K).
         nrec: Recursions for each component (J).
-        niter: Iterations for each recursion (N).
+        niter: The most iterations in a recursion (N). Component k takes k of them.
 
     Returns:
         An array of shape (ncomp + 1, *data.shape) that sums to the data. The weakest band comes
@@ -49,12 +49,12 @@ def check_counts(nrec: int, niter: int) -> None:
 
 
 def components(traces: np.ndarray, ncomp: int, nrec: int, niter: int) -> np.ndarray:
-    """One batch of `rissa`."""
+    """One batch of `rissa`: Algorithm 1, whose inner loop runs to the component's number."""
     transform = TimeTransform.padded(traces.shape[-1], 1.0, _GUARD)
     rest = transform.forward(traces)
     parts = np.empty((ncomp + 1, *traces.shape), np.float32)
     for index in range(ncomp):
-        part = rest * _gain(rest, nrec, niter, rest.shape[1])
+        part = rest * _gain(rest, nrec, min(index + 1, niter), rest.shape[1])
         parts[index] = transform.inverse(part)
         rest -= part
     parts[-1] = traces - parts[:-1].sum(0)
@@ -62,7 +62,10 @@ def components(traces: np.ndarray, ncomp: int, nrec: int, niter: int) -> np.ndar
 
 
 def coherent_part(cube: np.ndarray, operator: int, nrec: int, niter: int) -> np.ndarray:
-    """Algorithm 2 on the square of traces about each: the input less what the recursion leaves."""
+    """Algorithm 2 on the square of traces about each: the input less what the recursion leaves.
+
+    The paper gives no number of components here, so this is one pass with `niter` iterations.
+    """
     ny, nx, nt = cube.shape
     sizes = min(operator, ny), min(operator, nx)
     starts = [

@@ -14,7 +14,7 @@ from rsfdenoise.published.stacking.amplitudes import Stacks
 
 log = logging.getLogger(__name__)
 
-WINDOW = 11  # traces, as in the paper
+WINDOW = 11  # traces; the paper states no width
 _DAMPING = 0.3  # B-9 is singular where both waves have one moveout
 _AMPLITUDE_SPREAD = 0.15  # how far reflections' amplitudes may stray among neighbours
 _DEPENDENT_SAMPLES = 10  # band-limited noise has about one independent sample in this many
