@@ -25,4 +25,4 @@ def weighed(evidence: float, strength: float) -> float:
 def share_removed(evidence: float) -> float:
     """Nothing up to 1, then smoothly more, and all from `PLAIN` on."""
     along = min(max((evidence - 1) / (PLAIN - 1), 0.0), 1.0)
-    return along * along * (3 - 2 * along)
+    return 1 - (1 - along) ** 3 * (1 + 3 * along)

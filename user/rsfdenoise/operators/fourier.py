@@ -134,3 +134,10 @@ def mean_frequency(traces: np.ndarray, dt: float) -> float:
     spectrum = (spectra / (spectra.sum(1, keepdims=True) + 1e-30)).sum(0)
     centre = spectrum @ np.fft.rfftfreq(traces.shape[-1], dt) / (spectrum.sum() + 1e-30)
     return max(float(centre), 1 / (traces.shape[-1] * dt))
+
+
+def low_cut(traces: np.ndarray, corner: float) -> np.ndarray:
+    """A zero-phase Butterworth filter of order 4, with its corner in cycles per sample."""
+    transform = TimeTransform.padded(traces.shape[-1], 1.0, min(2 / corner, traces.shape[-1]))
+    gains = 1 - 1 / (1 + (transform.frequencies / corner) ** 8)
+    return transform.inverse(transform.forward(traces) * gains.astype(np.float32))

@@ -11,14 +11,16 @@ from rsfdenoise.estimation.onset import first_arrivals
 from rsfdenoise.estimation.semblance import picked_traces, stacking_velocity
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.operators.fourier import mean_frequency, power
-from rsfdenoise.operators.smoothing import blurred, levelled
+from rsfdenoise.operators.fourier import low_cut, mean_frequency, power
+from rsfdenoise.operators.smoothing import blurred, levelled, logistic
 
 _GAIN_PERIODS = 3.0  # of the noise, in the gain control before velocities are picked
 _TILE_PERIODS = 3.2  # of the noise
 _SLOWEST_REFLECTION = 0.9  # of vmax
 _FASTEST_ONSET = 30.0  # times vmax
 _REFLECTION_BLUR = (1.5, 0.7, 0.5)  # traces, frequencies and tiles
+_FIRST_ARRIVALS = 3.0  # periods that they last; the coda fades in over as many again
+_LOW_BAND, _LOW_SLOPE = 0.44, 8.0  # of the reflections' mean frequency, and the edge's order
 _UNEXPLAINED = 6.0  # in the noise's band, the residual's power over the reflections'
 
 
@@ -47,14 +49,14 @@ class Parted:
         levels = Levels.of(spread.traces, spread.recorded)
         gain, period = levels.gain(), 1 / levels.excess(inside).centre
         chosen = picked_traces(geometry)
-        quiet, picked = levels.quietened(chosen), geometry.select(chosen)
-        pilot = quiet * gain[chosen]
+        pilot, picked = levels.quietened(chosen) * gain[chosen], geometry.select(chosen)
         velocity = reflectors.velocity
         if velocity is None:
             slowest = _SLOWEST_REFLECTION * sector.vmax
             velocity = stacking_velocity(levelled(pilot, _GAIN_PERIODS * period), picked, slowest)
         beat = 1 / mean_frequency(pilot, 1.0)
-        onset = first_arrivals(quiet, picked, (sector.vmax, _FASTEST_ONSET * sector.vmax), beat)
+        speeds = sector.core, _FASTEST_ONSET * sector.vmax
+        onset = first_arrivals(low_cut(spread.traces[chosen], 1 / beat), picked, speeds, beat)
         behind = (geometry.times - onset.times(geometry)[:, None]) / (beat * geometry.dt)
 
         steady = levels.steady_noise(spread.traces)
@@ -89,6 +91,43 @@ class Parted:
         left = (self.variance * self.sector).sum((0, 2)) + 1e-30
         share = np.maximum(1 - _UNEXPLAINED * reflected / left, 0)
         return Excess(excess.frequencies, excess.spectrum * share + 1e-30)
+
+    @cached_property
+    def coda(self) -> np.ndarray:
+        """From 0 to 1, how far each tile is recorded and clear of the first arrivals."""
+        behind = self.flat.at_centres(self.behind_onset) / _FIRST_ARRIVALS - 1
+        return np.clip(behind, 0, 1) * self.flat.recorded
+
+    @property
+    def low_band(self) -> np.ndarray:
+        """A step that is 1 below the reflections' band, as (frequency, 1)."""
+        edge = _LOW_BAND * self._middle_frequency
+        return logistic(-_LOW_SLOPE * np.log(self.flat.frequencies[:, None] / edge + 1e-6))
+
+    @property
+    def roughness(self) -> np.float32:
+        """The residual over the stack, high in the reflections' band.
+
+        It is large where statics or a wrong velocity keep reflections from stacking.
+        """
+        stack = self._stack_spectrum
+        upper = np.sqrt(stack) * (self.flat.frequencies >= self._middle_frequency)
+        return np.float32(
+            np.exp(np.average(np.log(self._spectrum(self.variance) / stack), 0, upper))
+        )
+
+    @cached_property
+    def _stack_spectrum(self) -> np.ndarray:
+        return self._spectrum(self.reflected)
+
+    @property
+    def _middle_frequency(self) -> float:
+        return float(np.average(self.flat.frequencies, 0, np.sqrt(self._stack_spectrum)))
+
+    def _spectrum(self, level: np.ndarray) -> np.ndarray:
+        """The geometric mean in the sector, with every tile brought to one level."""
+        shares = level / self.flat.background.sum(1, keepdims=True) + np.float32(1e-9)
+        return np.exp(spectrum_in(np.log(shares), self.coda * self.sector)[:, 0])
 
     def traces(self, cells: np.ndarray) -> np.ndarray:
         """Cells as (trace, time), before NMO and gain."""

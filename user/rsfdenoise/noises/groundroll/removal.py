@@ -39,7 +39,7 @@ def ground_roll(
     if sector is None or not (spread.is_filterable and strength):
         return np.zeros_like(spread.traces)
     survey = Survey.of(spread, sector, reflectors)
-    share = share_removed(weighed(survey.evidence.whole, strength))
+    share = share_removed(weighed(survey.evidence, strength))
     if share and (regular := modes(spread, sector)).any():
         regular = regular * np.float32(share * min(strength, 1))
         rest = spread.holding(spread.traces - regular)

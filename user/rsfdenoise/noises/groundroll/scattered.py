@@ -10,8 +10,8 @@ import numpy as np
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.noises.finding import weighed
-from rsfdenoise.noises.groundroll.evidence import Evidence
+from rsfdenoise.noises.finding import share_removed, weighed
+from rsfdenoise.noises.groundroll.evidence import evidence_of
 from rsfdenoise.noises.groundroll.parted import Parted
 from rsfdenoise.noises.groundroll.shares import Shares
 from rsfdenoise.operators.tiles import Tiling
@@ -23,7 +23,7 @@ log = logging.getLogger(__name__)
 _PART_TRACES = 240  # at least; enough to measure the spectra of noise and reflections
 _OVERLAP = 20  # traces, about one window of the stacks
 _FRONT = 0.8  # periods of the noise by which a wavelet may begin before its arrival
-_CORRIDOR = (3.0, 6.0)  # periods behind the first arrivals, over which the filter fades in
+_CORRIDOR = (-3, -1.5, 3, 6)  # periods behind the first arrivals: the corners of their taper
 
 
 @dataclass(frozen=True)
@@ -34,18 +34,18 @@ class Survey:
     sector: Sector
     reflectors: Reflectors
     parted: Parted
-    evidence: Evidence
+    evidence: float
 
     @classmethod
     def of(cls, spread: Spread, sector: Sector, reflectors: Reflectors) -> "Survey":
         near = spread.nearest(_PART_TRACES) if _parts(spread) else spread
         parted = Parted.of(near, sector, reflectors)
-        return cls(spread, sector, reflectors, parted, Evidence.of(parted))
+        return cls(spread, sector, reflectors, parted, evidence_of(parted))
 
     def noise(self, strength: float) -> np.ndarray:
-        evidence = weighed(self.evidence.whole, strength)
+        share = share_removed(weighed(self.evidence, strength))
         spread, parted, noise = self.spread, self.parted, np.zeros_like(self.spread.traces)
-        if evidence <= 1:
+        if not share:
             return noise
         log.info(
             "scattered ground roll about %.3g Hz, over reflections of %.4g to %.4g",
@@ -54,14 +54,14 @@ class Survey:
         )  # fmt: skip
         count, parts = len(noise), _parts(spread)
         if not parts:
-            return _subtracted(parted, self.evidence, self.sector, evidence, strength)
+            return share * _subtracted(parted, self.sector, strength)
         reflectors = replace(self.reflectors, velocity=parted.flat.velocity)
         tiling = Tiling.evenly(count, math.ceil((count - _OVERLAP) / parts) + _OVERLAP, parts)
-        in_part = partial(_in_part, self.sector, reflectors, evidence, strength)
+        in_part = partial(_in_part, self.sector, reflectors, strength)
         found = parallel.spread(in_part, (spread.part(p) for p, _ in tiling), parts, noise.size)
         for (place, taper), part in zip(tiling, found, strict=True):
             noise[place] += taper[:, None] * part
-        return noise
+        return share * noise
 
 
 def scattered_roll(
@@ -78,27 +78,22 @@ def _parts(spread: Spread) -> int:
     return 0 if spread.grid is not None else 2 * (len(spread.traces) // (2 * _PART_TRACES))
 
 
-def _in_part(
-    sector: Sector, reflectors: Reflectors, evidence: float, strength: float, spread: Spread
-) -> np.ndarray:
-    parted = Parted.of(spread, sector, reflectors)
-    return _subtracted(parted, Evidence.of(parted), sector, evidence, strength)
+def _in_part(sector: Sector, reflectors: Reflectors, strength: float, spread: Spread) -> np.ndarray:
+    return _subtracted(Parted.of(spread, sector, reflectors), sector, strength)
 
 
-def _subtracted(
-    parted: Parted, local: Evidence, sector: Sector, evidence: float, strength: float
-) -> np.ndarray:
+def _subtracted(parted: Parted, sector: Sector, strength: float) -> np.ndarray:
     geometry = parted.flat.spread.geometry
     if not parted.flat.recorded.any():
         return np.zeros_like(parted.gain)
-    noise = parted.traces(Shares(parted, local).noise(evidence, strength)) + parted.steady
+    cells = Shares(parted).noise(strength)
 
     def arrived(velocity: float) -> np.ndarray:
         early = geometry.distance[:, None] / velocity - geometry.times
         return np.clip(1 - early / (_FRONT * parted.period * geometry.dt), 0, 1).astype(np.float32)
 
-    # The first arrivals stay, except near the source, where the cone's core overtakes them.
-    start, end = _CORRIDOR
-    behind = np.clip((parted.behind_onset - start) / (end - start), 0, 1)
-    core = arrived(math.sqrt(sector.vmin * sector.vmax))
-    return noise * arrived(sector.vmax) * np.maximum(behind, core)
+    # The first arrivals keep their band, except where the cone's core overtakes them.
+    corridor = np.interp(parted.behind_onset, _CORRIDOR, (0, 1, 1, 0)).astype(np.float32)
+    spared = corridor * (1 - arrived(sector.core))
+    noise = parted.traces(cells) - spared * parted.traces(cells * (1 - parted.low_band))
+    return (noise + parted.steady) * arrived(sector.vmax)

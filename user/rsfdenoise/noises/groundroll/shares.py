@@ -12,7 +12,6 @@ from functools import cached_property
 import numpy as np
 
 from rsfdenoise.estimation.background import background
-from rsfdenoise.noises.groundroll.evidence import Evidence
 from rsfdenoise.noises.groundroll.parted import Parted, spectrum_in
 from rsfdenoise.operators.fourier import power
 from rsfdenoise.operators.smoothing import blurred, logistic
@@ -20,6 +19,7 @@ from rsfdenoise.operators.smoothing import blurred, logistic
 _ROUGH_TRACES = 30.0  # over which the residual's own background is averaged
 _LEAST_ROUGH = 0.004  # of the record's background
 _ROUGH_SHARE, _ROUGH_BLUR = 1.55, 4.0  # of the reflections' power over that many traces
+_OWN_BLUR = (0.0, 1.0, 0.5)  # traces, frequencies and tiles; single geophones shake more
 _LOUDNESS_TRACES = 3.0
 _QUIET_TILES = 0.4  # the share of the record that stands for a place without noise
 _KNEE = 1.5  # times the noise's mean frequency, from which its power must fall
@@ -27,71 +27,77 @@ _FALL, _LEAST_FALL = 1.5, 0.5  # the power of frequency by which it does so
 _CLEAR_TRACES = 24.0  # over which reflections are read where the noise is absent
 _FAINT = np.float32(0.01)  # of the background; fainter reflections count as this
 
-# Each sum's constant, and then the weights of its terms.
-_NOISE_OVER_ROUGH = (-0.38, 0.67, 1.88, -0.73)  # G / Q; contrast; the record's whole level
-_IN_BAND = (2.86, 1.39, 0.67)  # the spectrum's fall; the least G / Q at lower frequencies
-_BURST = (-6.84, 0.67, 1.23)  # the cell's own residual over Q; the surplus
-_FALSE_STACK = (-2.69, 1.0, -1.0, 0.73)  # G, contrast and stack, against the stack in clear places
-_STACK_TO_SPARE = (1.55, -0.9, -1.0)  # G over the background; contrast
-_PLACE = (2.5, 3.0, 1.3)  # the sector's evidence; the tile's
-_LEAST_TILE = 0.002
+# Each sum's constant, and then the weights of its terms, in the order of the code below.
+_NOISE_OVER_ROUGH = (0.86, 0.45, 0.98, 0.44, 1.88, -1.44, -0.51, -0.36, -0.93)
+_IN_BAND = (3.68, 1.68, 0.68)
+_FALSE_STACK = (-1.8, 0.85, -0.9, 0.55, -0.9, -0.41)
 
 
 class Shares:
-    """Spectra here are natural logarithms of ratios of power, as (frequency, 1)."""
+    """Names that begin with `log_` are natural logarithms of ratios of power.
 
-    def __init__(self, parted: Parted, evidence: Evidence) -> None:
-        self.parted, self.evidence, self.flat = parted, evidence, parted.flat
+    They are (trace, frequency, tile), or (frequency, 1) where they hold for the whole record.
+    """
+
+    def __init__(self, parted: Parted) -> None:
+        self.parted, self.flat = parted, parted.flat
         self.peak = parted.excess.peak
         self.log_variance = np.log(parted.variance)
         self.log_background = np.log(self.flat.background)
-        self.roll = self._falling(self.log_variance, _FALL)
+        self.log_roll = self._falling(self.log_variance, _FALL)
+        own_background = background(parted.variance, self.flat.recorded, _ROUGH_TRACES)
+        self.quiet_residual = np.minimum(own_background, self.flat.background)
 
-    def noise(self, evidence: float, strength: float) -> np.ndarray:
-        """The cells to subtract, on that much `evidence` above 1 for the whole sector."""
-        tile = np.log(strength * blurred(self.evidence.tile, 0, 0, 1) + _LEAST_TILE)
-        share = _weight(_PLACE, np.log(evidence - 1), tile) * self._of_residual(strength)
-        return share * (self.parted.residual + self._of_stack() * self.parted.reflections)
+    def noise(self, strength: float) -> np.ndarray:
+        """The cells to subtract. `strength` multiplies the noise's power over the signal's."""
+        parted = self.parted
+        false_stack = self._of_stack() * parted.reflections
+        return self._of_residual(strength) * (parted.residual + false_stack)
 
     def _of_residual(self, strength: float) -> np.ndarray:
         parted, flat = self.parted, self.flat
-        quiet = np.minimum(
-            background(parted.variance, flat.recorded, _ROUGH_TRACES), flat.background
-        )
         reflected = blurred(power(parted.reflections), _ROUGH_BLUR)
-        rough = quiet + _LEAST_ROUGH * flat.background + _ROUGH_SHARE * reflected
-        over_rough = self.log_variance - np.log(rough / np.float32(strength))
-
-        ratio = self.log_variance - self.log_background
-        contrast = self._contrast(ratio)
-        contrast[: self.peak] = contrast[self.peak]
-        contrast = np.minimum.accumulate(contrast) - self._stack_contrast
-        level = spectrum_in(self._loudness, flat.recorded) + spectrum_in(ratio, self._quiet_tiles)
-        own = over_rough + 2 * (self.roll - self.log_variance)
-        roll = _weight(_NOISE_OVER_ROUGH, own, contrast, level)
-
+        rough = self.quiet_residual + _LEAST_ROUGH * flat.background + _ROUGH_SHARE * reflected
+        log_over_rough = self.log_variance - np.log(rough / np.float32(strength))
+        log_over_usual = self.log_variance - self.log_background
+        log_contrast = self._contrast(log_over_usual)
+        log_contrast[: self.peak] = log_contrast[self.peak]
+        own_trace = blurred(power(parted.residual), *_OWN_BLUR) / parted.variance
+        share = _weight(
+            _NOISE_OVER_ROUGH,
+            log_over_rough,
+            self.log_roll - self.log_variance,  # what rises again with frequency is no ground roll
+            np.log(own_trace + 2 * _FAINT),
+            np.minimum.accumulate(log_contrast),  # the noise's band is loud only in places
+            self._log_stack_contrast,  # but so may the reflections' be
+            spectrum_in(self._log_loudness, flat.recorded),
+            spectrum_in(log_over_usual, self._quiet_tiles),
+            np.log(flat.frequencies[:, None] / parted.excess.centre + 10 * _FAINT, dtype="f4"),
+        )
+        # The band ends where the record's residual stops falling, or first sinks to Q.
         whole = np.log(flat.background.sum(1, keepdims=True))
-        shape = spectrum_in(self.log_variance - whole, flat.recorded)
-        fall = self._falling(shape, _LEAST_FALL) - shape
-        roll *= _weight(_IN_BAND, fall, self._falling(over_rough, 0))
-        burst = _weight(_BURST, over_rough, self.evidence.surplus)
-        return roll + burst - roll * burst
+        log_shape = spectrum_in(self.log_variance - whole, flat.recorded)
+        log_fall = self._falling(log_shape, _LEAST_FALL) - log_shape
+        return share * _weight(_IN_BAND, log_fall, self._falling(log_over_rough, 0))
 
     def _of_stack(self) -> np.ndarray:
         """Loud noise stacks into false reflections, stronger than those in clear places."""
-        flat, contrast = self.flat, self._stack_contrast
+        flat, variance = self.flat, self.parted.variance
         stack = power(self.parted.reflections) / flat.background
-        clear = flat.recorded / (1 + np.minimum(self.parted.variance / flat.background, 1e6)) ** 3
+        clear = flat.recorded / (1 + np.minimum(variance / flat.background, 1e6)) ** 3
         seen, weight = (blurred(x, _CLEAR_TRACES, 0, 1) for x in (clear * stack, clear))
-        usual = seen / (weight + np.float32(1e-30)) + _FAINT / 10
-        loudness = self.roll - self.log_background
-        false = _weight(
-            _FALSE_STACK, loudness - np.log(usual), contrast, np.log(stack / usual + _FAINT)
+        usual_stack = seen / (weight + np.float32(1e-30)) + _FAINT / 10
+        return _weight(
+            _FALSE_STACK,
+            self.log_roll - self.log_background,
+            np.log(usual_stack),
+            np.log(stack / usual_stack + _FAINT),
+            self._log_stack_contrast,
+            np.log(variance / self.quiet_residual),
         )
-        return false * _weight(_STACK_TO_SPARE, loudness, contrast)
 
     @cached_property
-    def _loudness(self) -> np.ndarray:
+    def _log_loudness(self) -> np.ndarray:
         """Of each tile in the noise's band, over the background."""
         excess, ratio = self.parted.excess, self.parted.variance / self.flat.background
         band = (excess.spectrum / excess.strength).astype(np.float32)
@@ -100,10 +106,12 @@ class Shares:
     @cached_property
     def _quiet_tiles(self) -> np.ndarray:
         recorded = self.flat.recorded
-        return recorded & (self._loudness <= np.quantile(self._loudness[recorded], _QUIET_TILES))
+        return recorded & (
+            self._log_loudness <= np.quantile(self._log_loudness[recorded], _QUIET_TILES)
+        )
 
     @cached_property
-    def _stack_contrast(self) -> np.ndarray:
+    def _log_stack_contrast(self) -> np.ndarray:
         return self._contrast(np.log(self.parted.reflected / self.flat.background + _FAINT))
 
     def _contrast(self, logs: np.ndarray) -> np.ndarray:
