@@ -17,6 +17,7 @@ from rsfdenoise.cli.common import (
     offsets,
     time_functions,
 )
+from rsfdenoise.cli.geometry import length_unit
 from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.methods.cadzow import cadzow_derange
 from rsfdenoise.stream.words import as_floats
@@ -33,6 +34,7 @@ def main(par: Parameters, rsf: Files) -> None:
     air = par.float("air", None)  # velocity of an air wave, which is removed first
     dip = par.float("dip", 10.0)  # steepest dip of the reflectors to keep, in degrees
     tail = par.float("tail", 0.3)  # seconds that the noise lasts after its slowest arrival
+    strength = par.float("strength", 1.0)  # under 1 removes less; 10 filters whatever is there
     groups = par.int("groups", None)  # most groups to scan for: 6, or exactly 3 as published
     window = par.int("window", None)  # traces in a window: 24, or 21 as published
     protect = par.bool("protect", True)  # without velocity=, keep reflections slower than vmax
@@ -47,7 +49,7 @@ def main(par: Parameters, rsf: Files) -> None:
     remove = partial(
         cadzow_derange, dt=shots.header.dt, t0=shots.header.t0, vel=speeds, vmin=vmin, vmax=vmax,
         tail=tail, groups=groups, window=window, order=order, rank=rank, seed=seed, paper=paper,
-        protect=protect, dip=dip, air=air,
+        protect=protect, dip=dip, air=air, strength=strength, unit=length_unit(shots.header),
     )  # fmt: skip
     filter_gathers(
         par, rsf, shots, axes, remove, offset=offsets(par, rsf, shots, axes),

@@ -9,10 +9,11 @@ from numpy.typing import ArrayLike
 from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.trains.wavetrains import VELOCITY_TOLERANCE
-from rsfdenoise.gathers.gather import Gather, require_positive
+from rsfdenoise.gathers.gather import Gather, require_positive, times_in_seconds
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
-from rsfdenoise.methods.picks import AIR_WAVE, RINGING, Pick, pick_of
+from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.methods.picks import AIR_WAVE, RINGING, Pick, check_strength, pick_of
 from rsfdenoise.noises.airwave.removal import air_wave
 from rsfdenoise.noises.ringing import removal
 from rsfdenoise.published import derangement
@@ -22,6 +23,7 @@ _GROUPS = 6
 _SCANNED_RANGE = 8  # vmax over vmin, where only the first is given
 
 
+@times_in_seconds
 def cadzow_derange(
     data: ArrayLike,
     dt: float,
@@ -59,8 +61,8 @@ def cadzow_derange(
         vmin: The slowest velocity to scan, by default `vmax` / 8. Beside `vel`, it only widens
             the sector.
         vmax: The fastest.
-        velocity: The reflections' RMS velocity at each time. Without it they are taken to be at
-            least 0.35 times as fast as the fastest noise.
+        velocity: The reflections' RMS velocity at each time. Without it one is picked, from 0.35
+            times the fastest noise's up.
         tail: Seconds after the slowest arrival in which less coherent noise is removed too.
         groups: The most groups to scan for; 6, or exactly 3 as published.
         window: Traces in a window; 24, or 21 as published.
@@ -74,14 +76,19 @@ def cadzow_derange(
         dip: The steepest dip of the reflectors that are to be kept, in degrees.
         air: The velocity of an air wave, which is removed before the groups.
         picks: What `denoise_with_picks` found, in place of a new search.
-        strength: Less than 1 removes less, and more than 1 asks for less evidence.
+        strength: Under 1, the share of the noise to remove. Over 1, less evidence is asked for,
+            and at about 10 whatever is steep in the sector goes.
         unit: That of the offsets, such as "m" or "ft", which fixes the speed of sound.
+
+    Returns:
+        The signal as float32, in the shape of `data`; unchanged if no noise is evident.
     """
     shot = Shot.of_lines(data, dt, offset, t0, unit)
     known = [] if vel is None else [float(v) for v in np.atleast_1d(vel)]
     require_positive(tail=tail, vmin=vmin, air=air)
     require_choice("order", "derange" if order is None else order, derangement.ORDERS)
-    require_at_least(0, seed=seed, strength=strength)
+    require_at_least(0, seed=seed)
+    check_strength(strength)
     require_at_least(1, groups=groups, rank=rank)
     check_window(window)
     check_dip(dip)
@@ -89,29 +96,31 @@ def cadzow_derange(
     rms = shot.geometry.velocity_trace(velocity)
     reflectors = Reflectors(rms, dip, window or Reflectors.window)
 
-    def without_groups(shot: Shot, span: tuple[float, float]) -> np.ndarray:
-        shot.geometry.check_velocities(*span)
+    def groups_in(spread: Spread, sector: Sector, strength: float) -> np.ndarray:
         if not (paper or order or rank):
-            search = removal.Search(Sector(*span, tail), known, groups or _GROUPS, protect)
-            return shot.less(partial(removal.linear_noise, search=search, reflectors=reflectors))
-        spans = [(v, v) for v in known] or [span] * (groups or derangement.GROUPS)
+            search = removal.Search(sector, known, groups or _GROUPS, protect, strength)
+            return removal.linear_noise(spread, search, reflectors)
+        spans = [(v, v) for v in known] or [sector[:2]] * (groups or derangement.GROUPS)
         cadzow = derangement.Cadzow(window or derangement.WINDOW, rank or 1, order or "derange")
-        return shot.filtered(
-            partial(derangement.filter_side, groups=spans, cadzow=cadzow, seed=seed)
-        )
+        kept = partial(derangement.filter_side, groups=spans, cadzow=cadzow, seed=seed)
+        return min(strength, 1) * spread.by_side(lambda traces, place: traces - kept(traces, place))
 
     told = bool(known) or vmax is not None or air is not None
-    signal = shot.unchanged()
+    signal, of_air, of_groups = shot.unchanged(), strength, strength
     if not told and (pick := pick_of(AIR_WAVE, shot, picks, strength)):
-        air = pick.vmax
+        air, of_air = pick.vmax, pick.strength
     if air is not None:
         shot.geometry.check_velocities(air, air)
-        signal = shot.less(lambda spread: spread.by_side(partial(air_wave, velocity=air)))
+        sound = partial(air_wave, velocity=air, strength=of_air)
+        signal = shot.less(lambda spread: spread.by_side(sound))
         shot = Shot(Gather.of(signal), shot.geometry)
     if not told and (pick := pick_of(RINGING, shot, picks, strength)):
-        vmin, vmax = min(vmin or pick.vmin, pick.vmax), pick.vmax
+        vmin, vmax, of_groups = min(vmin or pick.vmin, pick.vmax), pick.vmax, pick.strength
     if known or vmax is not None:
-        signal = without_groups(shot, _velocity_span(known, vmin, vmax))
+        sector = Sector(*_velocity_span(known, vmin, vmax), tail)
+        shot.geometry.check_velocities(sector.vmin, sector.vmax)
+        if of_groups:
+            signal = shot.less(partial(groups_in, sector=sector, strength=of_groups))
     return signal.reshape(np.shape(data))
 
 

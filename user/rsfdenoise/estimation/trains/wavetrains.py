@@ -26,6 +26,7 @@ _RIGID_SWEEPS = 4
 _CHANCE = 3.0  # over the number of traces: the semblance that a scan finds in anything
 _LEAST_SEMBLANCE = 0.03  # beyond chance
 _LEAST_NAMED_SEMBLANCE = 0.01  # at a velocity that the user names
+_PEAK_PERIODS = 0.5  # of moveout across the spread; about the width of a peak in a scan
 _CLOSE_CYCLES = 3  # across the spread
 _LOUD_ON_TRACE, _LOUD_ON_TRAIN = 3, 4  # times the usual power; louder samples count less
 _QUIETEST_TRACE = 0.2  # of the median variance; no trace may take more weight than this gives
@@ -55,7 +56,9 @@ def find_trains(
             measure(levelled, side.frequencies, side.distance, *span)
             for span in spans or [side.velocities]
         ]
-        semblances = [_semblance(side, levelled, curve) for curve in curves]
+        semblances = np.array([_semblance(side, levelled, curve) for curve in curves])
+        if not side.dispersive:
+            semblances *= [_is_peak(side, levelled, curve[0]) for curve in curves]
         best = int(np.argmax(semblances))
         if semblances[best] <= (least if trains else max(least, strongest)):
             break
@@ -88,6 +91,14 @@ def reaching_the_shot(side: Side, trains: Sequence[Train], named: bool) -> list[
         return semblance > _least_semblance(near, named)
 
     return list(filter(reaches, trains))
+
+
+def _is_peak(side: Side, levelled: np.ndarray, slowness: float) -> bool:
+    """On a short side, flat reflections stack along a train's slope too, but better along less."""
+    step = _PEAK_PERIODS * side.period * side.transform.dt / np.ptp(side.distance)
+    trials = np.array([max(slowness - step, slowness / 2), slowness])
+    flatter, own = dispersion.slant_power(levelled, side.frequencies, side.distance, trials).sum(1)
+    return bool(own > flatter)
 
 
 def _least_semblance(traces: int, named: bool) -> float:

@@ -1,55 +1,111 @@
-"""The air wave: a brief, sharp arrival at the speed of sound, which is not the first."""
+"""The air wave: a brief arrival at the speed of sound, higher in pitch than the waves ahead of it.
+
+Ground roll may be as slow, and a direct wave as fast in another unit. But those stand out in the
+lower half of the seismic band at least as far as above it, and sound does not.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.gathers.units import METRES
 from rsfdenoise.noises.finding import Finding
-from rsfdenoise.operators.fourier import mean_frequency
-from rsfdenoise.operators.quantiles import quantile
+from rsfdenoise.operators.fourier import TimeTransform, mean_frequency
 from rsfdenoise.operators.smoothing import local_power
 
 _SOUND = (300.0, 365.0)  # m/s, from -40 to 45 degrees Celsius and with some wind
-_UNITS = (1.0, 0.3048, 1000.0, 304.8, 0.01)  # in metres; the offsets' own is not known
 _TRIALS = 80
 _MOST_TRACES, _LEAST_TRACES = 48, 8
-# In periods of the differentiated traces.
+_AHEAD = 0.8  # of the air wave's time; the seismic band is read up to here, and then fades out
+_LOW_CUTS = (1.3, 3.0)  # times that band's mean frequency; a hammer's plate rings far above it
+_HIGHEST_CUT = 0.35  # cycles per sample
+_ROLL_OFF = 8  # the power of frequency with which a band ends
+# In periods of a band.
 _BRIEF = 1.5
 _BESIDE = 6.0  # before and after the arrival, where the record's own level is read
 _DELAYS = np.arange(0.0, 5.0)  # of the source's peak
-_STANDS_OUT = 3.0  # dB over the louder of those levels; records without one stay below 1
-_MOST = 0.3  # the quantile over the traces; reflections cross a line on too few of them
-_SILENT = 20.0  # dB; the record is that much quieter ahead of a first arrival than behind it
+_USUAL = (0.1, 0.7)  # quantiles of the traces; on the loudest, a reflection may cross the line
+# In decibels.
+_CHANCE = 18.0  # over the root of the number of traces: the best contrast in a record of no sound
+_GUESSED = 6.0  # more is asked of the pitch in a unit that is only guessed
+_SILENT = 25.0  # by which a record is quieter ahead of its first arrivals than behind them
 
 
 def find_air_wave(spread: Spread) -> Finding | None:
-    """None if sound does not reach enough traces."""
-    found = [_loudest(spread, np.linspace(*_SOUND, _TRIALS) / unit) for unit in _UNITS]
-    contrast, velocity = max(found)
-    return Finding(Sector(velocity, velocity, TAIL), contrast / _STANDS_OUT) if velocity else None
+    """None if sound does not reach enough traces. Where no unit is stated, each is tried."""
+    stated = spread.geometry.metres
+    found = [
+        finding
+        for unit in ([stated] if stated else METRES.values())
+        for finding in _in_each_band(spread, unit, guessed=unit != (stated or 1))
+    ]
+    return max(found, key=lambda finding: finding.evidence, default=None)
 
 
-def _loudest(spread: Spread, velocities: np.ndarray) -> tuple[float, float]:
-    """The contrast in decibels of the best of these velocities, and that velocity."""
-    geometry = spread.geometry
+@dataclass(frozen=True)
+class _Band:
+    """The `level` of (trace, time) in decibels, and its mean `period` in samples."""
+
+    level: np.ndarray
+    period: float
+
+    @classmethod
+    def of(cls, traces: np.ndarray) -> "_Band":
+        period = 1 / mean_frequency(traces, 1.0)
+        level = local_power(traces, _BRIEF * period)
+        level += np.float32(1e-6) * level.mean(1, keepdims=True) + np.float32(1e-30)
+        return cls(10 * np.log10(level), period)
+
+    def rise_and_fall(self, places: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """How far the level at (trace, ...) samples exceeds that before them, and that after."""
+        count, nt = self.level.shape
+        rows = np.arange(count).reshape(-1, *[1] * (places.ndim - 1))
+        before, here, after = (
+            self.level[rows, np.clip(np.rint(places + shift), 0, nt - 1).astype(int)]
+            for shift in np.array([-1, 0, 1]) * _BESIDE * self.period
+        )
+        return here - before, here - after
+
+
+def _in_each_band(spread: Spread, unit: float, guessed: bool) -> list[Finding]:
+    geometry, velocities = spread.geometry, np.linspace(*_SOUND, _TRIALS) / unit
     reached = np.flatnonzero(geometry.distance / velocities[0] < geometry.times[-1])
     chosen = reached[:: 1 + len(reached) // _MOST_TRACES]
     if len(chosen) < _LEAST_TRACES:
-        return 0.0, 0.0
-    sharp = np.diff(spread.traces[chosen])  # the air wave is higher in pitch than ground roll
-    period = 1 / mean_frequency(sharp, 1.0)
+        return []
+    traces = spread.traces[chosen]
     arrivals = (geometry.distance[chosen, None] / velocities - geometry.t0) / geometry.dt
-    if np.ptp(arrivals[:, 0]) < 2 * _BESIDE * period:  # so fast a line is as flat as a reflection
-        return 0.0, 0.0
-    level = local_power(sharp, _BRIEF * period)
-    level = 10 * np.log10(level + np.float32(1e-6) * level.mean(1, keepdims=True) + 1e-30)
-    places = arrivals[..., None] + _DELAYS * period
+    ahead = (1 - np.arange(geometry.nt) / np.maximum(arrivals[:, -1:], 1)) / (1 - _AHEAD)
+    middle = mean_frequency(traces * np.clip(ahead, 0, 1).astype(np.float32), 1.0)
+    # So fast a line is as flat as a reflection.
+    if np.ptp(arrivals[:, 0]) * middle < _BESIDE:
+        return []
+    transform = TimeTransform.padded(geometry.nt, 1.0, _BESIDE / middle)
+    spectra = transform.forward(traces)
 
-    def level_at(periods: float) -> np.ndarray:
-        samples = np.clip(np.rint(places + periods * period), 0, level.shape[1] - 1).astype(int)
-        return level[np.arange(len(level))[:, None, None], samples]
+    def below(corner: float) -> np.ndarray:
+        passed = 1 / (1 + (transform.frequencies / corner) ** _ROLL_OFF)
+        return transform.inverse(spectra * passed.astype(np.float32))
 
-    before, after = level_at(-_BESIDE), level_at(_BESIDE)
-    contrast = quantile(level_at(0) - np.maximum(before, after), _MOST)
-    contrast *= quantile(after - before, 0.5) < _SILENT
-    return float(contrast.max()), float(velocities[contrast.max(1).argmax()])
+    low = _Band.of(below(middle))
+    highs = (_Band.of(traces - below(min(cut * middle, _HIGHEST_CUT))) for cut in _LOW_CUTS)
+    found = (_best_line(high, low, arrivals, guessed) for high in highs)
+    speeds = velocities.tolist()
+    return [Finding(Sector(speeds[i], speeds[i], TAIL), evidence) for i, evidence in found]
+
+
+def _best_line(high: _Band, low: _Band, arrivals: np.ndarray, guessed: bool) -> tuple[int, float]:
+    """Of `arrivals` (trace, trial), the trial that stands out most, and its evidence."""
+    places = arrivals[..., None] + _DELAYS * high.period
+    contrast = np.sort(np.minimum(*high.rise_and_fall(places)), 0)
+    means = contrast[slice(*(round(share * len(places)) for share in _USUAL))].mean(0)
+    trial, delay = np.unravel_index(means.argmax(), means.shape)
+    rise, fall = high.rise_and_fall(places[:, trial, delay])
+    low_rise, low_fall = low.rise_and_fall(places[:, trial, delay])
+    # Ground roll begins just behind sound, so one quiet side rules out only a guess.
+    rival = np.maximum(low_rise, low_fall) + _GUESSED if guessed else np.minimum(low_rise, low_fall)
+    pitch = np.median(np.minimum(rise, fall)) - np.median(rival)
+    margin = min(means[trial, delay], pitch, _SILENT - np.median(rise - fall))
+    return int(trial), max(float(margin), 0.0) * len(arrivals) ** 0.5 / _CHANCE

@@ -23,8 +23,13 @@ _FINER = 8  # steps in a sample, at which lags are measured
 _TINY = np.float32(1e-30)
 
 
-def air_wave(traces: np.ndarray, geometry: Geometry, velocity: float) -> np.ndarray:
-    """The air wave on one side of a shot, as far as it is louder than the record beside it."""
+def air_wave(
+    traces: np.ndarray, geometry: Geometry, velocity: float, strength: float = 1.0
+) -> np.ndarray:
+    """The air wave on one side of a shot, as far as it is louder than the record beside it.
+
+    A `strength` under 1 is the share to take. Over 1, that record counts as so much quieter.
+    """
     noise = np.zeros_like(traces)
     arrivals = (geometry.distance / velocity - geometry.t0) / geometry.dt
     reached = np.flatnonzero((arrivals >= 0) & (arrivals < geometry.nt))
@@ -39,9 +44,10 @@ def air_wave(traces: np.ndarray, geometry: Geometry, velocity: float) -> np.ndar
         for shift in (-count, 0, count)
     )
     transform = TimeTransform.padded(count, 1.0, count / 2)
-    found = _in_corridor(corridor, before, after, transform, period)
+    quieter = max(strength, 1) ** -0.5
+    found = _in_corridor(corridor, quieter * before, quieter * after, transform, period)
     row, column = np.nonzero((samples >= 0) & (samples < geometry.nt))
-    noise[reached[row], samples[row, column]] = found[row, column]
+    noise[reached[row], samples[row, column]] = min(strength, 1) * found[row, column]
     return noise
 
 

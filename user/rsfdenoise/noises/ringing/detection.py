@@ -1,68 +1,106 @@
 """Whether a shot rings, and at what velocity.
 
-Ringing repeats the first arrivals at one lag on every trace, and runs parallel to them. The
-multiples of a reflection do neither: their lag shrinks with offset.
+Ringing repeats the first arrivals at the same lags on every trace. So each trace is correlated with
+its own first arrivals, which cancels its static, and the score is how far the near traces then
+agree with the far ones. A reflection or its multiple is parallel to the first arrivals over one of
+those halves at most, and the first arrivals themselves do not count.
 """
+
+import math
 
 import numpy as np
 
-from rsfdenoise.estimation.onset import Onset, first_arrivals
-from rsfdenoise.gathers.geometry import TAIL, Geometry, Sector
+from rsfdenoise.estimation.onset import first_arrivals
+from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.finding import Finding
 from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
-from rsfdenoise.operators.smoothing import local_power, triangle
+from rsfdenoise.operators.smoothing import box, levelled, local_power, triangle
 
-_MOST_SIDES, _MOST_TRACES, _LEAST_TRACES = 2, 32, 8
+_MOST_SIDES, _MOST_TRACES, _LEAST_TRACES = 2, 48, 8
 _FASTEST = 30.0  # times the velocity that crosses the spread just as the record ends
 # In periods of the record's mean frequency.
+_LEAD = 2.0  # by which a first arrival may come before the straight line
 _WINDOW = 60.0  # behind the first arrivals
 _GAIN_REACH = 8.0
-_SOONEST_ECHO = 2.5
-_WHITENING = 0.02  # of the spectrum's peak, added when dividing by it
-_CHANCE = 2.0  # over the number of traces: the semblance of anything
-_RINGS = 0.27  # periodicity plus semblance; clean field records reach 0.2
+_WHITENING = 0.02  # of the first arrivals' peak power, added when dividing by it
+_STEEP = 0.75  # the least share of true first arrivals that a flat stack leaves
+_RINGS = 0.075  # agreement; guided waves and a narrow band reach this on clean field records
+_GROWTH = 1.5  # the power of the score; at twice that agreement, the ringing is nearly plain
 _REFRACTIONS = (0.5, 1.3)  # of the first arrivals' velocity; slower refractors ring too
 _SILENCE = np.float32(1e-3)  # of a trace's mean power; the gain raises nothing fainter
+_TINY = np.float32(1e-30)
 
 
 def find_ringing(spread: Spread) -> Finding | None:
-    """About the first arrivals of the side that rings most; None if no side is long enough."""
+    """The evidence of the two longest sides together; None if no side is long enough."""
     longest = sorted(spread.sides, key=len)[-_MOST_SIDES:]
-    found = [_evidence(spread, side) for side in longest if len(side) >= _LEAST_TRACES]
-    evidence, velocity = max(found, default=(0.0, 0.0))
+    sides = [side for side in longest if len(side) >= _LEAST_TRACES]
+    if not sides:
+        return None
+    found = [_ringing_of(spread, side[:: math.ceil(len(side) / _MOST_TRACES)]) for side in sides]
+    score = np.average([score for score, _ in found], weights=[len(side) for side in sides])
+    velocity = max(found)[1]
     sector = Sector(_REFRACTIONS[0] * velocity, _REFRACTIONS[1] * velocity, TAIL)
-    return Finding(sector, evidence / _RINGS) if velocity else None
+    return Finding(sector, float(score / _RINGS) ** _GROWTH)
 
 
-def _evidence(spread: Spread, side: np.ndarray) -> tuple[float, float]:
-    chosen = side[:: 1 + len(side) // _MOST_TRACES]
-    traces, geometry = spread.traces[chosen], spread.geometry.select(chosen)
+def _ringing_of(spread: Spread, side: np.ndarray) -> tuple[float, float]:
+    """The score of these traces, from 0 to 1, and the velocity of their first arrivals."""
+    traces, geometry = spread.traces[side], spread.geometry.select(side)
     period, crossing = 1 / mean_frequency(traces, 1.0), geometry.distance.max() / geometry.duration
     onset = first_arrivals(traces, geometry, (crossing, _FASTEST * crossing), period)
-    aligned = _behind(traces, geometry, onset, period)
-    coda = aligned[:, round(FIRST_ARRIVALS * period) :]
-    stacked, total = np.sum(coda.sum(0) ** 2), len(coda) * np.sum(coda**2) + 1e-30
-    semblance = float(stacked / total) - _CHANCE / len(coda)
-    return _periodicity(aligned, period) + max(semblance, 0), onset.velocity
+    arrivals = onset.times(geometry) / geometry.dt
+    starts = arrivals - geometry.t0 / geometry.dt - _LEAD * period
+    aligned = _behind(traces, starts, period)
+    lags = np.arange(aligned.shape[1], dtype=np.float32) / period
+    first = aligned * np.clip(_LEAD + FIRST_ARRIVALS + 0.5 - lags, 0, 1)
+    # By this many periods a reflection at each lag closes on the first arrivals across the side.
+    closing = np.ptp(arrivals) * lags / (max(arrivals.mean(), 1) + lags * period)
+    resolved = np.clip(closing - 1, 0, 1)
+    # Straight groups agree as they are, also those whose first arrivals cross each other.
+    score = max(
+        _agreement(coda, resolved)
+        for coda in (aligned - first, _correlated(aligned - first, first, period))
+    )
+    return score * _steepness(traces, starts, period), onset.velocity
 
 
-def _behind(traces: np.ndarray, geometry: Geometry, onset: Onset, period: float) -> np.ndarray:
-    """The traces from their first arrivals on, at one level."""
-    starts = np.rint((onset.times(geometry) - geometry.t0) / geometry.dt).astype(int)
-    samples = starts[:, None] + np.arange(round(_WINDOW * period))
-    inside = (samples >= 0) & (samples < geometry.nt)
+def _behind(traces: np.ndarray, starts: np.ndarray, period: float) -> np.ndarray:
+    """The traces from those samples on, at one level."""
+    samples = np.rint(starts).astype(int)[:, None] + np.arange(round(_WINDOW * period))
+    inside = (samples >= 0) & (samples < traces.shape[1])
     aligned = np.take_along_axis(traces, samples * inside, 1) * inside
-    floor = _SILENCE * np.mean(aligned**2, 1, keepdims=True) + np.float32(1e-30)
+    floor = _SILENCE * np.mean(aligned**2, 1, keepdims=True) + _TINY
     return aligned / np.sqrt(local_power(aligned, _GAIN_REACH * period) + floor)
 
 
-def _periodicity(aligned: np.ndarray, period: float) -> float:
-    """The largest echo in the traces' mean autocorrelation, with the wavelet divided out."""
-    count = aligned.shape[1]
-    transform = TimeTransform.padded(count, 1.0, count / 2)
-    spectrum = power(transform.forward(aligned)).mean(0)
-    wavelet = triangle(spectrum, len(spectrum) / period / 2) + _WHITENING * spectrum.max()
-    lags = np.abs(transform.inverse(spectrum / (wavelet + 1e-30)))
-    return float(lags[round(_SOONEST_ECHO * period) : count // 2].max() / (lags[0] + 1e-30))
+def _correlated(coda: np.ndarray, first: np.ndarray, period: float) -> np.ndarray:
+    """Each trace's coda against its own first arrivals, with their mean wavelet divided out."""
+    transform = TimeTransform.padded(coda.shape[1], 1.0, coda.shape[1] / 2)
+    spectra = transform.forward(first)
+    wavelet = triangle(power(spectra).mean(0), spectra.shape[1] / period / 2)
+    matched = spectra.conj() / (wavelet + _WHITENING * wavelet.max() + _TINY)
+    return transform.inverse(transform.forward(coda) * matched)
+
+
+def _agreement(traces: np.ndarray, weights: np.ndarray) -> float:
+    """The share of the energy that the stacks of the near and the far half have in common."""
+    near, far = np.array_split(_unit_length(traces), 2)
+    return max(float((near.mean(0) * far.mean(0)) @ weights), 0.0)
+
+
+def _steepness(traces: np.ndarray, starts: np.ndarray, period: float) -> float:
+    """1 for true first arrivals, and near 0 where their line only cuts across flat reflections."""
+    even = levelled(_unit_length(traces), _GAIN_REACH * period)
+    late = (np.arange(traces.shape[1]) - starts[:, None]) / period
+    first = (late > 0) & (late < _LEAD + FIRST_ARRIVALS)
+    steep = even - box(even, len(traces) // 4, 0)
+    return (
+        min(float(np.sum(steep[first] ** 2) / (np.sum(even[first] ** 2) + _TINY)) / _STEEP, 1) ** 2
+    )
+
+
+def _unit_length(traces: np.ndarray) -> np.ndarray:
+    return traces / np.sqrt(np.sum(traces**2, 1, keepdims=True) + _TINY)

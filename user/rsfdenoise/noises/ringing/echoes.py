@@ -44,14 +44,18 @@ _FOLD_TURNS = 4
 _CHECK_REACH = (8, 12.0)  # traces and periods
 _LEAST_PREDICTED = 0.1  # of the fitted power; a fainter prediction confirms little
 _DOUBTED, _BELIEVED = 0.15, 0.8  # correlations at which nothing and everything is subtracted
-_PERIODIC = 0.5  # B's least autocorrelation; a few clean reflections can give nearly this
-_TWICE = 0.6  # of that will do if it shows at twice the lag too, which chance seldom gives
+_TWICE = 0.6  # B's autocorrelation is divided by this where it shows at twice the lag too
 _WHITENED_QUANTILE = 0.8  # frequencies stronger than this count alike in the autocorrelation
 _TINY = np.float32(1e-30)
 
 
-def echoes(traces: np.ndarray, geometry: Geometry, onset: Onset, period: float) -> np.ndarray:
-    """The ringing on one side of a shot; zero if it has none. `period` is in samples."""
+def echoes(
+    traces: np.ndarray, geometry: Geometry, onset: Onset, period: float
+) -> tuple[np.ndarray, float]:
+    """The ringing on one side of a shot, and from 0 to 1 how far it repeats itself.
+
+    `period` is in samples.
+    """
     nt, lead = geometry.nt, round(_LEAD * period)
     starts = np.rint((onset.times(geometry) - geometry.t0) / geometry.dt).astype(int) - lead
     side = _Aligned.of(traces, starts[:, None] + np.arange(nt + lead), lead, period)
@@ -61,14 +65,13 @@ def echoes(traces: np.ndarray, geometry: Geometry, onset: Onset, period: float) 
     for _ in range(_TURNS):
         series = _fitted_series(side, signatures, series)
         if not series.any():
-            return np.zeros_like(traces)
+            return np.zeros_like(traces), 0.0
         signatures = _fitted_signatures(side, signatures, series)
-    if _repetition(side, signatures, series) < _PERIODIC:
-        return np.zeros_like(traces)
     ringing = transform.inverse(signatures * series)
     ringing *= _confirmed(side, ringing, _held_out(side, series)) * side.scale
     back = np.arange(nt) - starts[:, None]
-    return np.take_along_axis(ringing, np.clip(back, 0, nt + lead - 1), 1) * (back >= 0)
+    ringing = np.take_along_axis(ringing, np.clip(back, 0, nt + lead - 1), 1) * (back >= 0)
+    return ringing, _repetition(side, signatures, series)
 
 
 @dataclass(frozen=True)
