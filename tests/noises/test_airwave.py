@@ -59,7 +59,7 @@ def test_ground_roll_as_slow_as_sound_is_no_air_wave(peak, speeds):
     assert evidence(signal + at_level(roll, signal, 10), offset, "m") < 1
 
 
-def test_the_faint_ring_of_a_hammer_is_found_on_every_shot():
+def test_the_faint_ring_of_a_hammer_goes_from_every_shot_and_the_seismic_waves_stay():
     offset, dt = 2.0 + 2 * np.arange(48), 0.0005
     for seed in range(6):
         canvas = Canvas(1200, dt, seed)
@@ -71,7 +71,9 @@ def test_the_faint_ring_of_a_hammer_is_found_on_every_shot():
         data = roll + at_level(head, roll, -15)
         data += 0.003 * roll.std() * canvas.rng.standard_normal(data.shape)
         assert evidence(data, offset, "m", dt) < 1
-        assert evidence(data + at_level(sound, roll, -30), offset, "m", dt) > PLAIN
+        noisy = data + at_level(sound, roll, -30)
+        assert evidence(noisy, offset, "m", dt) > PLAIN
+        assert rd.snr(data, rd.cadzow_derange(noisy, dt, offset, unit="m")) > 33
 
 
 def test_a_decibel_more_sound_never_switches_the_filter_on():

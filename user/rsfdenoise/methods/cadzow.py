@@ -111,8 +111,7 @@ def cadzow_derange(
         air, of_air = pick.vmax, pick.strength
     if air is not None:
         shot.geometry.check_velocities(air, air)
-        sound = partial(air_wave, velocity=air, strength=of_air)
-        signal = shot.less(lambda spread: spread.by_side(sound))
+        signal = shot.less(partial(air_wave, velocity=air, strength=of_air))
         shot = Shot(Gather.of(signal), shot.geometry)
     if not told and (pick := pick_of(RINGING, shot, picks, strength)):
         vmin, vmax, of_groups = min(vmin or pick.vmin, pick.vmax), pick.vmax, pick.strength

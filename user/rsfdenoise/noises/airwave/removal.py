@@ -4,9 +4,13 @@ Sound is so slow that a metre of elevation or a gust moves it by a good part of 
 straight line flattens it. So each trace is aligned with the stack of its neighbours.
 """
 
+from functools import partial
+
 import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.noises.airwave.bands import ABOVE, Band, below, seismic_frequency
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import blurred, box, local_power
@@ -17,19 +21,44 @@ _RAMP = 2.0
 _NEIGHBOURS = 6  # on either side, whose stack shows a trace's waveform
 _TURNS = 3
 _LOUD = 2.0  # times the power beside the corridor; only more than this is air wave
+_STANDS_OUT = 3.0  # dB over the record beside it, from which the seismic band counts in full
 _SPECTRUM_BLUR = (0.7, 2.5)  # traces and frequencies
 _LEAST_TRACES = 5
 _FINER = 8  # steps in a sample, at which lags are measured
 _TINY = np.float32(1e-30)
 
 
-def air_wave(
-    traces: np.ndarray, geometry: Geometry, velocity: float, strength: float = 1.0
-) -> np.ndarray:
-    """The air wave on one side of a shot, as far as it is louder than the record beside it.
+def air_wave(spread: Spread, velocity: float, strength: float = 1.0) -> np.ndarray:
+    """The air wave, as far as it is louder than the record beside it.
 
     A `strength` under 1 is the share to take. Over 1, that record counts as so much quieter.
     """
+    if not spread.is_filterable:
+        return np.zeros_like(spread.traces)
+    sound = spread.holding(_in_its_band(spread, velocity, max(strength, 1)))
+    return sound.by_side(partial(_on_side, velocity=velocity, strength=strength))
+
+
+def _in_its_band(spread: Spread, velocity: float, strength: float) -> np.ndarray:
+    """The traces without the seismic band, unless the sound stands out there too.
+
+    Near a hammer the first arrivals and the ground roll lie in the corridor, and are far louder.
+    """
+    traces, geometry = spread.traces, spread.geometry
+    arrivals = (geometry.distance / velocity - geometry.t0) / geometry.dt
+    reached = arrivals < geometry.nt
+    if not reached.any():
+        return traces
+    low = below(traces, ABOVE * seismic_frequency(traces[reached], arrivals[reached]))
+    band = Band.of(low[reached])
+    contrast = np.median(np.minimum(*band.rise_and_fall(arrivals[reached] + band.period / 2)))
+    shown = np.clip((contrast + 10 * np.log10(strength)) / _STANDS_OUT, 0, 1)
+    return traces - np.float32(1 - shown) * low
+
+
+def _on_side(
+    traces: np.ndarray, geometry: Geometry, velocity: float, strength: float
+) -> np.ndarray:
     noise = np.zeros_like(traces)
     arrivals = (geometry.distance / velocity - geometry.t0) / geometry.dt
     reached = np.flatnonzero((arrivals >= 0) & (arrivals < geometry.nt))
