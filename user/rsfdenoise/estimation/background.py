@@ -21,7 +21,7 @@ _QUIET_BAND = 0.25  # of a tile's spectrum; noise may cover all the rest
 _LOW_WEIGHT = 0.5  # of the upper band's peak; lower frequencies say no more about L than this
 # Where noise fills every tile, W would hold it. So W is capped below a band that is surely clear.
 _CLEAR_EXPONENT = 0.3  # of the power, in the area that places this band; it lies above the upper
-_MOST_LOW = 3.0  # times W's peak from there up
+_MOST_LOW = 1.2  # times W's peak from there up
 _MOST_TILES = 3000  # enough to find a quantile
 _MOST_BINS = 60  # likewise; neighbouring frequencies have been smoothed together
 _FAINT = 1e-7  # of the mean power; below it lies rounding error

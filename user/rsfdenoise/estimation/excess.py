@@ -8,7 +8,7 @@ from rsfdenoise.estimation.background import background
 from rsfdenoise.estimation.channels import neighbours_share, steady_bands
 from rsfdenoise.operators.fourier import mean_frequency, power
 from rsfdenoise.operators.quantiles import quantile, running_median
-from rsfdenoise.operators.smoothing import blurred
+from rsfdenoise.operators.smoothing import blurred, levelled
 from rsfdenoise.operators.spectrogram import Spectrogram
 
 _PERIODS = 5.0  # of the record's mean frequency, in a tile of time
@@ -21,6 +21,8 @@ _GAIN_RANGE = 1e-4  # of the level nearby; silence ahead of the first breaks is 
 _SHAPE_STEP = 4  # traces; the background changes slowly
 _NEIGHBOURS = 6  # on either side of a trace
 _ROLL_OFF = 8  # the order of the filter that keeps the excess below its highest peak
+_GAIN_TILES = 3  # in the gain control before velocities are picked
+_AS_RECORDED = np.float32(0.7)  # the weight of the unfiltered traces among those that are picked
 _PERIOD_TRACES = 64  # enough to measure the mean frequency
 
 
@@ -98,10 +100,17 @@ class Levels:
         level = blurred(self.power / self.background, _BLUR[0]) * usual
         return Excess.of(level, usual, self.tiles.mean(sector), self.tiles.frequencies)
 
-    def quietened(self, chosen: np.ndarray | slice = slice(None)) -> np.ndarray:
-        """The traces with every loud cell turned down: enough to pick velocities on."""
+    def pilot(self, traces: np.ndarray, chosen: np.ndarray | slice) -> tuple[np.ndarray, float]:
+        """Those of the `traces` made fit to pick velocities on, and the reflections' period.
+
+        Loud cells are turned down. Where hiss sets the background, those are the reflections, so
+        the traces as they were are mixed in.
+        """
         gains = np.minimum(1, np.float32(_LOUD / 2) * self.background[chosen] / self.power[chosen])
-        return self.tiles.inverse(self.cells[chosen] * gains)
+        gain, reach = self.gain()[chosen], _GAIN_TILES * self.tiles.hop
+        quiet = self.tiles.inverse(self.cells[chosen] * gains) * gain
+        mixed = levelled(quiet, reach) + _AS_RECORDED * levelled(traces[chosen] * gain, reach)
+        return mixed, 1 / mean_frequency(quiet, 1.0)
 
     def steady_noise(self, traces: np.ndarray) -> np.ndarray:
         """What the cells lack of the `traces` that they were made from."""

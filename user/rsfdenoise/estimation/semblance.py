@@ -17,6 +17,7 @@ _SILENCE = 0.05  # of the mean energy; fainter hyperbolas have no semblance to s
 _MOST_TRACES = 100  # enough to pick a smooth velocity
 _PICKS_IN_PERIOD = 4.0  # times at which semblance is measured; fewer beat with the wavelet
 _FASTEST_LIKELY = 8  # times the slowest velocity that is scanned
+_OVER_REFRACTOR = 2.0  # or times the velocity of the first arrivals, if that is less
 _STIFFNESS = 10  # strong reflections gain as much as crossing all trials at an even pace costs
 _SMOOTHING = 1 / 8  # of the record, over which picks are averaged
 _LEAST_WEIGHT = 1e-3  # of a pick, so that times without reflections have one too
@@ -65,8 +66,13 @@ def picked_traces(geometry: Geometry) -> np.ndarray:
     return np.argsort(geometry.distance)[:: math.ceil(len(geometry.offset) / _MOST_TRACES)]
 
 
-def stacking_velocity(traces: np.ndarray, geometry: Geometry, vmin: float) -> np.ndarray:
-    """The smooth velocity trace of most semblance, for live traces in any order."""
+def stacking_velocity(
+    traces: np.ndarray, geometry: Geometry, vmin: float, refractor: float = np.inf
+) -> np.ndarray:
+    """The smooth velocity trace of most semblance, for live traces in any order.
+
+    Velocities far above that of the first arrivals' `refractor` are doubted.
+    """
     chosen = picked_traces(geometry)
     traces, geometry = traces[chosen], geometry.select(chosen)
     period = 1 / mean_frequency(traces, geometry.dt)
@@ -74,7 +80,8 @@ def stacking_velocity(traces: np.ndarray, geometry: Geometry, vmin: float) -> np
     step = _picking_stride(period / geometry.dt)
     score = np.ascontiguousarray(semblance(traces, geometry, trials, period, step).T)
     # Hum and cross-feed are flat across the traces, and would pass for the fastest reflections.
-    score /= (1 + (trials * vmin * _FASTEST_LIKELY) ** -2).astype(np.float32)
+    likely = min(_FASTEST_LIKELY * vmin, _OVER_REFRACTOR * max(refractor, vmin))
+    score /= (1 + (trials * likely) ** -2).astype(np.float32)
     score /= score.max() + np.float32(1e-30)
     ridge = best_path(score, _STIFFNESS * len(score) / len(trials) ** 2)
     weights = score[np.arange(len(ridge)), ridge] ** 2 + _LEAST_WEIGHT

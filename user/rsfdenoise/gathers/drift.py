@@ -7,7 +7,8 @@ import numpy as np
 
 _COSINES = 32  # half cycles in the record; anything quicker is no drift
 _CHANCE = 4.0  # the factor by which the power spectrum of a few dozen traces is uneven
-_FALL = 10.0  # the factor by which it must fall; fainter drift does no harm
+_FALL = 10.0  # the factor by which it must fall
+_SLOWEST, _FAINT = 3, 0.001  # so many cosines must hold that share of a usual trace's energy
 _LEAST_SAMPLES = 4 * _COSINES  # in a shorter record, those cosines reach the seismic band
 
 
@@ -18,7 +19,10 @@ def without_drift(traces: np.ndarray, recorded: np.ndarray) -> np.ndarray:
         return traces
     angles = np.pi / nt * np.outer(np.arange(_COSINES), np.arange(nt) + 0.5)
     cosines = np.cos(angles.astype(np.float32)) * np.float32(np.sqrt(2 / nt))
-    if not _before_trough(traces @ cosines.T):
+    amplitudes = traces @ cosines.T
+    # The lowest tones of loud ground roll may fall too, and must not be taken for drift and kept.
+    strong = np.median(np.sum(amplitudes[:, :_SLOWEST] ** 2, 1) / np.sum(traces**2, 1)) > _FAINT
+    if not (strong and _before_trough(amplitudes)):
         return traces
     # The bias goes first, since the edge of a mute would spread it over all frequencies.
     counts = np.maximum(recorded.sum(1, keepdims=True, dtype=np.float32), 1)

@@ -23,11 +23,6 @@ class Sector(NamedTuple):
     vmax: float
     tail: float
 
-    @property
-    def core(self) -> float:
-        """The velocity in its middle."""
-        return (self.vmin * self.vmax) ** 0.5
-
 
 @dataclass(frozen=True)
 class Geometry:

@@ -4,6 +4,7 @@ from rsfdenoise.errors import require
 
 METRES = {"m": 1.0, "km": 1000.0, "cm": 0.01, "ft": 0.3048, "kft": 304.8}
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
+SOUND = (300.0, 365.0)  # m/s, from -40 to 45 degrees Celsius and with some wind
 _SPELLINGS = {
     **dict.fromkeys(["meter", "meters", "metre", "metres"], "m"),
     **dict.fromkeys(["foot", "feet"], "ft"),

@@ -8,11 +8,12 @@ import numpy as np
 
 from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.gathers.units import SOUND
 from rsfdenoise.gathers.units import METRES
 from rsfdenoise.noises.airwave.bands import ABOVE, BESIDE, Band, below, seismic_frequency
 from rsfdenoise.noises.finding import Finding
 
-_SOUND = (300.0, 365.0)  # m/s, from -40 to 45 degrees Celsius and with some wind
+
 _TRIALS = 80
 _MOST_TRACES, _LEAST_TRACES = 48, 8
 _LOW_CUTS = (ABOVE, 3.0)  # times the seismic frequency; a hammer's plate rings far above it
@@ -36,7 +37,7 @@ def find_air_wave(spread: Spread) -> Finding | None:
 
 
 def _in_each_band(spread: Spread, unit: float, guessed: bool) -> list[Finding]:
-    geometry, velocities = spread.geometry, np.linspace(*_SOUND, _TRIALS) / unit
+    geometry, velocities = spread.geometry, np.linspace(*SOUND, _TRIALS) / unit
     reached = np.flatnonzero(geometry.distance / velocities[0] < geometry.times[-1])
     chosen = reached[:: 1 + len(reached) // _MOST_TRACES]
     if len(chosen) < _LEAST_TRACES:

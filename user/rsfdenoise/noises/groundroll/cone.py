@@ -8,72 +8,88 @@ hill that this makes over v. Every scale is the gather's own, so any unit will d
 import numpy as np
 
 from rsfdenoise.estimation.excess import Excess, Levels
+from rsfdenoise.estimation.onset import Onset, first_arrivals
 from rsfdenoise.estimation.semblance import slowest_reflections
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.operators.smoothing import blurred, levelled
+from rsfdenoise.gathers.units import SOUND
+from rsfdenoise.operators.fourier import low_cut
+from rsfdenoise.operators.smoothing import blurred
 
 _MOST_TRACES = 64  # enough to average along a line
 _TRIALS = 160
 _FASTEST = 30.0  # times the velocity that crosses the spread just as the record ends
 _FEWEST = 0.12  # of the traces must be reached before the record ends
-_AHEAD = 0.02  # of a trace's reflected energy comes before its first arrivals
-_QUIET, _ARRIVED = -26.0, -6.0  # dB below a trace's loudest; swell and wind stay under the first
-_FAINTEST = 0.1  # excess energy in the cone, over the reflections' energy
-_LOWEST_HILL = 7.5  # dB; clean field records reach this only along their first arrivals
+_FIRST_ARRIVALS = 3.0  # periods that they last
 _MARGIN = 1.15  # on vmax; the front of the cone is faint, and what lies ahead of it stays
-_FRONT, _BACK = 0.3, 0.6  # of the hill's height, where the cone begins and ends
-_WIDEST = 2.2  # the most by which an edge's velocity differs from the summit's
-_SLOWER = 0.72  # the most that the summit's velocity may be of the shallow reflections'
+_FRONT, _FRONT_DROP = 0.2, 16.0  # the cone begins at this share of its height, or so many dB down
+_BACK = 0.6  # and ends at this share
+_RISE = 0.2  # where the hill rises again by this share, another one begins
+_AHEAD = 1.4  # a wave must be that many times faster than another to be told from it
+_GUIDED_EXPONENT = 3  # fades the hill towards the first arrivals, which guided waves follow
+_BEHIND = 0.85  # of the first arrivals' velocity; the most that vmax may be
 _TAIL = 2.2  # periods of the noise, after its slowest arrival
 _REACH_EXPONENT = 0.25  # favours lines that cross more of the spread, but only a little
-_GAIN_TILES = 3  # in the gain control before the reflections' velocity is picked
+_FASTEST_REFLECTION = 8.0  # times the first arrivals' velocity, up to which they are sought
 _LAST_TILES = 1.5  # are left out, since they lie partly past the record's end
 
 
 def find_cone(spread: Spread) -> Sector | None:
-    """None where no low frequencies stand out that are slower than the reflections."""
+    """The likeliest place of ground roll, however faint; None if the record has no room for it."""
     chosen = spread.outward(_MOST_TRACES)
-    geometry = spread.geometry.select(chosen)
-    levels = Levels.of(spread.traces[chosen], spread.recorded[chosen])
+    geometry, traces = spread.geometry.select(chosen), spread.traces[chosen]
+    levels = Levels.of(traces, spread.recorded[chosen])
     times = geometry.t0 + geometry.dt * levels.tiles.centres
     nearest = np.quantile(geometry.distance, _FEWEST)
     if times[-1] <= 0 or not 0 < nearest < geometry.distance.max():
         return None
     velocities = np.geomspace(nearest, _FASTEST * geometry.distance.max(), _TRIALS) / times[-1]
-    height, reached = _along_lines(_loudness(levels, times), times, geometry, velocities)
+    pilot, period = levels.pilot(traces, slice(None))
+    onset = _refractions(traces, pilot, geometry, period)
+    late = (times - onset.times(geometry)[:, None]) / (_FIRST_ARRIVALS * period * geometry.dt)
+    loudness = _loudness(levels, np.clip(late, 0, 1).astype(np.float32))
+    height, reached = _along_lines(loudness, times, geometry, velocities)
+    height *= np.maximum(1 - (velocities / onset.velocity) ** _GUIDED_EXPONENT, 0)
     merit = height * reached**_REACH_EXPONENT
-    if height[merit.argmax()] < _LOWEST_HILL:
+    if not merit.any():
         return None
-
-    pilot = levelled(levels.quietened() * levels.gain(), _GAIN_TILES * levels.tiles.hop)
-    highest = velocities[merit.argmax()]
-    ceiling = slowest_reflections(pilot, geometry, _SLOWER * highest, _MARGIN * _WIDEST * highest)
-    is_summit = height >= np.maximum(np.roll(height, 1), np.roll(height, -1))
-    merit *= is_summit & (velocities < _SLOWER * ceiling)
     summit = int(merit.argmax())
-    if not merit.any() or height[summit] < _LOWEST_HILL:
-        return None
     vmin = _edge(height[summit::-1], velocities[summit::-1], _BACK)
-    vmax = min(_MARGIN * _edge(height[summit:], velocities[summit:], _FRONT), ceiling)
+    front = _edge(
+        height[summit:], velocities[summit:], max(_FRONT, 1 - _FRONT_DROP / height[summit])
+    )
+    vmax = min(_MARGIN * front, _BEHIND * onset.velocity)
+    if vmax > (faster := _AHEAD * velocities[summit]):
+        vmax = min(vmax, slowest_reflections(pilot, geometry, faster, _AHEAD * vmax))
     inside = geometry.sector(vmin, vmax, times[1] - times[0]) * spread.recorded[chosen]
-    excess = levels.excess(inside)
-    if excess.strength < _FAINTEST:
-        return None
-    return Sector(vmin, vmax, _TAIL * geometry.dt / excess.centre)
+    return Sector(vmin, vmax, _TAIL * geometry.dt / levels.excess(inside).centre)
 
 
-def _loudness(levels: Levels, times: np.ndarray) -> np.ndarray:
-    """Each (trace, tile)'s excess in the noise's band, in decibels, behind the first breaks."""
-    spreading = (np.abs(times) + times[1] - times[0]).astype(np.float32)
-    reflected = np.cumsum(levels.background.sum(1) * spreading, 1)
-    behind = (reflected > _AHEAD * reflected[:, -1:])[:, None].astype(np.float32)
-    excess = Excess.of(levels.power, levels.background, behind, levels.tiles.frequencies)
+def _refractions(traces: np.ndarray, pilot: np.ndarray, geometry: Geometry, period: float) -> Onset:
+    """The first arrivals. The air wave, or the cone itself, may have a clearer onset.
+
+    It is known by its speed, or by the reflections that come before it.
+    """
+    sharp, crossing = low_cut(traces, 1 / period), geometry.distance.max() / geometry.duration
+    onset = first_arrivals(sharp, geometry, (crossing, _FASTEST * crossing), period)
+    speed = onset.velocity
+    ahead = pilot * (geometry.times < onset.times(geometry)[:, None] - period * geometry.dt)
+    reflections = slowest_reflections(ahead, geometry, _AHEAD * speed, _FASTEST_REFLECTION * speed)
+    if reflections < np.inf:
+        slowest = max(_AHEAD * speed, reflections / 2)
+    elif SOUND[0] < speed * (geometry.metres or 1) < SOUND[1]:
+        slowest = _AHEAD * speed
+    else:
+        return onset
+    return first_arrivals(sharp, geometry, (slowest, _FASTEST_REFLECTION * speed), period)
+
+
+def _loudness(levels: Levels, behind: np.ndarray) -> np.ndarray:
+    """Each (trace, tile)'s excess in the noise's band, in decibels, `behind` the first arrivals."""
+    excess = Excess.of(levels.power, levels.background, behind[:, None], levels.tiles.frequencies)
     band = (excess.spectrum / excess.strength).astype(np.float32)
     power, usual = (band @ level + np.float32(1e-30) for level in (levels.power, levels.background))
-    so_far = np.maximum.accumulate(10 * np.log10(power * spreading), 1)
-    arrived = np.clip((so_far - so_far[:, -1:] - _QUIET) / (_ARRIVED - _QUIET), 0, 1)
-    return np.maximum(10 * np.log10(power / usual), 0) * arrived
+    return np.maximum(10 * np.log10(power / usual), 0) * behind
 
 
 def _along_lines(
@@ -93,9 +109,8 @@ def _along_lines(
 
 
 def _edge(height: np.ndarray, velocities: np.ndarray, share: float) -> float:
-    """Going down from the summit, the first velocity at which the hill has that share left."""
-    too_far = np.abs(np.log(velocities / velocities[0])) > np.log(_WIDEST)
-    outside = (height < share * height[0]) | too_far
-    last = int(outside.argmax()) if outside.any() else len(height) - 1
-    steps = slice(last, last - 2 if last > 1 else None, -1)
-    return float(np.interp(share * height[0], height[steps], velocities[steps]))
+    """Going down from the summit, the velocity at which that share is left, or the hill ends."""
+    lowest = np.minimum.accumulate(height)
+    risen = np.append(height > lowest + _RISE * height[0], True)
+    valley = int(height[: risen.argmax()].argmin()) + 1
+    return float(np.interp(share * height[0], lowest[:valley][::-1], velocities[:valley][::-1]))

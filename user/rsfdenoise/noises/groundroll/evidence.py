@@ -2,24 +2,27 @@
 
 Loudness alone cannot tell ground roll from a water bottom or from the first arrivals. The evidence
 counts only power that does not stack along the reflections, that lies below their band, and that
-comes behind the first arrivals.
+comes well behind the first arrivals.
 """
-
 
 import numpy as np
 
 from rsfdenoise.noises.groundroll.parted import Parted
 from rsfdenoise.operators.quantiles import running_median
-from rsfdenoise.operators.smoothing import blurred
+from rsfdenoise.operators.smoothing import blurred, logistic
 
 _QUIET_TRACES = 0.25  # the quantile of the traces' power at one time that is taken as normal
 _LEVEL_TRACES = 1.5  # over which that power is smoothed
 _MOST_SURPLUS = 1e4
-_SURPLUS_EXPONENT = 3.25  # by which a surplus lowers the level that reflections are allowed
-_ROUGH_SHARE = 0.5  # times the square of the residual over the stack in the reflections' own band
-_AUDIBLE = 0.016  # noise over reflections; above this, the evidence counts in decibels
+_STEADY = 0.3  # the quantile of a trace's surplus over time that is its own gain, and no wave
+_SURPLUS_EXPONENT = 3.8  # by which a surplus lowers the level that reflections are allowed
+_ROUGH_SHARE = 0.53  # times the square of `Parted.roughness`
+_AUDIBLE = 0.022  # noise over reflections; above this, the evidence counts in decibels
+_GUIDED, _GUIDED_SLOPE = 2.4, 8.0  # times the first arrivals' time, up to which guided waves reach
 _EARLY, _NEAR = 2.0, 2.0  # e-folds over the record and the spread; ground roll dies away
-_CLEAN = 0.78  # the mean that most clean field records stay under, in a generous sector
+_AGAINST = 0.45  # the weight with which tiles among the guided waves count against ground roll
+_STEEPNESS = 1.5  # puts a plain cone, with twice the mean of a clean record, at 3
+_CLEAN = 0.78  # the mean that nine in ten clean field records stay under
 
 
 def evidence_of(parted: Parted) -> float:
@@ -33,8 +36,13 @@ def evidence_of(parted: Parted) -> float:
     distance = flat.spread.geometry.distance[:, None]
     lateness = np.linspace(0, 1, ratio.shape[1])
     weights = weights[:, 0] * np.exp(-_EARLY * lateness - _NEAR * distance / distance.max())
-    mean = np.sum(weights * np.log1p(ratio / _AUDIBLE)) / (weights.sum() + 1e-20)
-    return float(mean) / _CLEAN
+    delay = parted.tile_times[:, 0] / np.maximum(
+        distance / parted.onset.velocity, parted.signal_period
+    )
+    slow = logistic(_GUIDED_SLOPE * np.log(np.maximum(delay / _GUIDED, 1e-3)))
+    counted = np.sum(weights * (slow + _AGAINST * (1 - slow))) + 1e-20
+    mean = np.sum(weights * slow * np.log1p(ratio / _AUDIBLE)) / counted
+    return float(mean / _CLEAN) ** _STEEPNESS
 
 
 def _surplus(parted: Parted, behind: np.ndarray) -> np.ndarray:
@@ -46,12 +54,19 @@ def _surplus(parted: Parted, behind: np.ndarray) -> np.ndarray:
     recorded_scale = flat.at_centres(parted.gain) ** -2
     total = (parted.variance + parted.reflected).sum(1, keepdims=True) * recorded_scale
     level = np.log(total + np.float32(1e-30))[:, 0]
-    ordered = np.sort(np.where(behind[:, 0], level, np.inf), 0)
-    quiet = ordered[(_QUIET_TRACES * behind[:, 0].sum(0)).astype(int), np.arange(level.shape[1])]
+    quiet = _quantile_of(level, behind[:, 0], _QUIET_TRACES)
     # Reflections weaken with offset too, so a trace is compared with the quietest nearer one.
     outward = np.argsort(flat.spread.geometry.distance, kind="stable")
     nearer = np.empty_like(level)
     smooth = blurred(running_median(level, 1), _LEVEL_TRACES)
     nearer[outward] = np.minimum.accumulate(smooth[outward])
     own = np.log(flat.background.sum(1, keepdims=True) * recorded_scale + np.float32(1e-30))
-    return np.clip(own - np.maximum(quiet, nearer)[:, None], 0, np.float32(np.log(_MOST_SURPLUS)))
+    surplus = np.clip(own[:, 0] - np.maximum(quiet, nearer), 0, np.float32(np.log(_MOST_SURPLUS)))
+    steady = _quantile_of(surplus.T, behind[:, 0].T, _STEADY)
+    return np.maximum(surplus - steady[:, None], 0)[:, None]
+
+
+def _quantile_of(values: np.ndarray, chosen: np.ndarray, share: float) -> np.ndarray:
+    """Of the chosen values in each column; infinite where there are none."""
+    ordered = np.sort(np.where(chosen, values, np.inf), 0)
+    return ordered[(share * chosen.sum(0)).astype(int), np.arange(values.shape[1])]

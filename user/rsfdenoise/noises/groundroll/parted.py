@@ -7,20 +7,20 @@ import numpy as np
 
 from rsfdenoise.estimation.excess import Excess, Levels
 from rsfdenoise.estimation.flattened import Flattened, Reflectors
-from rsfdenoise.estimation.onset import first_arrivals
+from rsfdenoise.estimation.onset import Onset, first_arrivals
 from rsfdenoise.estimation.semblance import picked_traces, stacking_velocity
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.operators.fourier import low_cut, mean_frequency, power
-from rsfdenoise.operators.smoothing import blurred, levelled, logistic
+from rsfdenoise.operators.fourier import low_cut, power
+from rsfdenoise.operators.smoothing import blurred, logistic
 
-_GAIN_PERIODS = 3.0  # of the noise, in the gain control before velocities are picked
 _TILE_PERIODS = 3.2  # of the noise
 _SLOWEST_REFLECTION = 0.9  # of vmax
-_FASTEST_ONSET = 30.0  # times vmax
+_SLOWEST_ONSET, _FASTEST_ONSET = 1.12, 30.0  # times vmax
+_FASTEST_REFRACTOR = 6.0  # times the slowest reflections' velocity
 _REFLECTION_BLUR = (1.5, 0.7, 0.5)  # traces, frequencies and tiles
 _FIRST_ARRIVALS = 3.0  # periods that they last; the coda fades in over as many again
-_LOW_BAND, _LOW_SLOPE = 0.44, 8.0  # of the reflections' mean frequency, and the edge's order
+_LOW_BAND, _LOW_SLOPE = 0.42, 8.0  # of the reflections' mean frequency, and the edge's order
 _UNEXPLAINED = 6.0  # in the noise's band, the residual's power over the reflections'
 
 
@@ -29,8 +29,8 @@ class Parted:
     """The cells of `flat` are those of the traces less their `steady` noise, times `gain`.
 
     `residual` is what reflections do not explain, and `variance` its expected power. `inside`
-    (trace, time) marks the sector, and `behind_onset` counts periods of the reflections after the
-    first arrivals. `period` is the noise's, in samples.
+    (trace, time) marks the sector, and `onset` is the line of the first arrivals.
+    The periods of the noise and of the reflections are in seconds.
     """
 
     flat: Flattened
@@ -39,8 +39,9 @@ class Parted:
     gain: np.ndarray
     steady: np.ndarray
     inside: np.ndarray
-    behind_onset: np.ndarray
-    period: float
+    onset: Onset
+    noise_period: float
+    signal_period: float
 
     @classmethod
     def of(cls, spread: Spread, sector: Sector, reflectors: Reflectors) -> "Parted":
@@ -49,24 +50,28 @@ class Parted:
         levels = Levels.of(spread.traces, spread.recorded)
         gain, period = levels.gain(), 1 / levels.excess(inside).centre
         chosen = picked_traces(geometry)
-        pilot, picked = levels.quietened(chosen) * gain[chosen], geometry.select(chosen)
+        pilot, beat = levels.pilot(spread.traces, chosen)
+        picked = geometry.select(chosen)
+        speeds = _SLOWEST_ONSET * sector.vmax, _FASTEST_ONSET * sector.vmax
+        onset = first_arrivals(low_cut(spread.traces[chosen], 1 / beat), picked, speeds, beat)
         velocity = reflectors.velocity
         if velocity is None:
-            slowest = _SLOWEST_REFLECTION * sector.vmax
-            velocity = stacking_velocity(levelled(pilot, _GAIN_PERIODS * period), picked, slowest)
-        beat = 1 / mean_frequency(pilot, 1.0)
-        speeds = sector.core, _FASTEST_ONSET * sector.vmax
-        onset = first_arrivals(low_cut(spread.traces[chosen], 1 / beat), picked, speeds, beat)
-        behind = (geometry.times - onset.times(geometry)[:, None]) / (beat * geometry.dt)
+            slowest = max(_SLOWEST_REFLECTION * sector.vmax, onset.velocity / _FASTEST_REFRACTOR)
+            velocity = stacking_velocity(pilot, picked, slowest, onset.velocity)
 
         steady = levels.steady_noise(spread.traces)
         tidy = spread.holding((spread.traces - steady) * gain)
         tidy = replace(tidy, recorded=spread.recorded & levels.sound)
         flat = Flattened.of(tidy, velocity, _TILE_PERIODS * period)
         parts = flat.separated(reflectors)
-        return cls(
-            flat, parts.residual, parts.variance, gain, steady, inside, behind.astype("f4"), period
-        )
+        periods = period * geometry.dt, beat * geometry.dt
+        return cls(flat, parts.residual, parts.variance, gain, steady, inside, onset, *periods)
+
+    @cached_property
+    def tile_times(self) -> np.ndarray:
+        """When the centre of each tile was recorded, as (trace, 1, tile)."""
+        times = self.flat.spread.geometry.times.astype(np.float32)
+        return self.flat.at_centres(np.broadcast_to(times, self.gain.shape))
 
     @cached_property
     def reflections(self) -> np.ndarray:
@@ -95,8 +100,11 @@ class Parted:
     @cached_property
     def coda(self) -> np.ndarray:
         """From 0 to 1, how far each tile is recorded and clear of the first arrivals."""
-        behind = self.flat.at_centres(self.behind_onset) / _FIRST_ARRIVALS - 1
-        return np.clip(behind, 0, 1) * self.flat.recorded
+        late = self.tile_times - self.onset.times(self.flat.spread.geometry)[:, None, None]
+        return (
+            np.clip(late / self.signal_period / _FIRST_ARRIVALS - 1, 0, 1).astype(np.float32)
+            * self.flat.recorded
+        )
 
     @property
     def low_band(self) -> np.ndarray:

@@ -22,7 +22,10 @@ log = logging.getLogger(__name__)
 # A large spread is filtered in parts, which fit the processor's cache and can share the cores.
 _PART_TRACES = 240  # at least; enough to measure the spectra of noise and reflections
 _OVERLAP = 20  # traces, about one window of the stacks
-_FRONT = 0.8  # periods of the noise by which a wavelet may begin before its arrival
+# Periods of the noise ahead of its arrival, over which the filter fades out.
+_FRONT, _LOW_FRONT = (0.1, 0.8), (0.5, 1.1)
+_LOW_PITCH = 1.3  # times the noise's mean frequency; below it, wavelets are long and come early
+_CORE = 1.5  # the cone is loudest from this many times its front's time on
 _CORRIDOR = (-3, -1.5, 3, 6)  # periods behind the first arrivals: the corners of their taper
 
 
@@ -88,12 +91,15 @@ def _subtracted(parted: Parted, sector: Sector, strength: float) -> np.ndarray:
         return np.zeros_like(parted.gain)
     cells = Shares(parted).noise(strength)
 
-    def arrived(velocity: float) -> np.ndarray:
-        early = geometry.distance[:, None] / velocity - geometry.times
-        return np.clip(1 - early / (_FRONT * parted.period * geometry.dt), 0, 1).astype(np.float32)
+    def arrived(velocity: float, front: tuple[float, float]) -> np.ndarray:
+        early = (geometry.distance[:, None] / velocity - geometry.times) / parted.noise_period
+        return np.interp(early, front, (1, 0)).astype(np.float32)
 
-    # The first arrivals keep their band, except where the cone's core overtakes them.
-    corridor = np.interp(parted.behind_onset, _CORRIDOR, (0, 1, 1, 0)).astype(np.float32)
-    spared = corridor * (1 - arrived(sector.core))
-    noise = parted.traces(cells) - spared * parted.traces(cells * (1 - parted.low_band))
-    return (noise + parted.steady) * arrived(sector.vmax)
+    # The first arrivals keep their band, except near the source, where the cone overtakes them.
+    behind = (geometry.times - parted.onset.times(geometry)[:, None]) / parted.signal_period
+    corridor = np.interp(behind, _CORRIDOR, (0, 1, 1, 0)).astype(np.float32)
+    spared = corridor * (1 - arrived(sector.vmax / _CORE, _FRONT))
+    pitch = parted.flat.frequencies[:, None] * parted.noise_period / geometry.dt
+    low = parted.traces(cells / (1 + (pitch / _LOW_PITCH) ** 8).astype(np.float32))
+    rest = (parted.traces(cells) - low) * (1 - spared) + parted.steady
+    return low * arrived(sector.vmax, _LOW_FRONT) + rest * arrived(sector.vmax, _FRONT)

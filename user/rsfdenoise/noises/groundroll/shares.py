@@ -24,13 +24,14 @@ _LOUDNESS_TRACES = 3.0
 _QUIET_TILES = 0.4  # the share of the record that stands for a place without noise
 _KNEE = 1.5  # times the noise's mean frequency, from which its power must fall
 _FALL, _LEAST_FALL = 1.5, 0.5  # the power of frequency by which it does so
+_STACK_GAIN = 1.0  # the least factor by which a stack lowers the power of noise
 _CLEAR_TRACES = 24.0  # over which reflections are read where the noise is absent
 _FAINT = np.float32(0.01)  # of the background; fainter reflections count as this
 
 # Each sum's constant, and then the weights of its terms, in the order of the code below.
-_NOISE_OVER_ROUGH = (0.86, 0.45, 0.98, 0.44, 1.88, -1.44, -0.51, -0.36, -0.93)
-_IN_BAND = (3.68, 1.68, 0.68)
-_FALSE_STACK = (-1.8, 0.85, -0.9, 0.55, -0.9, -0.41)
+_NOISE_OVER_ROUGH = (0.7, 0.47, 1.05, 0.4, 1.87, -1.45, -0.48, -0.32, -0.75)
+_IN_BAND = (3.5, 1.5, 0.7)
+_FALSE_STACK = (-2.05, 0.73, -1.05, 0.48, -0.75, -0.34)
 
 
 class Shares:
@@ -87,7 +88,9 @@ class Shares:
         clear = flat.recorded / (1 + np.minimum(variance / flat.background, 1e6)) ** 3
         seen, weight = (blurred(x, _CLEAR_TRACES, 0, 1) for x in (clear * stack, clear))
         usual_stack = seen / (weight + np.float32(1e-30)) + _FAINT / 10
-        return _weight(
+        # A stack that is as strong as the residual is more than that noise could have made.
+        possible = variance / (variance + _STACK_GAIN * self.parted.reflected)
+        return possible * _weight(
             _FALSE_STACK,
             self.log_roll - self.log_background,
             np.log(usual_stack),
