@@ -102,7 +102,11 @@ def test_madagascars_own_scraper_reads_the_mains(madagascar):
 def test_scons_install_beside_a_madagascar(private):
     private(f"scons -Q -C {CHECKOUT} install && scons -Q -C {CHECKOUT} install")
     assert b"slowest velocity of the ground roll" in private("sfdoc sfows")
+    root = Path(private.environment["RSFROOT"])
+    assert "slowest velocity of the ground roll" in (root / "share/man/man1/sfows.1").read_text()
     private.put("shot.rsf", SHOTS)
+    private.put("ours", b"from rsfdenoise.flows.proj import *\nFlow('a', 'shot', 'aif')\nEnd()")
+    assert f"{root}/bin/sfaif".encode() in private("scons -Q -f ours")
     private.put("SConstruct", FLOWS.encode())
     offset = (OFFSET + np.arange(32) % 3 + 20 * np.arange(5)[:, None]).ravel()
     words = {"fldr": np.repeat(np.arange(1, 6), 32), "offset": offset}

@@ -81,6 +81,22 @@ class Manual:
             if body
         )
 
+    def roff(self) -> str:
+        """The page as `man` reads it."""
+        lines = [
+            f'.TH {self.name} 1 "" rsfdenoise "Madagascar Manuals"',
+            f".SH NAME\n{self.name} \\- {_roff(self.summary)}",
+            f".SH SYNOPSIS\n.nh\n.ad l\n{_roff(self.synopsis)}",
+            *([f".SH COMMENTS\n{_roff(self.comments)}"] if self.comments else []),
+            ".SH PARAMETERS",
+            *(
+                f".TP\n\\fI{entry.type}\\fP \\fB{_roff(entry.word)}\\fP\n{_roff(entry.description)}"
+                for entry in self.entries
+            ),
+            f".SH SOURCE\nuser/rsfdenoise/M{self.name[2:]}.py",
+        ]
+        return "\n".join(lines) + "\n"
+
 
 def program_names() -> list[str]:
     """Without their prefix sf."""
@@ -89,6 +105,11 @@ def program_names() -> list[str]:
 
 def manuals() -> list[Manual]:
     return [Manual.of(PACKAGE / f"M{name}.py") for name in program_names()]
+
+
+def _roff(text: str) -> str:
+    """A line that began with a dot or a quote would be taken for a request."""
+    return re.sub(r"(?m)^(?=[.'])", r"\\&", text.replace("\\", r"\e").replace("-", r"\-"))
 
 
 def _entry(line: re.Match[str]) -> Entry:

@@ -48,6 +48,12 @@ def doc_module(env: Any, rsf_package: str) -> Any:
     return _text_file(env, f"{rsf_package}/{DOC_MODULE}.py", "\n".join(lines) + "\n", 0o644)
 
 
+def man_pages(env: Any, root: str) -> list[Any]:
+    """Targets beside Madagascar's own pages, which a source tree's build writes itself."""
+    folder = f"{root}/share/man/man1"
+    return [_text_file(env, f"{folder}/{m.name}.1", m.roff(), 0o644) for m in manuals()]
+
+
 def register(rsf_package: str) -> None:
     """Have an installed Madagascar load `doc_module`; a source tree's own build sees to that."""
     index = Path(rsf_package, "prog.py")
@@ -69,7 +75,7 @@ def pip_has_package() -> bool:
 def _text_file(env: Any, path: str, text: str, mode: int) -> Any:
     def write(target: Any, source: Any, env: Any) -> None:
         file = Path(target[0].abspath)
-        file.write_text(source[0].read())
+        file.write_text(source[0].read(), encoding="utf-8")
         file.chmod(mode)
 
     return env.Command(path, env.Value(text), env.Action(write, "Writing $TARGET"))

@@ -1,7 +1,8 @@
 """`Flow`, `Plot`, `Result` and `End` for an SConstruct, with pictures as PNG.
 
 They run on Madagascar's `rsf.proj` where that imports, and otherwise on plain SCons, where only
-this plugin's programs exist.
+this plugin's programs exist. In both, `scons lock` records the results, and `scons test` fails if
+they have changed.
 """
 
 import os
@@ -9,7 +10,8 @@ import re
 import shlex
 import shutil
 import sys
-from functools import cache
+import sysconfig
+from functools import cache, partial
 from importlib import import_module
 from pathlib import Path
 from typing import Any
@@ -17,6 +19,8 @@ from typing import Any
 from SCons.Script import Environment, SetOption
 
 from rsfdenoise.cli.manual import PACKAGE, program_names
+from rsfdenoise.errors import InputError
+from rsfdenoise.flows import locks
 from rsfdenoise.runtime.parallel import cores
 
 PYTHON = shlex.quote(sys.executable)
@@ -38,6 +42,7 @@ for _name in ("NUMBA_CACHE_DIR", "MPLCONFIGDIR", "RSFDENOISE_STREAMS"):
 SetOption("num_jobs", cores())
 
 _views: list[Any] = []
+_results: dict[str, list[str]] = {}  # the RSF files that each picture is drawn from
 
 
 def Flow(target: Names, source: Names, flow: str, **options: Any) -> Any:
@@ -56,8 +61,9 @@ def Plot(target: str, source: Names, flow: str | None = None, **options: Any) ->
 
 
 def Result(target: str, source: Names, flow: str | None = None, **options: Any) -> Any:
-    """A picture in Fig/, which `scons view` shows and, with Madagascar, `scons lock` keeps."""
+    """A picture in Fig/, which `scons view` shows. `scons lock` records its RSF sources."""
     source, flow = (target, str(source)) if flow is None else (source, flow)
+    _results[target] = [name for name in _files(source, ".rsf") if name.endswith(".rsf")]
     if madagascar:
         flow, modules = _located(flow)
         picture = madagascar.Result(target, source, flow, suffix=".png", **options)
@@ -74,12 +80,45 @@ def Result(target: str, source: Names, flow: str | None = None, **options: Any) 
     return picture
 
 
-def End() -> None:
+def End(merits: Names = None, lock: str = "locked.json") -> None:
+    """`merits` are JSON files of named numbers, which are locked too, all in the file `lock`."""
+    files = [*_files(merits, ".json"), *sorted(set().union(*_results.values()))]
+    pictures = [f"Fig/{name}.png" for name in _results]
+    if files:
+        _guard("", files, pictures, Path(lock))
+    for (name, sources), picture in zip(_results.items(), pictures, strict=True):
+        _guard(f"{name}.", sources, [picture], Path(lock))
     if madagascar:
         project.view.extend(_views)
         madagascar.End()
     else:
         project.Alias("view", _views)
+
+
+def _guard(prefix: str, files: list[str], pictures: list[str], path: Path) -> None:
+    """The targets lock and test; with a prefix, those of one picture. Madagascar adds its own."""
+
+    def lock(**_: Any) -> list[str]:
+        kept = locks.locked(path) if prefix and path.exists() else {}
+        locks.lock(path, kept | locks.measured(files))
+        return []
+
+    def test(**_: Any) -> list[str]:
+        old, new = locks.locked(path), locks.measured(files)
+        gone = [] if prefix else [f"{name} is no longer made" for name in old if name not in new]
+        return locks.changes(old, new) + gone
+
+    def reporting(check: Any, **_: Any) -> int:
+        try:
+            faults = check()
+        except InputError as error:
+            faults = [str(error)]
+        print("".join(f"{fault}\n" for fault in faults), end="", file=sys.stderr)
+        return bool(faults)
+
+    for check, words in ((lock, "Locking the results in"), (test, "Comparing the results with")):
+        action = project.Action(partial(reporting, check), f"{words} {path}")
+        project.AlwaysBuild(project.Alias(prefix + check.__name__, files + pictures, action))
 
 
 def _plain_flow(
@@ -102,8 +141,20 @@ def _located(flow: str) -> tuple[str, list[str]]:
     """The flow with our programs spelt so that they need no PATH, and the code that they run."""
     ours = re.compile(rf"(^|\||&&)\s*(?:sf)?({'|'.join(program_names())})(?=\s|\||$)")
     modules = {path for _, name in ours.findall(flow) for path in code_of(PACKAGE / f"M{name}.py")}
-    located = ours.sub(lambda found: f"{found[1]} {PYTHON} -m rsfdenoise {found[2]}", flow)
-    return located, sorted(modules)
+    return ours.sub(lambda found: f"{found[1]} {_command(found[2])}", flow), sorted(modules)
+
+
+def _command(name: str) -> str:
+    """The sf program that Madagascar knows, or else the one that pip installed, or else Python."""
+    program = f"sf{name}"
+    if madagascar and program in import_module("rsf.doc").progs:
+        return program
+    script = Path(sysconfig.get_path("scripts"), program)
+    if not script.is_file():
+        return f"{PYTHON} -m rsfdenoise {name}"
+    if madagascar and program not in project.coms:
+        project.coms.append(program)  # for `uses=` in .rsfproj
+    return shlex.quote(str(script))
 
 
 def code_of(script: Path) -> set[str]:
