@@ -13,6 +13,18 @@ def test_finite_differences_keep_the_times_of_the_reflection_and_the_head_wave()
     ) == pytest.approx(head, abs=0.025)
 
 
+def test_ahead_of_the_direct_wave_the_noise_is_head_waves_and_the_signal_is_not():
+    model, dt, (x,) = gather_model("headwaves", sizes=(600, 161))
+    noise, t = model.data - model.signal, dt * np.arange(600)
+    assert np.abs(noise[t > x[:, None] / 800]).max() < 1e-6
+    lag = np.correlate(noise[160], noise[120], "full").argmax() - 599
+    assert dt * lag == pytest.approx(200 / 2500, abs=0.002)
+    assert (
+        abs(snr(model.signal[t < x[:, None] / 800 - 0.08], model.data[t < x[:, None] / 800 - 0.08]))
+        < 3
+    )
+
+
 def test_noise_has_the_level_asked_for_and_leaves_the_rest_alone():
     clean, noisy = (gather_model("planes", snr=level)[0] for level in (300, 7))
     assert snr(noisy.signal, noisy.data) == pytest.approx(7, abs=0.01)

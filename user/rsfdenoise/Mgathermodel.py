@@ -1,11 +1,13 @@
 """Model a noisy gather whose parts are known.
 
-refractions: a split spread with groups of refraction multiples. groundroll: a shot with a
-dispersive surface wave. crossspread: a cone of ground roll. marine: a CMP gather with water-layer
-multiples. planes: three plane waves on one to four axes. hyperbolas: three reflections. dips: one
-flat event and two dipping ones. layers: the wave equation over a slow layer. elastic: a land
-shot by elastic finite differences, with a rough weathered layer over dense, dipping beds; vel=
-holds the S velocities of the surface and the rock. Lengths are metres.
+refractions: a split spread with groups of refraction multiples. buried: a longer one whose groups
+are aliased and hide the reflections. groundroll: a shot with a dispersive surface wave.
+crossspread: a cone of ground roll. marine: a CMP gather with water-layer multiples. planes: three
+plane waves on one to four axes. hyperbolas: three reflections. dips: one flat event and two
+dipping ones. layers: the wave equation over a slow layer. headwaves: the same with deeper
+reflections, so that the signal under its head waves is known. elastic: a land shot by elastic
+finite differences, with a rough weathered layer over dense, dipping beds; vel= holds the S
+velocities of the surface and the rock. Lengths are metres.
 
     sfgathermodel model=groundroll signal=truth.rsf > shot.rsf
 """

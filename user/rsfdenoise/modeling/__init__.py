@@ -36,6 +36,9 @@ class Recipe:
 
 RECIPES = {
     "refractions": Recipe(models.refractions, (1400, 201), 0.002, 20, None, 30, (1600, 2200, 2900)),
+    "buried": Recipe(
+        models.buried_reflections, (3501, 255), 0.001, 20, None, 20, (1200, 1700, 2300)
+    ),
     "groundroll": Recipe(models.ground_roll, (1100, 110), 0.002, 10, 20, 20, (480, 850)),
     "crossspread": Recipe(models.cross_spread, (1001, 40, 40), 0.002, 20, None, 0, (300, 500)),
     "marine": Recipe(models.marine, (1000, 100), 0.004, 25, 100),
@@ -43,6 +46,7 @@ RECIPES = {
     "hyperbolas": Recipe(models.hyperbolas, (512, 128), 0.004, 12.5, 0),
     "dips": Recipe(models.flat_and_dipping, (1001, 15), 0.001, 10, 0),
     "layers": Recipe(models.layers, (1001, 401), 0.001, 5, 0),
+    "headwaves": Recipe(models.head_waves, (1001, 401), 0.001, 5, 0),
     "elastic": Recipe(land.land_shot, (500, 120), 0.004, 20, None, 20, (380, 950)),
 }
 

@@ -8,6 +8,7 @@ from rsfdenoise.modeling.acoustic import layered_shot
 from rsfdenoise.modeling.waves import Canvas, at_level
 
 _FLAT = 1e6  # an RMS velocity that stands for no moveout
+_DIRECT_LEAD = 0.04  # seconds by which the direct wave's wavelet begins before its peak
 
 
 @dataclass(frozen=True)
@@ -62,6 +63,26 @@ def refractions(setting: Setting) -> Model:
     if setting.rough:
         noise += at_level(canvas.surface_wave(canvas.wander(offset, 0.05), 11, 420, 650), noise, -9)
     return setting.recorded(signal, at_level(noise, signal, 8), velocity)
+
+
+def buried_reflections(setting: Setting) -> Model:
+    """The record that Hu et al. describe in their Fig. 1.
+
+    Groups of refraction multiples ring to its end and are loudest near the shot, where they hide
+    the reflections. At 20 m, much of each group's band is aliased. There is some ground roll too.
+    """
+    canvas, offset = setting.canvas, setting.axes[0]
+    velocity = setting.rising(1, 1.6) * max(setting.speeds)
+    signal = canvas.reflections(np.abs(offset), velocity, 20, 45, 0.55)
+    noise = np.zeros_like(signal)
+    for speed in setting.speeds:
+        path = canvas.wander(offset, 0.03) if setting.rough else np.abs(offset)
+        period = canvas.rng.uniform(0.08, 0.14)
+        order = np.arange(canvas.duration / period)[:, None]
+        times = canvas.rng.uniform(0.03, 0.12) + order * period + path / speed
+        noise += canvas.arrivals(times, (-0.95) ** order / (1 + path / 700) ** 0.5, 45)
+    noise += at_level(canvas.surface_wave(np.abs(offset), 11, 420, 650), noise, -15)
+    return setting.recorded(signal, at_level(noise, signal, 10), velocity)
 
 
 def ground_roll(setting: Setting) -> Model:
@@ -170,3 +191,19 @@ def layers(setting: Setting) -> Model:
     shot = layered_shot(setting.axes[0], len(canvas.times), canvas.dt, stack, 30, 2.5)
     shot *= np.float32(1 / np.abs(shot).max())
     return Model(shot, shot, setting.rising(stack[0][1], stack[0][1]))
+
+
+def head_waves(setting: Setting) -> Model:
+    """`layers` over deeper reflections, which are the whole signal ahead of the direct wave.
+
+    There the wave equation gives head waves alone. Behind it they cannot be told from the other
+    waves, which are far louder, and count as signal.
+    """
+    canvas, distance, shallow = setting.canvas, np.abs(setting.axes[0]), layers(setting)
+    lead = distance[:, None] / shallow.velocity[0] - canvas.times
+    ahead = np.clip(lead / _DIRECT_LEAD - 1, 0, 1).astype(np.float32)
+    velocity = setting.rising(2400, 4200)
+    deep = canvas.reflections(distance, velocity, 4, 30, 0.4)
+    noise = shallow.data * ahead
+    deep *= np.linalg.norm(noise) / (np.linalg.norm(deep * ahead) or np.inf)
+    return Model(shallow.data + deep, shallow.data - noise + deep, velocity)

@@ -37,6 +37,10 @@ def comparison(panels: Sequence[Panel], style: Style) -> Any:
     require_choice("view", style.view, VIEWS)
     require(len(panels) <= MOST_PANELS, f"a figure holds at most {MOST_PANELS} panels")
     require(all(v > 0 for v in style.sector), "the velocities in sector= must be positive")
+    if style.view == "slice":  # no axis shows its time
+        time = panels[0].down
+        moment = f"at {time.points[time.nearest(style.at)]:g} {time.unit}".strip()
+        style = replace(style, title=f"{style.title} {moment}".strip())
     if style.view not in ("cube", "spectrum"):
         panels = [panel.section(style.view, style.at) for panel in panels]
     if style.view in ("spectrum", "rms"):

@@ -25,6 +25,8 @@ _GROUP_WINDOWS = 2  # over which a group must be flat; over more, real refractio
 # The coherence at which the region begins; at twice that it is whole. Any lower, and the direct
 # wave is let in where it crosses a group.
 _GROUP, _LOCAL = 0.25, 0.15
+_CROSSED = 0.5  # of those, where there are several groups, since each holds less of the energy
+_OVERLAP = 0.85  # of the windows; the paper gives none, and with more each trace sees more orders
 _SILENCE = 1e-9  # of the mean power
 _EDGE = 2.0  # what is subtracted fades out only in the outer half of the region's taper
 
@@ -60,14 +62,14 @@ def filter_side(
         log.info("linear noise at %.4g", 1 / slowness)
         advance = transform.delay(-slowness * distance)
         flattened = periodic.inverse(spectra * advance)
-        region = contaminated_region(flattened, cadzow.window)
+        region = contaminated_region(flattened, cadzow.window, len(groups) > 1)
         flat = flat_part(periodic.forward(flattened * region), cadzow, rng)
         found = periodic.forward(periodic.inverse(flat) * np.minimum(_EDGE * region, 1))
         traces = traces - transform.inverse(found * advance.conj())
     return traces
 
 
-def contaminated_region(flattened: np.ndarray, window: int) -> np.ndarray:
+def contaminated_region(flattened: np.ndarray, window: int, crossed: bool = False) -> np.ndarray:
     """From 0 to 1, where a flat first eigenimage holds much of the energy around each sample.
 
     Its share is the squared singular value over the sum of all of them, which Montagne and
@@ -79,7 +81,8 @@ def contaminated_region(flattened: np.ndarray, window: int) -> np.ndarray:
     # A reflection is flat where it is tangent, but only a group is flat for several windows.
     group = _coherence(balanced, _GROUP_WINDOWS * window // 2, gate)
     local = _coherence(flattened, window // 2, gate)
-    return np.clip(np.minimum(group / _GROUP, local / _LOCAL) - 1, 0, 1)
+    excess = np.minimum(group / _GROUP, local / _LOCAL) / (_CROSSED if crossed else 1)
+    return np.clip(excess - 1, 0, 1)
 
 
 def _coherence(traces: np.ndarray, reach: int, gate: float) -> np.ndarray:
@@ -100,7 +103,8 @@ def trace_order(count: int, order: str, rng: np.random.Generator) -> np.ndarray:
 
 def flat_part(spectra: np.ndarray, cadzow: Cadzow, rng: np.random.Generator) -> np.ndarray:
     """Eq. 6 in overlapping windows of (trace, frequency), with each window's order undone."""
-    windows, rank, order = Tiling.of(len(spectra), cadzow.window), cadzow.rank, cadzow.order
+    windows = Tiling.of(len(spectra), cadzow.window, _OVERLAP)
+    rank, order = cadzow.rank, cadzow.order
     orders = np.array([start + trace_order(windows.size, order, rng) for start in windows.starts])
     layout = Layout("C", (windows.size,))
     reducer = lowrank.RankReducer(layout, lowrank.converged_steps(rank), lowrank.truncation(rank))
