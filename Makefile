@@ -14,7 +14,7 @@ test: .venv/.installed
 
 book: build/book/.installed
 	build/book/bin/scons -Q book "small=$$small" "records=$$records" "server=$$server" \
-		"chapters=$$chapters"
+		"chapters=$$chapters" "lock=$$lock"
 
 bench: build/bench/.installed
 	build/bench/bin/python -m benchmarks $(groups)

@@ -1,45 +1,29 @@
-"""Binds the chapters that have been built into one HTML file, which goes to stdout."""
+"""Binds chapters into one HTML file, which belongs in book/."""
 
 import base64
 import html
-import json
-import sys
+import posixpath
+import re
+from collections.abc import Sequence
 from pathlib import Path
 
 from markdown_it import MarkdownIt
+from pages import Page
 from pictures import SHOWN, reduced
 
 _WIDTH = 1800  # pixels
 _STYLE = """body { font: 16px/1.5 sans-serif; max-width: 75em; margin: auto; padding: 1em }
 img { max-width: 100% } figure { margin: 2em 0 } section { border-top: 2px solid; margin-top: 3em }
 td, th { padding: .2em .8em; border-bottom: 1px solid #ccc; text-align: left }"""
+_MARKDOWN = MarkdownIt().enable("table")
+_RELATIVE = re.compile(r"\]\((\.\./[^)]+)\)")
 
 
-def _inline(picture: Path) -> str:
-    return "data:image/jpeg;base64," + base64.b64encode(reduced(picture, _WIDTH)).decode()
-
-
-def chapter(folder: Path) -> str:
-    """Its page, and then the figures that the page does not show."""
-    page = (folder / "page.md").read_text(encoding="utf-8")
-    if not (folder / "numbers.json").exists():
-        return f"<h1>{html.escape(page.splitlines()[0].lstrip('# '))}</h1><p>It was skipped.</p>"
-    page = page.format(**json.loads((folder / "numbers.json").read_text()))
-    further = [p for p in sorted(folder.glob("Fig/*.png")) if p.stem not in SHOWN.findall(page)]
-    page = SHOWN.sub(lambda found: f"]({_inline(folder / 'Fig' / f'{found[1]}.png')})", page)
-    text = MarkdownIt().enable("table").render(page.replace("](../../../", "](../"))
-    return text + "".join(
-        f'<figure><img src="{_inline(picture)}" alt="">'
-        f"<figcaption><code>{html.escape(picture.stem)}</code></figcaption></figure>"
-        for picture in further
-    )
-
-
-def book(folders: list[Path]) -> str:
-    names = [html.escape(folder.name) for folder in folders]
+def bound(folders: Sequence[Path]) -> str:
+    names = [folder.resolve().name for folder in folders]
     contents = " · ".join(f'<a href="#{name}">{name}</a>' for name in names)
     sections = "\n".join(
-        f'<section id="{name}">{chapter(folder)}</section>'
+        f'<section id="{name}">{_chapter(Page(folder), names)}</section>'
         for name, folder in zip(names, folders, strict=True)
     )
     return (
@@ -48,5 +32,25 @@ def book(folders: list[Path]) -> str:
     )
 
 
-if __name__ == "__main__":
-    sys.stdout.buffer.write(book([Path(name) for name in sys.argv[1:]]).encode())
+def _chapter(page: Page, chapters: Sequence[str]) -> str:
+    """Its page, and then the figures that the page does not show."""
+    if not page.built:
+        title = page.source.splitlines()[0].lstrip("# ")
+        return f"<h1>{html.escape(title)}</h1><p>It was skipped.</p>"
+    text = _RELATIVE.sub(lambda found: f"]({_from_book(found[1], chapters)})", page.text)
+    text = SHOWN.sub(lambda found: f"]({_inline(page.picture(found[1]))})", text)
+    return _MARKDOWN.render(text) + "".join(
+        f'<figure><img src="{_inline(page.picture(name))}" alt="">'
+        f"<figcaption>{_MARKDOWN.renderInline(caption)}</figcaption></figure>"
+        for name, caption in page.further.items()
+    )
+
+
+def _from_book(link: str, chapters: Sequence[str]) -> str:
+    """A chapter's link as it must read in book/; one to a bound chapter stays in the file."""
+    anchors = {f"../{name}/README.md": f"#{name}" for name in chapters}
+    return anchors.get(link) or posixpath.normpath(f"rsfdenoise/chapter/{link}")
+
+
+def _inline(picture: Path) -> str:
+    return "data:image/jpeg;base64," + base64.b64encode(reduced(picture, _WIDTH)).decode()

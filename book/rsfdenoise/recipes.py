@@ -1,15 +1,17 @@
-"""What the chapters share: flows that compare filters, and the page that reports their numbers."""
+"""What the chapters share: flows that compare filters, and the numbers that report on them."""
 
 import json
 import os
+import re
 import shlex
 import sys
 from collections.abc import Callable, Mapping
+from itertools import product
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from pictures import SHOWN, reduced
+from pages import Page
 from SCons.Script import ARGUMENTS
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[2] / "user"))
@@ -18,18 +20,16 @@ from rsfdenoise import fan_filter, read_rsf, snr, write_rsf
 from rsfdenoise.flows.proj import PYTHON, End, Flow, Result, code_of, madagascar, project
 
 __all__ = [
-    "DATA", "SMALL", "End", "Flow", "Result", "compare", "experiment", "gain", "given", "load",
-    "madagascar", "page", "project", "sector", "show", "sized", "tuned_fan", "users_path",
-    "users_record",
+    "DATA", "SMALL", "Flow", "Result", "chosen", "compare", "experiment", "finish", "gain", "given",
+    "kept", "load", "madagascar", "project", "sector", "show", "sized", "tuned_fan",
+    "users_path", "users_record",
 ]  # fmt: skip
 
 SMALL = ARGUMENTS.get("small") == "y"
 DATA = ARGUMENTS.get("data")
-_PAGE_WIDTH = 1200  # pixels; the pages' figures are committed, and must stay within 3 MB
-
-
-def _on_page() -> list[str]:
-    return SHOWN.findall(Path("page.md").read_text(encoding="utf-8"))
+_ON_PAGE = Page(Path("..")).shown
+_FAN_SPEEDS, _FAN_TAPERS = np.geomspace(500, 8000, 17), (0.1, 0.3, 0.9, 2.0)
+_LEAST_KEPT = 0.5  # of the signal's amplitude; where no fan works, the best would be a mute
 
 
 def sized(full: str, small: str) -> str:
@@ -40,13 +40,14 @@ def show(
     name: str, panels: Mapping[str, str], title: str, options: str = "", modelled: bool = not DATA
 ) -> None:
     """One figure; `panels` maps titles to RSF files, and the first sets the clip."""
-    if SMALL and not DATA and _on_page() and name not in _on_page():
+    if SMALL and not DATA and _ON_PAGE and name not in _ON_PAGE:
         return  # drawing is most of a small build's time
     first, *others = panels.values()
     further = "with=" + ":".join(f"{other}.rsf" for other in others) if others else ""
     origin = " (modelled)" if modelled else ""
     words = f'titles="{":".join(panels)}" title="{title}{origin}"'
-    Result(name, [first, *others], f"gatherplot {further} {words} {options}")
+    sources = [first, *others, *re.findall(r"par=(\S+)", options)]
+    Result(name, sources, f"gatherplot {further} {words} {options}")
 
 
 def compare(name: str, panels: Mapping[str, str], title: str, options: str = "") -> None:
@@ -55,29 +56,45 @@ def compare(name: str, panels: Mapping[str, str], title: str, options: str = "")
     show(f"{name}-fk", panels, f"{title}: f-k spectra", "removed=y view=fk")
 
 
-def sector(name: str, vmin: float, vmax: float, after: float = 0.0) -> np.ndarray:
-    """Where the samples of that shot lie between two velocities' arrivals, `after` a time."""
-    _, (time, traces) = read_rsf(f"{name}.rsf")
-    distance = np.abs(traces.points)[:, None]
-    return (time.points >= np.maximum(distance / vmax, after)) & (time.points <= distance / vmin)
+def sector(
+    name: str, vmin: float, vmax: float, after: float = 0.0, lead: float = 0.0, side: int = 0
+) -> np.ndarray:
+    """Where the samples of that shot or cross-spread lie between two velocities' arrivals.
+
+    They lie `after` a time, end `lead` seconds early, and keep to the `side` with that sign.
+    """
+    _, (time, *space) = read_rsf(f"{name}.rsf")
+    grids = np.meshgrid(*(axis.points for axis in space))
+    distance = np.linalg.norm(grids, axis=0)[..., None]
+    begun = time.points >= np.maximum(distance / vmax, after)
+    return begun & (time.points <= distance / vmin - lead) & (side * grids[0][..., None] >= 0)
 
 
-def tuned_fan(target: str, data: str, truth: str, within: tuple[float, ...] | None = None) -> None:
-    """The f-k filter that does best against the known signal, `within` a sector or everywhere."""
+def chosen(name: str, sources: str, choose: Callable[[], str]) -> str:
+    """A file of the parameters that `choose` draws from those RSF files; returns its word."""
 
-    def tune(target: Any, source: Any, env: Any) -> None:
-        (gather, (time, traces)), (signal, _) = (read_rsf(str(node)) for node in source)
-        where = sector(data, *within) if within else ...
-        best = max(
-            np.geomspace(500, 8000, 25),
-            key=lambda v: snr(
-                signal[where], fan_filter(gather, time.d or 0, traces.points, vmax=v)[where]
-            ),
-        )
-        Path(str(target[0])).write_text(f"vmax={best:.0f}\n")
+    def write(target: Any, source: Any, env: Any) -> None:
+        Path(str(target[0])).write_text(choose() + "\n")
 
-    project.Command(f"{target}.par", [f"{data}.rsf", f"{truth}.rsf"], tune)
-    Flow(target, [data, f"{target}.par"], "fanfilter par=${SOURCES[1]}")
+    files = [*(f"{source}.rsf" for source in sources.split()), "SConstruct", __file__]
+    project.Command(f"{name}.par", files, project.Action(write, "Choosing $TARGET"))
+    return f"par={name}.par"
+
+
+def tuned_fan(target: str, data: str, truth: str, where: Callable[[], Any] = lambda: ...) -> None:
+    """The f-k filter whose edge and taper do best against the known signal, `where` it counts."""
+
+    def tune() -> str:
+        (gather, (time, traces)), zone = read_rsf(f"{data}.rsf"), where()
+        signal = load(truth)[zone]
+
+        def score(fan: tuple[float, float]) -> tuple[bool, float]:
+            left = fan_filter(gather, time.d or 0, traces.points, vmax=fan[0], taper=fan[1])[zone]
+            return np.sum(left * signal) > _LEAST_KEPT * np.sum(signal**2), snr(signal, left)
+
+        return "vmax={:.0f} taper={}".format(*max(product(_FAN_SPEEDS, _FAN_TAPERS), key=score))
+
+    Flow(target, [data, f"{target}.par"], f"fanfilter {chosen(target, f'{data} {truth}', tune)}")
 
 
 def experiment(name: str, source: str | None = None, picture: bool = True) -> None:
@@ -86,7 +103,7 @@ def experiment(name: str, source: str | None = None, picture: bool = True) -> No
     command += " $SOURCES" if source else ""
     make, target = (Result, name) if picture else (Flow, f"{name}.json")
     nodes = make(target, source, command, stdin=0)
-    project.Depends(nodes, [*sorted(code_of(Path("experiments.py"))), "../laboratory.py"])
+    project.Depends(nodes, [*sorted(code_of(Path("experiments.py"))), "../../laboratory.py"])
 
 
 def users_path(name: str) -> Path:
@@ -130,21 +147,23 @@ def gain(truth: str, *names: str, where: Any = ...) -> dict[str, float]:
     return {name: snr(load(truth)[where], load(name)[where]) for name in names}
 
 
-def page(sources: str, measure: Callable[[], Mapping[str, float]]) -> None:
-    """numbers.json from `measure`, and at full size README.md and its figures from page.md."""
-    shown = _on_page()
+def kept(truth: str, *names: str, where: Any = ..., word: str = "kept") -> dict[str, float]:
+    """The percentage of the signal's amplitude that each file holds, as `name`_`word`."""
+    signal = load(truth)[where].astype(float)
+    return {f"{n}_{word}": 100 * np.sum(load(n)[where] * signal) / np.sum(signal**2) for n in names}
+
+
+def finish(sources: str = "", measure: Callable[[], Mapping[str, float]] | None = None) -> None:
+    """End a project. `measure` reads those sources, and gives the numbers of the chapter's page."""
+    if measure is None:
+        End(lock="locked-own.json")
+        return
 
     def write(target: Any, source: Any, env: Any) -> None:
         numbers = {name: round(float(value), 3) for name, value in measure().items()}
-        text = Path("page.md").read_text(encoding="utf-8").format(**numbers)
         Path("numbers.json").write_text(json.dumps(numbers, indent=1))
-        if not SMALL:
-            Path("README.md").write_text(text, encoding="utf-8")
-            for name in shown:
-                Path("figures").mkdir(exist_ok=True)
-                small = reduced(Path(f"Fig/{name}.png"), _PAGE_WIDTH)
-                Path(f"figures/{name}.jpg").write_bytes(small)
 
     files = [name if "." in name else f"{name}.rsf" for name in sources.split()]
-    files += [f"Fig/{name}.png" for name in shown]
-    project.Default(project.Command("numbers.json", [*files, "page.md", "SConstruct"], write))
+    action = project.Action(write, "Measuring the results")
+    project.Default(project.Command("numbers.json", [*files, "SConstruct", __file__], action))
+    End("numbers.json", sized("locked.json", "locked-small.json"))

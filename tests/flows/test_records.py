@@ -11,7 +11,9 @@ from types import SimpleNamespace
 
 import pytest
 
-archive = SimpleNamespace(**runpy.run_path(str(CHECKOUT / "book/rsfdenoise/records/archive.py")))
+archive = SimpleNamespace(
+    **runpy.run_path(str(CHECKOUT / "book/rsfdenoise/records/field/archive.py"))
+)
 CONTENT = bytes(range(256))
 SOURCE = archive.Source("shot.su", "theirs.su", hashlib.sha256(CONTENT).hexdigest())
 
@@ -46,7 +48,7 @@ def test_a_file_with_another_checksum_is_refused_and_not_kept(server, tmp_path):
 
 
 def test_the_chapter_is_skipped_where_the_records_are_not_to_be_had(sh, server):
-    built = shutil.ignore_patterns("*.rsf", "*@", "Fig", "downloads", ".sconsign*")
+    built = shutil.ignore_patterns("*.rsf", "*@", "Fig", "numbers.json", "downloads", ".sconsign*")
     shutil.copytree(CHECKOUT / "book", sh.folder / "book", ignore=built)
     sh.folder /= "book/rsfdenoise/records"
     sh.environment["no_proxy"] = "127.0.0.1"

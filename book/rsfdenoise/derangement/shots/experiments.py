@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-sys.path.append("..")
+sys.path.append("../..")
 from laboratory import run
 
 from rsfdenoise import read_rsf, snr

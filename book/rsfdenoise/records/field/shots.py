@@ -1,14 +1,13 @@
 """The field records as gained shots at 4 ms, and mixes of them whose two parts are known."""
 
-from dataclasses import dataclass, replace
-from itertools import product
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 import segyio
 from scipy.signal import butter, resample_poly, sosfiltfilt
 
-from rsfdenoise import Axis, fan_filter, snr, write_rsf
+from rsfdenoise import Axis, blend, write_rsf
 
 DT, SAMPLES = 0.004, 750
 _SU_HEADER = 60  # words
@@ -16,6 +15,7 @@ _AUXILIARY = 2  # traces at the start of the Poland shot
 _ROLL_BELOW, _ROLL_LEVEL = 18.0, 10.0  # hertz; decibels above the reflections
 _EDGE = 0.1  # seconds over which a cut-out fades
 _RING_PERIOD, _RING_DECAY, _RING_LEVEL = 0.2, -0.85, 3.0  # seconds; for each bounce; decibels
+_DITHER = 0.5  # seconds on either side of zero
 _TIMES = DT * np.arange(SAMPLES)
 
 
@@ -39,12 +39,13 @@ _OFFSETS = {
 
 @dataclass(frozen=True)
 class Shot:
-    """A mix also knows its `signal`, and the `zone` in which it is scored."""
+    """A mix also knows its `signal`, the `zone` in which it is scored, and any firing `delay`."""
 
     data: np.ndarray
     offset: np.ndarray
     signal: np.ndarray | None = None
     zone: np.ndarray | None = None
+    delay: np.ndarray | None = None
 
     @classmethod
     def read(cls, name: str, path: Path) -> "Shot":
@@ -72,13 +73,15 @@ class Shot:
         if self.signal is not None and self.zone is not None:
             write_rsf(f"{name}_truth.rsf", self.signal, axes)
             write_rsf(f"{name}_zone.rsf", self.zone, axes)
+        if self.delay is not None:
+            write_rsf(f"{name}_delay.rsf", self.delay)
 
 
 def with_ground_roll(clean: Shot, noisy: Shot, vmin: float, vmax: float) -> Shot:
     """The low frequencies in one record's cone, laid trace for trace over another record."""
     distance = np.abs(noisy.offset)[:, None]
     cone = _faded(_TIMES - distance / vmax) * _faded(distance / vmin + 3 * _EDGE - _TIMES)
-    return _mixed(clean, cone * _low_pass(noisy.data, _ROLL_BELOW), cone > 0.5, _ROLL_LEVEL)
+    return _mixed(clean, cone * low_pass(noisy.data, _ROLL_BELOW), cone > 0.5, _ROLL_LEVEL)
 
 
 def with_ringing(clean: Shot, velocity: float) -> Shot:
@@ -92,17 +95,19 @@ def with_ringing(clean: Shot, velocity: float) -> Shot:
     return _mixed(clean, ringing, behind > 2 * _RING_PERIOD, _RING_LEVEL)
 
 
-def tuned_peer(mix: Shot) -> Shot:
-    """The low cut and band-limited f-k fan that do best against the known signal."""
-    assert mix.signal is not None
-    truth, results = mix.signal[mix.zone], []
-    for velocity in np.geomspace(700, 6000, 10):
-        slow = mix.data - fan_filter(mix.data, DT, mix.offset, vmax=velocity)
-        for top, cut in product((12, 18, 25, 40, 120), (1, 6, 9, 12, 15, 18, 21)):
-            kept = mix.data - _low_pass(slow, top)
-            kept -= _low_pass(kept, cut)
-            results = [max([*results, kept], key=lambda result: snr(truth, result[mix.zone]))]
-    return replace(mix, data=results[0], signal=None)
+def with_random_noise(clean: Shot) -> Shot:
+    """Noise as loud as the record, with its mean spectrum, so that no band-pass filter helps."""
+    spectrum = np.abs(np.fft.rfft(clean.data)).mean(0)
+    white = np.random.default_rng(0).standard_normal(clean.data.shape)
+    noise = np.fft.irfft(np.fft.rfft(white) * spectrum, SAMPLES)
+    return _mixed(clean, noise, np.ones(noise.shape, bool), 0)
+
+
+def blended_with(first: Shot, second: Shot) -> Shot:
+    """The second record is fired at random delays."""
+    delay = np.random.default_rng(0).uniform(-_DITHER, _DITHER, (2, len(first.data))) * [[0], [1]]
+    record = blend([first.data, second.data], DT, delay)
+    return Shot(record, first.offset, first.data, np.ones(record.shape, bool), delay)
 
 
 def _mixed(clean: Shot, noise: np.ndarray, zone: np.ndarray, decibels: float) -> Shot:
@@ -114,5 +119,5 @@ def _faded(seconds: np.ndarray) -> np.ndarray:
     return np.clip(seconds / _EDGE, 0, 1)
 
 
-def _low_pass(data: np.ndarray, hertz: float) -> np.ndarray:
+def low_pass(data: np.ndarray, hertz: float) -> np.ndarray:
     return sosfiltfilt(butter(4, hertz, fs=1 / DT, output="sos"), data)
