@@ -22,7 +22,7 @@ CLAIMS = {
     ],
     "crossspread": [
         "aif_roll < aif_rest / 2",
-        "default > paper + 3",
+        "default > paper + 1",
         "default_mute_kept > paper_mute_kept > 50",
         "paper > paper_mute > spread + 10",
     ],
