@@ -2,7 +2,7 @@
 
 import heapq
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass
 from importlib.resources import files
 from typing import Any
@@ -30,9 +30,20 @@ class Outcome:
 
     @classmethod
     def of(
-        cls, before: np.ndarray, after: np.ndarray, geometry: Geometry, picks: Sequence[Pick]
+        cls,
+        before: np.ndarray,
+        after: np.ndarray,
+        geometry: Geometry,
+        picks: Sequence[Pick],
+        channels: Mapping[str, Sequence[int]] | None = None,
+        coordinates: np.ndarray | None = None,
     ) -> "Outcome":
-        """Of a gather (trace, time) and its signal."""
+        """Of a gather (trace, time) and its signal.
+
+        `channels` lists the traces, from 0, that had each fault. `coordinates` is sx, sy, gx and gy
+        as (4, trace), in the unit of the offsets. Midpoints come from them, so no CMP numbers are
+        needed. Zeros, or one source position for all gathers, mean the same as None.
+        """
         gather = Gather.of(before, 2)
         gain, signal = display_gain(gather), (after / (gather.scale or 1)).astype(np.float32)
         removed, lost = loss(gather, signal, gain) if (before != after).any() else (0.0, 0.0)
@@ -55,10 +66,11 @@ class Report:
         self._even: dict[int, str] = {}
         self._worst: list[tuple[float, int, str]] = []
 
-    def add(self, outcome: Outcome) -> None:
+    def add(self, outcome: Outcome, name: str = "", sensor: int = 0) -> None:
+        """The next gather. `sensor` tells the kinds of trace apart, where there are several."""
         picks = [list(asdict(pick).values()) for pick in outcome.picks]
         removed, lost = round(outcome.removed, 1), round(outcome.lost, 3)
-        self._rows.append({"picks": picks, "removed": removed, "lost": lost})
+        self._rows.append({"name": name, "picks": picks, "removed": removed, "lost": lost})
         number = len(self._rows)
         if number in self._sampled:
             self._even[number] = outcome.sheet
@@ -67,9 +79,9 @@ class Report:
             if len(self._worst) > self._most_worst:
                 heapq.heappop(self._worst)
 
-    def pass_over(self, reason: str) -> None:
+    def pass_over(self, reason: str, name: str = "") -> None:
         """The next gather could not be filtered."""
-        self._rows.append({"picks": [], "removed": 0, "lost": 0, "failure": reason})
+        self._rows.append({"name": name, "picks": [], "removed": 0, "lost": 0, "failure": reason})
 
     def html(self) -> bytes:
         sheets = self._even | {-number: sheet for _, number, sheet in self._worst}
