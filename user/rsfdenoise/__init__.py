@@ -24,10 +24,12 @@ from rsfdenoise.runtime.parallel import threads
 from rsfdenoise.stream.arrays import read_rsf, write_rsf
 from rsfdenoise.stream.header import Axis
 from rsfdenoise.survey.chain import denoise, denoise_with_picks
+from rsfdenoise.survey.line import denoise_line
 
 __all__ = [
     "Axis", "InputError", "Pick", "Seislet", "average_frequency", "blend", "cadzow_derange",
-    "deblend", "denoise", "denoise_with_picks", "fan_filter", "gather_model", "leakage",
-    "multipick", "ows", "rank_reduce", "read_rsf", "rimssa", "rissa", "seislet_components",
-    "seislet_pocs", "snr", "threads", "velocity_slopes", "velocity_spectrum", "write_rsf",
+    "deblend", "denoise", "denoise_line", "denoise_with_picks", "fan_filter", "gather_model",
+    "leakage", "multipick", "ows", "rank_reduce", "read_rsf", "rimssa", "rissa",
+    "seislet_components", "seislet_pocs", "snr", "threads", "velocity_slopes", "velocity_spectrum",
+    "write_rsf",
 ]  # fmt: skip

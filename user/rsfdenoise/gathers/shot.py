@@ -52,6 +52,11 @@ class Shot:
         offsets = shaped("offset", offset, cube.shape[:-1]).ravel()
         return cls.of(cube.reshape(len(offsets), -1), dt, offsets, t0, unit)
 
+    @property
+    def order(self) -> np.ndarray:
+        """For each trace of the spread, its index in the gather."""
+        return self._spread[1] if self._spread else np.zeros(0, int)
+
     def found(self, search: Callable[[Spread], T | None]) -> T | None:
         """What a function finds in the spread, if that is large enough to be searched."""
         if self._spread is None or not self._spread[0].is_filterable:

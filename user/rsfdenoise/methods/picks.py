@@ -37,6 +37,10 @@ class Pick:
     fhi: float = 0.0
     strength: float = 1.0
 
+    def times(self, strength: float) -> "Pick":
+        """With its strength multiplied."""
+        return replace(self, strength=min(rounded(self.strength * strength), MOST_STRENGTH))
+
 
 def rounded(value: float) -> float:
     """To four digits, so that a pick which is printed and read again gives the same samples."""
@@ -48,19 +52,18 @@ def pick_of(
 ) -> Pick | None:
     """That noise among the given picks; without any, as it is found in the shot."""
     if picks is not None:
-        given = (pick for pick in picks if pick.noise == noise)
-        return next((replace(p, strength=rounded(p.strength * strength)) for p in given), None)
+        return next((pick.times(strength) for pick in picks if pick.noise == noise), None)
     if noise == GROUND_ROLL:
         sector = shot.found(find_cone)
-        return _pick(noise, sector, strength) if sector else None
+        return pick_in(noise, sector, strength) if sector else None
     found = shot.found(find_air_wave if noise == AIR_WAVE else find_ringing)
     if not found or not (share := share_removed(weighed(found.evidence, strength))):
         return None
     log.info("picked %s from %.4g to %.4g", noise, found.sector.vmin, found.sector.vmax)
-    return _pick(noise, found.sector, share * strength)
+    return pick_in(noise, found.sector, share * strength)
 
 
-def _pick(noise: str, sector: Sector, strength: float) -> Pick:
+def pick_in(noise: str, sector: Sector, strength: float) -> Pick:
     vmin, vmax, tail = map(rounded, sector)
     return Pick(noise, vmin, vmax, tail, strength=rounded(strength))
 

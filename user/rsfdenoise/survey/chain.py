@@ -1,18 +1,22 @@
 """Each coherent noise that a gather holds, removed by the filter that was made for it."""
 
 import logging
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsfdenoise.gathers.shot import Shot
+from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.methods.cadzow import cadzow_derange
+from rsfdenoise.methods.channels import Channels, mended
 from rsfdenoise.methods.ows import ows
 from rsfdenoise.methods.picks import AIR_WAVE, GROUND_ROLL, NOISES, Pick, pick_of, rounded
 from rsfdenoise.methods.rankreduce import rank_reduce
 from rsfdenoise.methods.rimssa import rimssa
 from rsfdenoise.operators.fourier import energy_band, power, rfft
+from rsfdenoise.survey.recipe import Recipe
 
 log = logging.getLogger(__name__)
 
@@ -20,6 +24,15 @@ _BAND = 0.8  # of the removed energy
 _MOST_TRACES = 64  # whose spectra give that band
 
 
+class Cleaned(NamedTuple):
+    """A gather's `signal`, a pick for each coherent noise that went, and its faulty `channels`."""
+
+    signal: np.ndarray
+    picks: list[Pick]
+    channels: Channels
+
+
+@times_in_seconds
 def denoise(
     data: ArrayLike,
     dt: float,
@@ -28,10 +41,13 @@ def denoise(
     random: bool = False,
     bursts: bool = False,
     t0: float = 0.0,
+    noises: Sequence[str] | None = None,
+    strength: float = 1.0,
+    unit: str | None = None,
 ) -> np.ndarray:
-    """Find and remove ground roll, the air wave and ringing refractions, and return the signal.
+    """Find and remove spikes, hum, noisy channels, ground roll, the air wave and ringing.
 
-    A gather that holds none of them comes back unchanged.
+    It returns the signal. A gather that holds none of them comes back unchanged.
 
     Args:
         data: A shot, (trace, time), or a cross-spread, (shot, receiver, time).
@@ -41,10 +57,15 @@ def denoise(
         random: Then remove random noise too, by `rank_reduce`.
         bursts: The same, and bursts and bad traces with it.
         t0: Time of the first sample in seconds.
+        noises: Those to seek, of "spikes", "hum", "noisy", "groundroll", "airwave" and "ringing";
+            by default all.
+        strength: Less than 1 removes less, and more than 1 asks for less evidence.
+        unit: That of the offsets, such as "m" or "ft", which fixes the speed of sound.
     """
-    return denoise_with_picks(data, dt, offset, random=random, bursts=bursts, t0=t0)[0]
+    return cleaned(data, offset, Recipe.of(dt, t0, unit, noises, strength, random, bursts)).signal
 
 
+@times_in_seconds
 def denoise_with_picks(
     data: ArrayLike,
     dt: float,
@@ -53,39 +74,61 @@ def denoise_with_picks(
     random: bool = False,
     bursts: bool = False,
     t0: float = 0.0,
+    noises: Sequence[str] | None = None,
+    strength: float = 1.0,
+    unit: str | None = None,
 ) -> tuple[np.ndarray, list[Pick]]:
-    """As `denoise`, and a pick for each noise that was removed."""
-    shot, picks = Shot.of_lines(data, dt, offset, t0), []
-    signal = shot.unchanged().reshape(np.shape(data))
-    areal = signal.ndim == 3
+    """As `denoise`, and a pick for each coherent noise that was removed."""
+    return cleaned(data, offset, Recipe.of(dt, t0, unit, noises, strength, random, bursts))[:2]
+
+
+def cleaned(
+    data: ArrayLike, offset: ArrayLike, recipe: Recipe, given: Sequence[Pick] | None = None
+) -> Cleaned:
+    """Picks that are `given` hold the recipe's strength already. Without any, they are made."""
+    signal, channels = mended(recipe.shot(data, offset), recipe.noises, recipe.strength)
+    signal, picks = signal.reshape(np.shape(data)), []
+    shot, areal = recipe.shot(signal, offset), signal.ndim == 3
     # The loudest goes first, because it hides the others.
-    for noise in NOISES:
-        if not (pick := pick_of(noise, shot)):
-            continue
-        if noise != GROUND_ROLL:
-            result = cadzow_derange(signal, dt, offset, t0=t0, picks=[pick])
-        elif areal:
-            result = rimssa(signal, dt, offset, t0=t0, picks=[pick], stage="mute")
-        else:
-            result = ows(signal, dt, offset, t0=t0, picks=[pick])
-        if (result != signal).any():
-            picks.append(_with_band(pick, signal, result, dt))
-            signal, shot = result, Shot.of_lines(result, dt, offset, t0)
+    for noise in (noise for noise in NOISES if noise in recipe.noises):
+        pick = pick_of(noise, shot, given, recipe.strength if given is None else 1.0)
+        result = _without(pick, signal, offset, recipe) if pick else signal
+        if pick and (result != signal).any():
+            picks.append(_with_band(pick, signal, result, recipe.dt))
+            signal, shot = result, recipe.shot(result, offset)
     commands = [_command(pick, areal) for pick in picks]
-    if random or bursts:
+    if channels:
+        commands.insert(0, _mending_command(channels, areal, recipe.strength))
+    if recipe.random or recipe.bursts:
         letters = "CC" if areal else "C"
-        signal = rank_reduce(signal, dt, filter=letters, robust=bursts)
-        commands.append(f"sfrankreduce filter={letters}" + " robust=y" * bursts)
+        signal = rank_reduce(signal, recipe.dt, filter=letters, robust=recipe.bursts)
+        commands.append(f"sfrankreduce filter={letters}" + " robust=y" * recipe.bursts)
     log.info("%s", " | ".join(commands) or "nothing to remove")
-    return signal, picks
+    return Cleaned(signal, picks, channels)
+
+
+def _without(pick: Pick, signal: np.ndarray, offset: ArrayLike, recipe: Recipe) -> np.ndarray:
+    dt, t0 = recipe.dt, recipe.t0
+    if pick.noise != GROUND_ROLL:
+        return cadzow_derange(signal, dt, offset, t0=t0, picks=[pick], unit=recipe.unit)
+    if signal.ndim == 3:
+        return rimssa(signal, dt, offset, t0=t0, picks=[pick], stage="mute")
+    return ows(signal, dt, offset, t0=t0, picks=[pick])
+
+
+def _mending_command(channels: Channels, areal: bool, strength: float) -> str:
+    words = " gather=crossspread" * areal + f" strength={strength:g}" * (strength < 1)
+    return f"sfdenoise noises={','.join(channels)}{words}"
 
 
 def _command(pick: Pick, areal: bool) -> str:
-    velocities = f"vmin={pick.vmin:g} vmax={pick.vmax:g}"
+    words = (
+        f"air={pick.vmax:g}" if pick.noise == AIR_WAVE else f"vmin={pick.vmin:g} vmax={pick.vmax:g}"
+    )
+    words += f" strength={pick.strength:g}" * (pick.strength != 1)
     if pick.noise == GROUND_ROLL:
-        return f"{'sfrimssa stage=mute' if areal else 'sfows'} {velocities} tail={pick.tail:g}"
-    program = "sfcadzowderange" + " gather=crossspread" * areal
-    return f"{program} air={pick.vmax:g}" if pick.noise == AIR_WAVE else f"{program} {velocities}"
+        return f"{'sfrimssa stage=mute' if areal else 'sfows'} {words} tail={pick.tail:g}"
+    return f"sfcadzowderange{' gather=crossspread' * areal} {words}"
 
 
 def _with_band(pick: Pick, before: np.ndarray, after: np.ndarray, dt: float) -> Pick:

@@ -8,11 +8,9 @@ import numpy as np
 
 from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.gathers.units import SOUND
-from rsfdenoise.gathers.units import METRES
+from rsfdenoise.gathers.units import METRES, SOUND
 from rsfdenoise.noises.airwave.bands import ABOVE, BESIDE, Band, below, seismic_frequency
 from rsfdenoise.noises.finding import Finding
-
 
 _TRIALS = 80
 _MOST_TRACES, _LEAST_TRACES = 48, 8

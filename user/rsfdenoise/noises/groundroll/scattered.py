@@ -51,8 +51,10 @@ class Survey:
         if not share:
             return noise
         log.info(
-            "scattered ground roll about %.3g Hz, over reflections of %.4g to %.4g",
-            parted.excess.centre / spread.geometry.dt,
+            "ground roll from %.4g to %.4g, about %.3g Hz, on evidence of %.2g, "
+            "over reflections of %.4g to %.4g",
+            self.sector.vmin, self.sector.vmax,
+            parted.excess.centre / spread.geometry.dt, self.evidence,
             parted.flat.velocity.min(), parted.flat.velocity.max(),
         )  # fmt: skip
         count, parts = len(noise), _parts(spread)

@@ -1,0 +1,59 @@
+"""Power-line hum: a steady tone that is fitted and subtracted, so that no notch is cut."""
+
+import numpy as np
+
+from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.operators.fourier import fast_length, phasors, power, rfft
+from rsfdenoise.operators.smoothing import local_power
+
+_MAINS = (50.0, 60.0)  # Hz
+_HARMONICS = 7
+_TOLERANCE = 0.02  # of the frequency; generators and old tape clocks are that far off
+_BESIDE = 9.0  # Hz on either side, in which the tone is compared with every other peak
+_STANDS_OUT = 5.0  # times the highest of those; a reverberation has several peaks of one height
+_FAINT = 0.01  # of the trace's median power; a fainter tone hides nothing
+_MAIN_LOBE = 3.0  # cycles in the record, over which a tone's own peak spreads
+_PADDING = 4  # so that a tone is placed to a small part of a cycle in the record
+_LEVEL_CYCLES = 6  # over which a trace's power is measured
+_QUIETEST = 0.2  # the quantile of that power under which samples get no more weight
+_ENVELOPE_TERMS = 3  # a parabola follows a gain, and a frequency that wanders a little
+
+
+def hum(spread: Spread) -> np.ndarray:
+    """The hum on each trace; zero where no tone stands out."""
+    traces, geometry = spread.traces, spread.geometry
+    noise, lobe = np.zeros_like(traces), _MAIN_LOBE / geometry.duration
+    tones = sorted({mains * n for mains in _MAINS for n in range(1, _HARMONICS + 1)})
+    tones = [tone for tone in tones if tone * (1 + _TOLERANCE) < 0.5 / geometry.dt]
+    if not tones or 2 * lobe > _BESIDE:
+        return noise
+    # The tone is clearest where the record is quiet: ahead of the first arrivals, and late.
+    level = local_power(traces, _LEVEL_CYCLES / (_MAINS[0] * geometry.dt))
+    recorded = np.where(spread.recorded, level, level.max(1, keepdims=True))
+    least = np.quantile(recorded, _QUIETEST, 1, keepdims=True) + 1e-6 * level.mean(1, keepdims=True)
+    weights = (spread.recorded * least / (np.maximum(level, least) + 1e-30)).astype(np.float32)
+    length = fast_length(_PADDING * geometry.nt)
+    spectra = power(rfft(traces * weights, length))
+    frequencies = np.fft.rfftfreq(length, geometry.dt)
+    faint = _FAINT * np.median(recorded, 1) * weights.sum(1) ** 2 / 2
+    for tone in tones:
+        apart, allowed = np.abs(frequencies - tone), _TOLERANCE * tone
+        own = np.flatnonzero(apart <= allowed)
+        beside = (apart > allowed + lobe) & (apart < allowed + _BESIDE)
+        usual = np.maximum(_STANDS_OUT * spectra[:, beside].max(1), faint)
+        height = spectra[:, own].max(1) / (usual + 1e-30)
+        for trace in np.flatnonzero(height > 1):
+            cycles = frequencies[own[spectra[trace, own].argmax()]] * geometry.dt
+            fitted = _fitted(traces[trace] - noise[trace], weights[trace], cycles)
+            noise[trace] += fitted * (1 - height[trace] ** -4)
+    return noise * spread.recorded
+
+
+def _fitted(trace: np.ndarray, weights: np.ndarray, cycles: float) -> np.ndarray:
+    """The tone of that many cycles a sample, by weighted least squares."""
+    wave = phasors(cycles * np.arange(len(trace)))[:, None]
+    envelopes = np.polynomial.legendre.legvander(
+        np.linspace(-1, 1, len(trace)), _ENVELOPE_TERMS - 1
+    )
+    basis, roots = np.hstack([wave.real * envelopes, wave.imag * envelopes]), np.sqrt(weights)
+    return basis @ np.linalg.lstsq(basis * roots[:, None], trace * roots)[0]

@@ -1,0 +1,75 @@
+"""Noisy channels: those that stay far louder than their neighbours, in some band, for long.
+
+A wave passes a channel and goes on to the next. Wind, traffic, swell and a bad contact stay.
+"""
+
+import numpy as np
+
+from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
+from rsfdenoise.operators.quantiles import running_median
+from rsfdenoise.operators.smoothing import blurred, levelled
+from rsfdenoise.operators.spectrogram import Spectrogram
+
+_PERIODS = 6.0  # of the record's mean frequency, in a tile of time
+_BLUR = (0.0, 1.5, 0.7)  # traces, frequencies and tiles
+_NEIGHBOURS = 4  # on either side; so many bad channels may lie in a row
+_LASTING = 3  # tiles on either side, in most of which a channel must be loud
+_LOUD = 8.0  # times the neighbours' power, from which a cell is turned down; in full at twice that
+_FAINT = 0.7  # of their strongest frequency; a fainter noise hides nothing
+_SILENCE = 1e-9  # of their peak power; neighbours count as no quieter than this
+_SPREADING = 3.0  # the power of distance by which a shot's own waves may weaken
+_ALIKE = 0.3  # correlation with a neighbour, which noise does not reach
+
+
+def channel_noise(spread: Spread) -> np.ndarray:
+    """What brings such channels down to their neighbours' level; zero on all others."""
+    traces, noise = spread.traces, np.zeros_like(spread.traces)
+    period = 1 / mean_frequency(traces, 1.0)
+    tiles = Spectrogram.of(traces.shape[1], _PERIODS * period)
+    cells = tiles.forward(traces)
+    level = blurred(power(cells), *_BLUR)
+    usual = running_median(level, _NEIGHBOURS) + np.float32(1e-30)
+    strongest = usual.max(1, keepdims=True)
+    # What will be drowned later, such as the wind ahead of the first arrivals, does not count.
+    to_come = np.maximum.accumulate(strongest[..., ::-1], 2)[..., ::-1]
+    audible = np.maximum(strongest, np.minimum(to_come, np.median(strongest, 2, keepdims=True)))
+    silence = np.float32(_SILENCE) * to_come[..., :1]
+    loudness = level / np.maximum(usual, np.float32(_FAINT / _LOUD) * audible + silence)
+    for trace in np.flatnonzero((loudness > _LOUD).sum(2).max(1) > _LASTING).tolist():
+        gain = _own_gain(spread, trace, level[trace], usual[trace], period)
+        lasting = running_median(np.ascontiguousarray(loudness[trace].T), _LASTING).T / gain
+        if (found := np.clip(lasting / _LOUD - 1, 0, 1)).any():
+            # The skirts of the noise, in band and time, go with it.
+            share = np.minimum(3 * blurred(found, *_BLUR[1:]), found.max())
+            excess = np.maximum(1 - gain * usual[trace] / (level[trace] + 1e-30), 0)
+            noise[trace] = tiles.inverse(cells[trace] * (share * excess).astype(np.float32))
+    return noise * spread.recorded
+
+
+def _own_gain(
+    spread: Spread, trace: int, level: np.ndarray, usual: np.ndarray, period: float
+) -> float:
+    """The power by which a sound channel may exceed its neighbours, at least 1.
+
+    It may be coupled better, if it records the same waves, or lie nearer to the source.
+    """
+    shown = np.exp(np.average(np.log(level / usual + 1e-6), weights=usual.astype(float)))
+    beside = [other for other in (trace - 1, trace + 1) if 0 <= other < len(spread.traces)]
+    if _correlation(spread.traces[[trace, *beside]], period) < _ALIKE:
+        distance = spread.geometry.distance
+        around = np.median(distance[max(trace - _NEIGHBOURS, 0) : trace + _NEIGHBOURS + 1])
+        shown = min(shown, (around / max(distance[trace], 1e-6 * around, 1e-30)) ** _SPREADING)
+    return max(float(shown), 1.0)
+
+
+def _correlation(traces: np.ndarray, period: float) -> float:
+    """The highest of the first trace with any other, within a period's shift."""
+    even, reach = (
+        levelled(traces / np.abs(traces).max(1, keepdims=True), _PERIODS * period),
+        int(period),
+    )
+    transform = TimeTransform.padded(even.shape[1], 1.0, period)
+    spectra = transform.forward(even / np.linalg.norm(even, axis=1, keepdims=True))
+    lags = np.fft.irfft(spectra[0] * spectra[1:].conj())
+    return float(np.abs(lags[:, np.r_[-reach : reach + 1] % lags.shape[1]]).max())

@@ -1,0 +1,113 @@
+"""A whole line, in which each gather's picks are pooled with its neighbours'."""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rsfdenoise.errors import require
+from rsfdenoise.gathers.gather import real_array, shaped, times_in_seconds
+from rsfdenoise.methods.channels import Channels
+from rsfdenoise.methods.picks import Pick
+from rsfdenoise.runtime import parallel
+from rsfdenoise.runtime.staged import Staged, Task, in_stages, performed
+from rsfdenoise.survey.chain import cleaned
+from rsfdenoise.survey.neighbours import NEIGHBOURS, Member, check_neighbours, with_neighbours
+from rsfdenoise.survey.pooling import pooled
+from rsfdenoise.survey.recipe import Recipe
+from rsfdenoise.survey.scouting import Findings, scouted
+
+Picks = Sequence[Pick] | None
+
+
+class DenoisedLine(NamedTuple):
+    """The `signal`, and for each gather its `picks` and the `channels` that had each fault."""
+
+    signal: np.ndarray
+    picks: list[list[Pick]]
+    channels: list[Channels]
+
+
+@times_in_seconds
+def denoise_line(
+    data: ArrayLike,
+    dt: float,
+    offset: ArrayLike,
+    *,
+    position: ArrayLike | None = None,
+    neighbours: int = NEIGHBOURS,
+    picks: Sequence[Picks] | None = None,
+    noises: Sequence[str] | None = None,
+    strength: float = 1.0,
+    random: bool = False,
+    bursts: bool = False,
+    unit: str | None = None,
+    t0: float = 0.0,
+) -> DenoisedLine:
+    """As `denoise` for the shots of a line, which are treated alike; what `sfdenoise` does.
+
+    Args:
+        data: (shot, trace, time), in order along the line.
+        dt: Sample interval in seconds.
+        offset: Signed offsets, (trace) for all shots or (shot, trace).
+        position: Where each shot was, as (shot) along the line or (shot, 2), in the offsets' unit.
+            Shots that are further apart than the longest offset are then no neighbours.
+        neighbours: How many shots on either side share their evidence and velocities.
+        picks: For each shot, the picks that are to be used, or None to have them made.
+
+    The other arguments are those of `denoise`.
+    """
+    shots, recipe = (
+        real_array("data", data),
+        Recipe.of(dt, t0, unit, noises, strength, random, bursts),
+    )
+    require(
+        shots.ndim == 3 and shots.size, f"data of shape {shots.shape} is no (shot, trace, time)"
+    )
+    check_neighbours(neighbours)
+    count, offsets = len(shots), real_array("offset", offset)
+    offsets = np.tile(offsets, (count, 1)) if offsets.ndim == 1 else offsets
+    offsets = shaped("offset", offsets, shots.shape[:2])
+    given = [None] * count if picks is None else picks
+    require(len(given) == count, f"picks has {len(given)} entries; the data have {count} shots")
+    members = map(Member, range(1, count + 1), shots, offsets, _positions(position, count))
+    jobs = (
+        staged(group, own, recipe, partial(_task, group[0], recipe))
+        for group, own in zip(with_neighbours(members, neighbours), given, strict=True)
+    )
+    pool = partial(parallel.spread, performed, count=count)
+    signals, found, channels = zip(*in_stages(pool, jobs, 2 * neighbours), strict=True)
+    return DenoisedLine(np.array(signals), list(found), list(channels))
+
+
+def staged(
+    group: Sequence[Member], given: Picks, recipe: Recipe, task: Callable[[Picks], Task]
+) -> Staged:
+    """The job for the first of a group: the group is scouted, and `task` gets the pooled picks.
+
+    Picks that are `given` need no scouting, and a gather that is alone makes its own.
+    """
+    if given is not None:
+        return Staged({}, lambda _: task([pick.times(recipe.strength) for pick in given]))
+    if len(group) == 1 or not recipe.strength:
+        return Staged({}, lambda _: task(None))
+
+    def decided(findings: list[Findings | None]) -> Task:
+        own, others = findings[0], [found for found in findings[1:] if found is not None]
+        return task(None if own is None else pooled(own, others, recipe.strength))
+
+    return Staged({x.number: partial(scouted, x.data, x.offset, recipe) for x in group}, decided)
+
+
+def _task(member: Member, recipe: Recipe, picks: Picks) -> Task:
+    return partial(cleaned, member.data, member.offset, recipe, picks)
+
+
+def _positions(position: ArrayLike | None, count: int) -> list[tuple[float, float] | None]:
+    if position is None:
+        return [None] * count
+    places = real_array("position", position)
+    places = np.stack([places, 0 * places], 1) if places.ndim == 1 else places
+    return [(x, y) for x, y in shaped("position", places, (count, 2)).tolist()]

@@ -1,0 +1,57 @@
+"""A first look at a gather: each noise's likeliest place, and the evidence for it."""
+
+import math
+
+import numpy as np
+
+from rsfdenoise.errors import InputError
+from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.gathers.shot import Shot
+from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.methods.channels import mended
+from rsfdenoise.methods.picks import AIR_WAVE, GROUND_ROLL, RINGING
+from rsfdenoise.noises.airwave.detection import find_air_wave
+from rsfdenoise.noises.finding import Finding
+from rsfdenoise.noises.groundroll.cone import find_cone
+from rsfdenoise.noises.groundroll.scattered import Survey
+from rsfdenoise.noises.ringing.detection import find_ringing
+from rsfdenoise.runtime import parallel
+from rsfdenoise.survey.recipe import Recipe
+
+_MOST_TRACES = 96  # enough to judge a shot by; more would only cost time
+
+Findings = dict[str, Finding]
+
+
+def scouted(data: np.ndarray, offset: np.ndarray, recipe: Recipe) -> Findings | None:
+    """None for a gather that is dead or faulty, which then has no say among its neighbours."""
+    try:
+        shot = recipe.shot(data, offset)
+        chosen = shot.found(lambda spread: shot.order[_nearest_line(spread)])
+        if chosen is None:
+            return None
+        offsets = shot.geometry.offset[chosen]
+        few = recipe.shot(shot.gather.original[chosen], offsets)
+        tidy: Shot = recipe.shot(mended(few, recipe.noises, 1.0)[0], offsets)
+        with parallel.threads(None):
+            return tidy.found(lambda spread: _findings(spread, recipe))
+    except (InputError, ArithmeticError, np.linalg.LinAlgError):
+        return None  # its own filter will name the fault
+
+
+def _nearest_line(spread: Spread) -> np.ndarray:
+    distance = spread.geometry.distance
+    line = min(spread.lines, key=lambda line: distance[line.traces].min())
+    return line.traces[:: math.ceil(len(line.traces) / _MOST_TRACES)]
+
+
+def _findings(spread: Spread, recipe: Recipe) -> Findings:
+    findings = {}
+    if GROUND_ROLL in recipe.noises and (sector := find_cone(spread)):
+        survey = Survey.of(spread, sector, Reflectors())
+        findings[GROUND_ROLL] = Finding(sector, survey.evidence)
+        spread = spread.holding(spread.traces - survey.noise(1.0))  # it would hide the others
+    for noise, search in ((AIR_WAVE, find_air_wave), (RINGING, find_ringing)):
+        if noise in recipe.noises and (finding := search(spread)):
+            findings[noise] = finding
+    return findings
