@@ -42,7 +42,7 @@ def report(*order: str) -> None:
             print(f"These chapters failed: {', '.join(failed)}", file=sys.stderr)
         elif _renews_pages():
             Path("../book.html").write_text(bound([Path(name) for name in chosen]), "utf-8")
-        return bool(failed)
+        return 1 if failed else 0
 
     if _TYPESET:
         os.environ["SCONSFLAGS"] = shlex.join(_GIVEN)  # for rsf.book's own tour of the chapters

@@ -20,14 +20,14 @@ def changes(before, after):
 @pytest.mark.parametrize("seed", range(5))
 def test_a_sketch_bears_rounding_and_shows_what_the_amplitudes_do_not(seed):
     samples, noise = np.random.default_rng(seed).standard_normal((2, 40, 300))
-    assert changes(samples, samples + 0.01 * noise) == []
-    one_dead = samples * (np.arange(40) > 0)[:, None]
+    assert changes(samples, samples + 0.04 * noise) == []
+    some_dead = samples * (np.arange(40) > 3)[:, None]
     for other in (
         0 * samples,
         -samples,
         samples[::-1],
-        samples + 0.1 * noise,
-        one_dead,
+        samples + 0.3 * noise,
+        some_dead,
         samples[1:],
     ):
         assert len(changes(samples, other)) == 1

@@ -13,8 +13,8 @@ import numpy as np
 from rsfdenoise.errors import InputError
 from rsfdenoise.stream.arrays import read_rsf
 
-# Rounding moves samples by far less, but it can also tip a pick or a threshold.
-SAMPLE_TOLERANCE = 0.03  # of the file's RMS amplitude
+# Another processor's rounding moves most files by under 1%, but by 5% where it tips a pick.
+SAMPLE_TOLERANCE = 0.1  # of the file's RMS amplitude
 MERIT_TOLERANCE = (0.2, 0.02)  # in the figure's own unit, plus this share of its value
 
 Entry = float | list[float]

@@ -114,7 +114,7 @@ def _guard(prefix: str, files: list[str], pictures: list[str], path: Path) -> No
         except InputError as error:
             faults = [str(error)]
         print("".join(f"{fault}\n" for fault in faults), end="", file=sys.stderr)
-        return bool(faults)
+        return 1 if faults else 0
 
     for check, words in ((lock, "Locking the results in"), (test, "Comparing the results with")):
         action = project.Action(partial(reporting, check), f"{words} {path}")
