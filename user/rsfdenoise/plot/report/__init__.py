@@ -1,99 +1,134 @@
 """A survey's report: one HTML file that needs no server and no network."""
 
-import heapq
 import json
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass
+from collections import defaultdict, deque
+from dataclasses import astuple, dataclass, field
 from importlib.resources import files
+from os.path import basename
 from typing import Any
 
-import numpy as np
+from rsfdenoise.plot.report.line import Line, bytes_for_line
+from rsfdenoise.plot.report.outcome import Outcome
+from rsfdenoise.plot.report.sheet import bytes_for, packed
+from rsfdenoise.plot.report.shelf import Shelf
+from rsfdenoise.qc.neighbours import REACH, Treatment, differences
 
-from rsfdenoise.gathers.gather import Gather
-from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.methods.picks import Pick
-from rsfdenoise.plot.report.sheet import bytes_for, sheet_of
-from rsfdenoise.qc.quality import display_gain, loss
+__all__ = ["Outcome", "Report"]
 
-_ROOM = 22_000_000  # bytes; mail takes 25 MB
-_ROW = 150  # bytes for the figures of a gather
+_ROOM = 24_000_000  # bytes; mail takes 25 MB
+_ROW = 200  # bytes for the figures of a gather
+_MOST_PLAIN = 4_000_000  # bytes; the figures of more gathers are compressed
+_LONGEST_NAME, _LONGEST_TEXT = 60, 300  # characters
+_MOST_FILES = 3  # that a title names
+_MOST_REASONS = 3
+_SCRIPTS = ("drawing", "survey", "section", "facts", "keys")
 
 
-@dataclass(frozen=True)
-class Outcome:
-    """What a filter did to one gather, with the `sheet` that shows it, as JSON."""
+@dataclass
+class _Queue:
+    """One sensor's gathers that await their later neighbours, and the last that have had them."""
 
-    picks: Sequence[Pick]
-    removed: float = 0.0
-    lost: float = 0.0
-    sheet: str = ""
-
-    @classmethod
-    def of(
-        cls,
-        before: np.ndarray,
-        after: np.ndarray,
-        geometry: Geometry,
-        picks: Sequence[Pick],
-        channels: Mapping[str, Sequence[int]] | None = None,
-        coordinates: np.ndarray | None = None,
-    ) -> "Outcome":
-        """Of a gather (trace, time) and its signal.
-
-        `channels` lists the traces, from 0, that had each fault. `coordinates` is sx, sy, gx and gy
-        as (4, trace), in the unit of the offsets. Midpoints come from them, so no CMP numbers are
-        needed. Zeros, or one source position for all gathers, mean the same as None.
-        """
-        gather = Gather.of(before, 2)
-        gain, signal = display_gain(gather), (after / (gather.scale or 1)).astype(np.float32)
-        removed, lost = loss(gather, signal, gain) if (before != after).any() else (0.0, 0.0)
-        sheet = sheet_of(signal, gather.samples - signal, gain, geometry)
-        return cls(picks, removed, lost, json.dumps(sheet, separators=(",", ":")))
+    waiting: deque[tuple[int, Treatment, str]] = field(default_factory=deque)
+    judged: deque[Treatment] = field(default_factory=lambda: deque(maxlen=REACH))
 
 
 class Report:
-    """Takes each gather's outcome in turn, and keeps the sheets of the worst and an even sample."""
+    """Takes each gather's outcome in turn, and keeps the line and the sheets of some gathers."""
 
     def __init__(
         self, title: str, count: int, shape: tuple[int, int], first: int | None = None
     ) -> None:
-        """The page opens on gather `first`, or else on the worst."""
-        room = max(2, (_ROOM - _ROW * count) // bytes_for(shape))
-        even = count if count <= room else room // 2
-        self._title, self._first, self._most_worst = title, first, room - even
-        self._sampled = set(np.linspace(1, count, even).round().astype(int).tolist()) | {first}
+        """The page opens on gather `first`, or else on the line."""
+        taken = min(_ROW * count, _MOST_PLAIN) + bytes_for_line(count, shape)
+        self._shelf = Shelf(max(2, (_ROOM - taken) // bytes_for(shape)), count, first)
+        self._title, self._count, self._first = _brief_title(title), count, first
         self._rows: list[dict[str, Any]] = []
-        self._even: dict[int, str] = {}
-        self._worst: list[tuple[float, int, str]] = []
+        self._queues: dict[int, _Queue] = defaultdict(_Queue)
+        self._line: Line | None = None
 
     def add(self, outcome: Outcome, name: str = "", sensor: int = 0) -> None:
         """The next gather. `sensor` tells the kinds of trace apart, where there are several."""
-        picks = [list(asdict(pick).values()) for pick in outcome.picks]
-        removed, lost = round(outcome.removed, 1), round(outcome.lost, 3)
-        self._rows.append({"name": name, "picks": picks, "removed": removed, "lost": lost})
-        number = len(self._rows)
-        if number in self._sampled:
-            self._even[number] = outcome.sheet
-        else:
-            heapq.heappush(self._worst, (outcome.lost, -number, outcome.sheet))
-            if len(self._worst) > self._most_worst:
-                heapq.heappop(self._worst)
+        self._add_row(
+            name,
+            sensor=int(sensor),
+            picks=[astuple(pick) for pick in outcome.picks],
+            removed=round(outcome.removed, 1),
+            lost=round(outcome.lost, 3),
+            faulty=outcome.faulty,
+        )
+        number, queue = len(self._rows), self._queues[sensor]
+        treatment = Treatment(outcome.picks, outcome.removed, outcome.lost)
+        queue.waiting.append((number, treatment, outcome.sheet))
+        self._judge_all_but(REACH, queue)
+        if outcome.excerpt:
+            # The lowest trid is pressure or the vertical, on which reflections stack best.
+            if self._line is None or sensor < self._line.sensor:
+                self._line = Line(self._count, int(sensor), outcome.excerpt.geometry)
+            if sensor == self._line.sensor:
+                self._line.add(outcome.excerpt, number)
 
     def pass_over(self, reason: str, name: str = "") -> None:
         """The next gather could not be filtered."""
-        self._rows.append({"name": name, "picks": [], "removed": 0, "lost": 0, "failure": reason})
+        self._add_row(name, failure=_cut(reason, _LONGEST_TEXT))
 
     def html(self) -> bytes:
-        sheets = self._even | {-number: sheet for _, number, sheet in self._worst}
-        survey = {"title": self._title, "gathers": self._rows, "first": self._first}
-        blocks = [_json_block("survey", json.dumps(survey, separators=(",", ":")))]
-        blocks += [_json_block(f"sheet-{number}", sheets[number]) for number in sorted(sheets)]
-        page, style, script = (
-            files(__name__).joinpath(f"page.{kind}").read_text("utf-8")
-            for kind in ("html", "css", "js")
-        )
-        page = page.replace("/* style */", style).replace("/* script */", script)
+        """The page, once every gather has been added."""
+        for queue in self._queues.values():
+            self._judge_all_but(0, queue)
+        rows = _json(self._rows)
+        gathers = self._rows if len(rows) <= _MOST_PLAIN else packed(rows.encode())
+        survey = {"title": self._title, "gathers": gathers, "first": self._first}
+        blocks = [_json_block("survey", _json(survey))]
+        if self._line:
+            blocks.append(_json_block("sheet-line", _json(self._line.sheet())))
+        room = _ROOM - sum(map(len, blocks))
+        for number, sheet in self._shelf.sheets().items():
+            block = _json_block(f"sheet-{number}", sheet)
+            if len(block) <= room:
+                blocks.append(block)
+                room -= len(block)
+        script = "\n".join(_resource(f"page.{name}.js") for name in _SCRIPTS)
+        page = _resource("page.html").replace("/* style */", _resource("page.css"))
+        page = page.replace("/* script */", script)
         return page.replace("<!-- data -->", "\n".join(blocks)).encode()
+
+    def _add_row(self, name: str, **figures: Any) -> None:
+        """The page knows what is meant where a figure is left out."""
+        row = {"name": _cut(name, _LONGEST_NAME), **figures}
+        self._rows.append({key: value for key, value in row.items() if value})
+
+    def _judge_all_but(self, count: int, queue: _Queue) -> None:
+        while len(queue.waiting) > count:
+            number, own, sheet = queue.waiting.popleft()
+            found = differences(own, queue.judged, [later for _, later, _ in queue.waiting])
+            queue.judged.append(own)
+            size = round(found[0].size, 2) if found else 0.0
+            if found:
+                reasons = [one.reason for one in found[:_MOST_REASONS]]
+                self._rows[number - 1] |= {"odd": size, "reasons": reasons}
+            self._shelf.offer(number, (size, own.lost), sheet)
+
+
+def _brief_title(title: str) -> str:
+    """Of many file names that are joined by colons, the first and the last."""
+    names = title.split(":")
+    if len(names) > _MOST_FILES and all("." in name or "/" in name for name in names):
+        title = f"{names[0]} to {basename(names[-1])} ({len(names)} files)"
+    return _cut(title, _LONGEST_TEXT)
+
+
+def _cut(text: str, longest: int) -> str:
+    """Without its middle, since the names of files differ at their ends."""
+    half = longest // 2
+    return text if len(text) <= longest else f"{text[: half - 1]}…{text[-half:]}"
+
+
+def _resource(name: str) -> str:
+    return files(__name__).joinpath(name).read_text("utf-8")
+
+
+def _json(value: Any) -> str:
+    return json.dumps(value, separators=(",", ":"))
 
 
 def _json_block(name: str, text: str) -> str:

@@ -1,4 +1,4 @@
-"""One gather's signal and noise, made small enough for a page to hold many.
+"""The signal and noise of a gather or a section, made small enough for a page to hold many.
 
 The samples are stored gained, and companded to a byte each: b = 127 ln(1 + |x| / knee) / span.
 The gain is stored as its logarithm at evenly spaced times, so the page can take it off again.
@@ -24,9 +24,9 @@ _SAMPLES_PER_PERIOD = 3  # at the top of that band
 _SPECTRUM_POINTS = 150
 
 
-def bytes_for(shape: tuple[int, int]) -> int:
+def bytes_for(shape: tuple[int, int], most_traces: int = _MOST_TRACES) -> int:
     """The most that the sheet of a gather (trace, time) can take."""
-    traces, samples = min(shape[0], _MOST_TRACES), min(shape[1], _MOST_SAMPLES)
+    traces, samples = min(shape[0], most_traces), min(shape[1], _MOST_SAMPLES)
     return math.ceil(traces * (2 * samples + _GAIN_NODES + 12) * 1.34) + 24 * _SPECTRUM_POINTS + 500
 
 
@@ -38,7 +38,28 @@ def sheet_of(
     first = int(np.clip(geometry.distance.argmin() - count // 2, 0, len(signal) - count))
     shown = slice(first, first + count)
     nodes, gain = _coarse(gain[shown])
-    parts = np.array([signal[shown], noise[shown]]) * gain
+    return {
+        "first": first + 1,
+        "offsets": brief(geometry.offset[shown]),
+        **_picture(np.array([signal[shown], noise[shown]]) * gain, nodes, geometry),
+    }
+
+
+def gained_sheet(parts: np.ndarray, log_gain: np.ndarray, geometry: Geometry) -> dict[str, Any]:
+    """Of signal and noise (2, trace, time) that have had one gain, given at evenly spaced times."""
+    nodes = np.tile(_bytes(log_gain - np.median(log_gain)), (parts.shape[1], 1))
+    return _picture(parts, nodes, geometry)
+
+
+def brief(values: np.ndarray) -> list[float]:
+    return [float(f"{value:.6g}") for value in values]
+
+
+def packed(raw: bytes) -> str:
+    return base64.b64encode(zlib.compress(raw, 1)).decode()
+
+
+def _picture(parts: np.ndarray, nodes: np.ndarray, geometry: Geometry) -> dict[str, Any]:
     spectra = rfft(parts)
     levels = power(np.array([spectra.sum(0), *spectra])).sum(1, dtype=float)
     band = energy_band(levels[0], _BAND).stop
@@ -53,14 +74,13 @@ def sheet_of(
     span = float(np.log1p(sizes.max() / knee)) or 1.0
     samples = np.rint(np.sign(parts) * np.log1p(sizes / knee) * (127 / span)).astype(np.int8)
     return {
-        "first": first + 1,
-        "offsets": [float(f"{x:.6g}") for x in geometry.offset[shown]],
+        "traces": parts.shape[1],
         "t0": geometry.t0,
         "dt": geometry.duration / nt,
         "nt": nt,
         "span": span,
-        "samples": _packed(samples),
-        "gain": _packed(nodes),
+        "samples": packed(samples.tobytes()),
+        "gain": packed(nodes.tobytes()),
         "gainStep": _GAIN_STEP,
         **_spectra(levels[:, : math.ceil(1.2 * band)], 1 / geometry.duration),
     }
@@ -70,8 +90,7 @@ def _coarse(gain: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The gain's nodes as bytes, and the gain that they give."""
     samples = np.arange(gain.shape[1])
     places = np.linspace(0, samples[-1], _GAIN_NODES)
-    logs = np.log(gain[:, places.round().astype(int)]) / _GAIN_STEP
-    nodes = np.clip(logs.round(), -127, 127).astype(np.int8)
+    nodes = _bytes(np.log(gain[:, places.round().astype(int)]))
     smooth = np.array([np.interp(samples, places, row) for row in nodes], np.float32)
     return nodes, np.exp(np.float32(_GAIN_STEP) * smooth)
 
@@ -84,5 +103,5 @@ def _spectra(levels: np.ndarray, step: float) -> dict[str, Any]:
     return {"df": every * step, "spectra": decibels.tolist()}
 
 
-def _packed(values: np.ndarray) -> str:
-    return base64.b64encode(zlib.compress(values.tobytes(), 1)).decode()
+def _bytes(log_gain: np.ndarray) -> np.ndarray:
+    return np.clip((log_gain / _GAIN_STEP).round(), -127, 127).astype(np.int8)
