@@ -14,7 +14,7 @@ import sys
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import entries
 from rsfdenoise.cli.common import WORKING_COPIES, memory_allows, offsets
-from rsfdenoise.cli.geometry import known_positions
+from rsfdenoise.cli.geometry import gather_labels, known_positions
 from rsfdenoise.cli.panels import panel_of
 from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.errors import InputError, require, require_choice
@@ -50,14 +50,18 @@ def main(par: Parameters, rsf: Files) -> None:
     survey = Report(title, count, (shape[0], shape[1]), gather) if form == "html" else None
     places = offsets(par, rsf, data, 2, (found.offset for found in known_positions(header)))
     picked = read_picks(picks, count)
+    labels, positions = gather_labels(header, 2), known_positions(header)
     rows, worst = [], -1.0
     for number, known in zip(range(1, count + 1), entries(truth, count, shape), strict=False):
         before, after = data.read(shape), signal.read(shape)
         found = leakage(before, after)
         if survey:
             geometry = Geometry(next(places), shape[1], header.dt, header.t0)
-            found_there = next(picked)
-            survey.add(Outcome.of(before, after, geometry, found_there or []))
+            label, found_there, place = next(labels), next(picked), next(positions)
+            outcome = Outcome.of(
+                before, after, geometry, found_there or [], None, place.coordinates
+            )
+            survey.add(outcome, label.name, label.sensor)
         row = f"{number:6}{found.index:9.3f}{found.removed:12.1f}"
         if known is not None:
             row += f"{snr(known, before):8.1f}{snr(known, after):9.1f}"

@@ -12,11 +12,12 @@ from rsfdenoise.qc.velocity import VelocitySpectrum
 
 _MOST_TRACES = 300  # the nearest, where the noise is; that is fold enough for a brute stack
 _USUAL_SAMPLES = 900  # about as many as a screen has rows
+_ROLL_OFF = 0.25  # of the kept band; a sharp edge would make spikes ring
 _GAIN_NODES = 24
 _PERIODS = 5.0  # over which a level is measured
 _SILENCE = 1e-2  # of the signal's mean power; a model's median level is zero
 _LOUDEST = 6e4  # times the usual amplitude; half precision holds no more
-_MISFIT = 0.2  # of the longest offset; coordinates that miss the offsets by more are not believed
+_MISFIT = 0.2  # of an offset; coordinates that miss it by more are not believed
 
 
 def kept_samples(nt: int) -> int:
@@ -54,6 +55,10 @@ class Excerpt:
         live = np.flatnonzero(data.any(1))
         if not live.size:
             return None
+        located = _located(
+            None if coordinates is None else coordinates[:, live], geometry.distance[live]
+        )
+        live = live[located] if located.any() else live
         chosen = np.sort(live[np.argsort(geometry.distance[live], kind="stable")[:_MOST_TRACES]])
         data, signal, gain = data[chosen], signal[chosen], gain[chosen]
         stride = _stride(geometry.nt)
@@ -64,7 +69,7 @@ class Excerpt:
         nodes = np.linspace(0, gain.shape[1] - 1, _GAIN_NODES).round().astype(int)
         log_gain = np.log(gain[:, nodes]).mean(0)
         half = np.clip(parts, -_LOUDEST, _LOUDEST).astype(np.float16)
-        if coordinates is None or not _fit(coordinates[:, chosen], geometry.distance):
+        if coordinates is None or not located.any():
             return cls(half, geometry, log_gain, period)
         spectrum = VelocitySpectrum.of(parts[0], geometry, period)
         return cls(half, geometry, log_gain, period, coordinates[:, chosen].astype(float), spectrum)
@@ -85,6 +90,7 @@ def _decimated(traces: np.ndarray, stride: int) -> np.ndarray:
     count = math.ceil(traces.shape[-1] / stride)
     length = fast_length(count)
     spectra = rfft(traces, stride * length)[..., : length // 2 + 1]
+    spectra *= np.minimum(np.linspace(1, 0, spectra.shape[-1], dtype=np.float32) / _ROLL_OFF, 1)
     return irfft(spectra, length)[..., :count] / np.float32(stride)
 
 
@@ -94,8 +100,10 @@ def _usual_amplitude(parts: np.ndarray, period: float) -> float:
     return math.sqrt(level + _SILENCE * np.mean(parts[0] ** 2)) or float(np.abs(parts).max()) or 1.0
 
 
-def _fit(coordinates: np.ndarray, distance: np.ndarray) -> bool:
-    """Whether the coordinates give about those distances, and not only zeros."""
+def _located(coordinates: np.ndarray | None, distance: np.ndarray) -> np.ndarray:
+    """Which traces have coordinates that give about their distance; none unless most have."""
+    if coordinates is None:
+        return np.zeros(len(distance), bool)
     apart = np.hypot(*(coordinates[2:] - coordinates[:2]))
-    is_near = np.median(np.abs(apart - distance)) < _MISFIT * distance.max()
-    return bool(is_near and np.isfinite(apart).all() and apart.any())
+    fits = np.abs(apart - distance) < _MISFIT * np.maximum(distance, np.median(distance))
+    return fits & (fits.mean() > 0.5)

@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 
-_MOST_NODES = 500  # on a line; a longer one has them further apart
 _SCATTER = 1 / 8  # of the nodes' spacing; midpoints that usually lie further off fill an area
 
 
@@ -28,14 +27,14 @@ def along_line(
     The line has a node about every `spacing`, which must exceed the scatter across it. Where the
     points fill an area, the line is a straight strip of that `width` through its middle.
     """
-    extent = np.hypot(np.ptp(points.real), np.ptp(points.imag))
-    nodes = _nodes(points, fold, max(spacing, extent / _MOST_NODES))
-    if len(nodes) > 2:
+    spacing = max(spacing, width / _SCATTER)
+    nodes = _nodes(points, fold, spacing)
+    if len(nodes) > 2:  # fewer show no bend
         along, across = _projected(points, _longest_path(nodes))
     else:
         along, across = _straight(points, fold)
     inside = across <= spacing
-    if np.average(across > max(_SCATTER * spacing, width), weights=fold) > 0.5:
+    if np.average(across > _SCATTER * spacing, weights=fold) > 0.5:
         along, across = _straight(points, fold)
         inside = across <= width / 2
     low, high = along[inside].min(), along[inside].max()
@@ -63,18 +62,18 @@ def _nodes(points: np.ndarray, fold: np.ndarray, spacing: float) -> np.ndarray:
 
 
 def _longest_path(nodes: np.ndarray) -> np.ndarray:
-    """Through the shortest tree that joins the nodes, which Prim's method grows from one end."""
+    """Through the shortest tree that joins the nodes (Prim), in legs: a stray shot is just one."""
     end = 0
     for _ in range(2):  # the farthest node from any other is an end
         gaps, parents = np.abs(nodes - nodes[end]), np.full(len(nodes), end)
-        travelled, joined = np.zeros(len(nodes)), np.arange(len(nodes)) == end
+        legs, joined = np.zeros(len(nodes)), np.arange(len(nodes)) == end
         while not joined.all():
             new = np.where(joined, np.inf, gaps).argmin()
-            joined[new], travelled[new] = True, travelled[parents[new]] + gaps[new]
+            joined[new], legs[new] = True, legs[parents[new]] + 1
             apart = np.abs(nodes - nodes[new])
             nearer = ~joined & (apart < gaps)
             gaps[nearer], parents[nearer] = apart[nearer], new
-        end = int(travelled.argmax())
+        end = int(legs.argmax())
     path = [end]
     while parents[path[-1]] != path[-1]:
         path.append(parents[path[-1]])

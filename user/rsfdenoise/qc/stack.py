@@ -76,7 +76,7 @@ class BruteStack:
         fold = np.array([cell.fold for cell in cells])
         points = np.array([cell.midpoints for cell in cells]) / fold
         least = max(self._side, self._interval)
-        along, inside = along_line(points, fold, max(self._longest_offset / 2, least), least)
+        along, inside = along_line(points, fold, self._longest_offset / 2, least)
         is_slice = bool(fold[inside].sum() < fold.sum() / 2)
         along, fold, points = along[inside], fold[inside], points[inside]
         distance, columns = self._columns(along, fold)
@@ -120,12 +120,14 @@ class BruteStack:
 
     def _columns(self, along: np.ndarray, fold: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The distances of the bins that hold something, and the bin of each cell."""
-        least = max(self._side, along.max() / (MOST_COLUMNS - 2))
-        width = self._interval * math.ceil(least / self._interval)
-        # Bins are centred where the midpoints crowd, so that rounding parts no CMP.
-        phase = np.angle(np.sum(fold * np.exp(2j * np.pi * along / width))) / (2 * np.pi)
-        bins, columns = np.unique(np.rint(along / width - phase), return_inverse=True)
-        return width * (bins - bins[0]), columns
+        width = least = max(self._side, self._interval)
+        while True:
+            # Bins are centred where the midpoints crowd, so that rounding parts no CMP.
+            phase = np.angle(np.sum(fold * np.exp(2j * np.pi * along / width))) / (2 * np.pi)
+            bins, columns = np.unique(np.rint(along / width - phase), return_inverse=True)
+            if len(bins) <= MOST_COLUMNS:
+                return width * (bins - bins[0]), columns
+            width += least
 
 
 def corrected(excerpt: Excerpt, velocity: np.ndarray) -> np.ndarray:

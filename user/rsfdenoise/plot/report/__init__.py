@@ -81,12 +81,12 @@ class Report:
         blocks = [_json_block("survey", _json(survey))]
         if self._line:
             blocks.append(_json_block("sheet-line", _json(self._line.sheet())))
-        room = _ROOM - sum(map(len, blocks))
+        room, held = _ROOM - sum(map(len, blocks)), {}
         for number, sheet in self._shelf.sheets().items():
             block = _json_block(f"sheet-{number}", sheet)
             if len(block) <= room:
-                blocks.append(block)
-                room -= len(block)
+                held[number], room = block, room - len(block)
+        blocks += [held[number] for number in sorted(held)]
         script = "\n".join(_resource(f"page.{name}.js") for name in _SCRIPTS)
         page = _resource("page.html").replace("/* style */", _resource("page.css"))
         page = page.replace("/* script */", script)

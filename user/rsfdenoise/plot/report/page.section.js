@@ -55,7 +55,7 @@ function drawOverlay() {
     label(overlay, 0, 12 + 14 * row, title, "start");
     labelRow(overlay, 12 + 14 * row, labels.map(([column, text]) => [x(column), text]), width);
   };
-  if (view.onLine) return drawLineAxes(overlay, axis, x, width / 90);
+  if (view.onLine) return drawLineAxes(overlay, axis, x, width / 90, y(end));
   const { first, offsets } = view.sheet;
   const numbers = ticks(first, first + traces - 1, width / 90).filter(Number.isInteger);
   axis(0, "Trace", numbers.map((trace) => [trace - first, String(trace)]));
@@ -63,7 +63,7 @@ function drawOverlay() {
   if (byId("sector").checked) drawPicks(shape(overlay, "svg", { height: height - FRAME.bottom }), x, y);
 }
 
-function drawLineAxes(overlay, axis, x, most) {
+function drawLineAxes(overlay, axis, x, most, bottom) {
   const { distances, gathers: numbers } = view.sheet;
   const middles = [...new Set(numbers)].map((number) => {
     const from = numbers.indexOf(number);
@@ -75,11 +75,15 @@ function drawLineAxes(overlay, axis, x, most) {
   if (distances) {
     const columnOf = (distance) => nearest([...distances.keys()], (column) => Math.abs(distances[column] - distance));
     axis(1, "Distance", [...new Set(ticks(0, distances.at(-1), most).map(columnOf))].map((column) => [column, brief(distances[column], 5)]));
+  } else if (numbers.length > 2 * middles.length) { // several traces of each shot
+    numbers.forEach((number, column) => {
+      if (column && number !== numbers[column - 1]) line(overlay, [[x(column - 0.5), FRAME.top], [x(column - 0.5), bottom]], "#fff");
+    });
   }
   for (const [column, gather] of middles) {
     const [at, top] = [x(column), FRAME.top - 1];
-    const fill = gather === view.gather ? HERE : ALARM;
-    if (gather.odd || gather === view.gather) shape(overlay, "path", { d: `M${at} ${top}l-5 -9h10z`, fill, class: gather.odd ? "odd" : "" });
+    if (gather.odd) shape(overlay, "path", { d: `M${at} ${top}l-5 -9h10z`, fill: ALARM, class: "odd" });
+    else if (gather === view.gather) line(overlay, [[at, top - 9], [at, top]], HERE, { "stroke-width": 2 });
   }
 }
 

@@ -39,7 +39,9 @@ function drawChart() {
   const strip = (title, from, to, highest) => {
     const y = scale(0, highest, to * (height - 24), from * (height - 24) + 15);
     label(chart, FRAME.left, y(highest) - 4, title, "start");
-    for (const tick of ticks(0, highest, 2.4)) {
+    const levels = ticks(0, highest, 2.5);
+    const isCrowded = y(0) - y(levels[1]) < 12;
+    for (const tick of isCrowded ? [0, levels.at(-1)] : levels) {
       line(chart, [[x(0.5), y(tick)], [width - FRAME.right, y(tick)]], RULE);
       label(chart, FRAME.left - 5, y(tick) + 4, brief(tick), "end");
     }

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.operators.fourier import energy_band, irfft, power, rfft
+from rsfdenoise.operators.fourier import energy_band, fast_length, irfft, power, rfft
 from rsfdenoise.operators.smoothing import blurred
 
 _MOST_TRACES, _MOST_SAMPLES = 400, 1500
@@ -60,15 +60,17 @@ def packed(raw: bytes) -> str:
 
 
 def _picture(parts: np.ndarray, nodes: np.ndarray, geometry: Geometry) -> dict[str, Any]:
-    spectra = rfft(parts)
-    levels = power(np.array([spectra.sum(0), *spectra])).sum(1, dtype=float)
+    length = fast_length(parts.shape[-1])
+    spectra = rfft(parts, length)
+    powers = power(np.array([spectra.sum(0), *spectra]))
+    # Each trace counts alike, or one with a spike would be all that the spectra show.
+    levels = (powers / (powers.sum((0, 2))[:, None] + np.float32(1e-30))).sum(1, dtype=float)
     band = energy_band(levels[0], _BAND).stop
-    stride = max(
-        math.ceil(geometry.nt / _MOST_SAMPLES), geometry.nt // (_SAMPLES_PER_PERIOD * band)
-    )
-    nt = math.ceil(geometry.nt / stride)
-    if nt < geometry.nt:
-        parts = irfft(spectra[..., : nt // 2 + 1], nt) * (nt / geometry.nt)
+    stride = max(math.ceil(geometry.nt / _MOST_SAMPLES), length // (_SAMPLES_PER_PERIOD * band))
+    fewer = math.ceil(length / stride)
+    nt = max(1, geometry.nt * fewer // length)
+    if fewer < length:
+        parts = irfft(spectra[..., : fewer // 2 + 1], fewer)[..., :nt] * (fewer / length)
     sizes = np.abs(parts)
     knee = _KNEE * float(np.median(sizes[0])) + 1e-5 * float(sizes.max()) + 1e-30
     span = float(np.log1p(sizes.max() / knee)) or 1.0
@@ -76,13 +78,13 @@ def _picture(parts: np.ndarray, nodes: np.ndarray, geometry: Geometry) -> dict[s
     return {
         "traces": parts.shape[1],
         "t0": geometry.t0,
-        "dt": geometry.duration / nt,
+        "dt": geometry.dt * length / fewer,
         "nt": nt,
         "span": span,
         "samples": packed(samples.tobytes()),
         "gain": packed(nodes.tobytes()),
         "gainStep": _GAIN_STEP,
-        **_spectra(levels[:, : math.ceil(1.2 * band)], 1 / geometry.duration),
+        **_spectra(levels[:, : math.ceil(1.2 * band)], 1 / (length * geometry.dt)),
     }
 
 
