@@ -3,12 +3,16 @@
 Every search scales its evidence alike: clean records stay under 1, and at 3 the noise is plain.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
+
+import numpy as np
 
 from rsfdenoise.gathers.geometry import Sector
 
 PLAIN = 3.0  # evidence from which all of a noise is removed
 _LEAST = 0.1  # stands in for less evidence, so that enough strength filters anything
+
+Level = TypeVar("Level", float, np.ndarray)
 
 
 class Finding(NamedTuple):
@@ -22,7 +26,7 @@ def weighed(evidence: float, strength: float) -> float:
     return max(evidence, _LEAST) * strength
 
 
-def share_removed(evidence: float) -> float:
+def share_removed(evidence: Level) -> Level:
     """Nothing up to 1, then smoothly more, and all from `PLAIN` on."""
-    along = min(max((evidence - 1) / (PLAIN - 1), 0.0), 1.0)
+    along = np.clip((evidence - 1) / (PLAIN - 1), 0.0, 1.0)
     return 1 - (1 - along) ** 3 * (1 + 3 * along)

@@ -13,7 +13,7 @@ from rsfdenoise.noises.finding import PLAIN, Finding, share_removed, weighed
 from rsfdenoise.survey.scouting import Findings
 
 _DOUBT = 2.0  # the most by which neighbours lower a gather's evidence, or raise its ground roll's
-_HOPELESS = 0.5  # under this evidence, a closer look at ground roll would find nothing either
+_HOPELESS = 0.3  # under this evidence, a closer look at ground roll would find nothing either
 _LEAST_SAY = 1e-3  # in the velocities, for a gather without evidence
 
 
@@ -24,22 +24,29 @@ def pooled(own: Findings, others: Sequence[Findings], strength: float) -> list[P
         if not any(found):
             continue
         levels = [finding.evidence if finding else 0.0 for finding in found]
-        evidence = max(float(np.median(levels)), levels[0] / _DOUBT)
+        own_level, median = levels[0], float(np.median(levels))
         if noise == GROUND_ROLL:
-            factor = _roll_strength(levels[0], evidence, strength)
+            factor = _roll_strength(own_level, median, strength)
         else:
-            factor = share_removed(weighed(evidence, strength)) * strength
+            factor = share_removed(weighed(max(median, own_level / _DOUBT), strength)) * strength
         if factor:
             picks.append(pick_in(noise, _voted([x for x in found if x]), factor))
     return picks
 
 
-def _roll_strength(own: float, evidence: float, strength: float) -> float:
-    """The filter weighs the gather's evidence again, so this only moves it towards the others'."""
-    if weighed(evidence, strength) < _HOPELESS:
+def _roll_strength(own: float, median: float, strength: float) -> float:
+    """The filter weighs the gather's evidence again, so this only moves it towards the others'.
+
+    A faint cone's evidence is often read too low, so it is doubted only among clean neighbours.
+    """
+    if weighed(max(own, median), strength) < _HOPELESS:
         return 0.0
-    wanted, had = (min(weighed(level, 1.0), PLAIN) for level in (evidence, own))
-    return min(strength * float(np.clip(wanted / had, 1 / _DOUBT, _DOUBT)), MOST_STRENGTH)
+    had = weighed(own, 1.0)
+    if median >= own:
+        factor = min(min(weighed(median, 1.0), PLAIN) / min(had, PLAIN), _DOUBT)
+    else:
+        factor = min(max(median, had / (PLAIN * _DOUBT), 1 / _DOUBT), 1.0)
+    return min(strength * factor, MOST_STRENGTH)
 
 
 def _voted(findings: Sequence[Finding]) -> Sector:

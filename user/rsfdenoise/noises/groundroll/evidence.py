@@ -5,6 +5,8 @@ counts only power that does not stack along the reflections, that lies below the
 comes well behind the first arrivals.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from rsfdenoise.noises.groundroll.parted import Parted
@@ -19,30 +21,42 @@ _SURPLUS_EXPONENT = 3.8  # by which a surplus lowers the level that reflections 
 _ROUGH_SHARE = 0.53  # times the square of `Parted.roughness`
 _AUDIBLE = 0.022  # noise over reflections; above this, the evidence counts in decibels
 _GUIDED, _GUIDED_SLOPE = 2.4, 8.0  # times the first arrivals' time, up to which guided waves reach
-_EARLY, _NEAR = 2.0, 2.0  # e-folds over the record and the spread; ground roll dies away
+_EARLY, _NEAR = 3.0, 3.0  # e-folds over the record and the spread; ground roll dies away
 _AGAINST = 0.45  # the weight with which tiles among the guided waves count against ground roll
+_PLACE_BLUR = (1.5, 0.8)  # traces and tiles, over which a place's own evidence is averaged
+_FEWEST_TILES = 0.02  # where a smaller share of them is in the sector, that evidence fades out
 _STEEPNESS = 1.5  # puts a plain cone, with twice the mean of a clean record, at 3
-_CLEAN = 0.78  # the mean that nine in ten clean field records stay under
+_CLEAN = 0.74  # the mean that nine in ten clean field records stay under
 
 
-def evidence_of(parted: Parted) -> float:
-    """On the scale of `noises.finding`."""
+class Evidence(NamedTuple):
+    """On the scale of `noises.finding`: of the whole `sector`, and around each of its `tiles`."""
+
+    sector: float
+    tiles: np.ndarray
+
+
+def evidence_of(parted: Parted) -> Evidence:
     flat, behind = parted.flat, parted.coda
-    weights, roughness = behind * parted.sector, parted.roughness
-    above = np.maximum(parted.variance - _ROUGH_SHARE * roughness**2 * parted.reflected, 0)
+    above = np.maximum(parted.variance - _ROUGH_SHARE * parted.roughness**2 * parted.reflected, 0)
     usual = flat.background * np.exp(np.float32(-_SURPLUS_EXPONENT) * _surplus(parted, behind > 0))
     ratio = (parted.low_band * above).sum(1) / (usual + parted.reflected).sum(1)
 
     distance = flat.spread.geometry.distance[:, None]
     lateness = np.linspace(0, 1, ratio.shape[1])
-    weights = weights[:, 0] * np.exp(-_EARLY * lateness - _NEAR * distance / distance.max())
+    likely = np.exp(-_EARLY * lateness - _NEAR * distance / distance.max())
     delay = parted.tile_times[:, 0] / np.maximum(
         distance / parted.onset.velocity, parted.signal_period
     )
     slow = logistic(_GUIDED_SLOPE * np.log(np.maximum(delay / _GUIDED, 1e-3)))
-    counted = np.sum(weights * (slow + _AGAINST * (1 - slow))) + 1e-20
-    mean = np.sum(weights * slow * np.log1p(ratio / _AUDIBLE)) / counted
-    return float(mean / _CLEAN) ** _STEEPNESS
+    shown = behind[:, 0] * likely * slow * np.log1p(ratio / _AUDIBLE) / _CLEAN
+    counted = behind[:, 0] * (slow + _AGAINST * (1 - slow))
+    sector = parted.sector[:, 0]
+    whole = np.sum(sector * shown) / (np.sum(sector * likely * counted) + 1e-20)
+    with_coda = np.maximum.accumulate(sector, 1)
+    shown, counted = (blurred(with_coda * values, *_PLACE_BLUR) for values in (shown, counted))
+    local = shown / (counted + _FEWEST_TILES)
+    return Evidence(float(whole) ** _STEEPNESS, local[:, None] ** _STEEPNESS)
 
 
 def _surplus(parted: Parted, behind: np.ndarray) -> np.ndarray:

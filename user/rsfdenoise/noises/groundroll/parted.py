@@ -14,6 +14,7 @@ from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import low_cut, power
 from rsfdenoise.operators.smoothing import blurred, logistic
 
+_HIGHEST_PITCH = 0.5  # of the reflections'; a higher excess is more likely their own
 _TILE_PERIODS = 3.2  # of the noise
 _SLOWEST_REFLECTION = 0.9  # of vmax
 _SLOWEST_ONSET, _FASTEST_ONSET = 1.12, 30.0  # times vmax
@@ -48,10 +49,10 @@ class Parted:
         geometry = spread.geometry
         inside = geometry.sector(*sector) * spread.recorded
         levels = Levels.of(spread.traces, spread.recorded)
-        gain, period = levels.gain(), 1 / levels.excess(inside).centre
         chosen = picked_traces(geometry)
         pilot, beat = levels.pilot(spread.traces, chosen)
         picked = geometry.select(chosen)
+        gain, period = levels.gain(), max(1 / levels.excess(inside).centre, beat / _HIGHEST_PITCH)
         speeds = _SLOWEST_ONSET * sector.vmax, _FASTEST_ONSET * sector.vmax
         onset = first_arrivals(low_cut(spread.traces[chosen], 1 / beat), picked, speeds, beat)
         velocity = reflectors.velocity
@@ -85,7 +86,7 @@ class Parted:
     @cached_property
     def sector(self) -> np.ndarray:
         """The share of each tile that lies in the sector, as (trace, 1, tile)."""
-        return self.flat.mean(self.inside)
+        return np.maximum(self.flat.mean(self.inside), 0)  # interpolation overshoots
 
     @cached_property
     def excess(self) -> Excess:
@@ -96,6 +97,11 @@ class Parted:
         left = (self.variance * self.sector).sum((0, 2)) + 1e-30
         share = np.maximum(1 - _UNEXPLAINED * reflected / left, 0)
         return Excess(excess.frequencies, excess.spectrum * share + 1e-30)
+
+    @cached_property
+    def centre(self) -> float:
+        """The noise's mean frequency, in cycles per sample."""
+        return min(self.excess.centre, _HIGHEST_PITCH * self._middle_frequency)
 
     @cached_property
     def coda(self) -> np.ndarray:

@@ -10,7 +10,7 @@ import numpy as np
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.noises.finding import share_removed, weighed
+from rsfdenoise.noises.finding import PLAIN, share_removed, weighed
 from rsfdenoise.noises.groundroll.evidence import evidence_of
 from rsfdenoise.noises.groundroll.parted import Parted
 from rsfdenoise.noises.groundroll.shares import Shares
@@ -25,6 +25,7 @@ _OVERLAP = 20  # traces, about one window of the stacks
 # Periods of the noise ahead of its arrival, over which the filter fades out.
 _FRONT, _LOW_FRONT = (0.1, 0.8), (0.5, 1.1)
 _LOW_PITCH = 1.3  # times the noise's mean frequency; below it, wavelets are long and come early
+_LOCAL = 2.0  # a place that shows the noise may count that many times its sector's evidence
 _CORE = 1.5  # the cone is loudest from this many times its front's time on
 _CORRIDOR = (-3, -1.5, 3, 6)  # periods behind the first arrivals: the corners of their taper
 
@@ -43,30 +44,35 @@ class Survey:
     def of(cls, spread: Spread, sector: Sector, reflectors: Reflectors) -> "Survey":
         near = spread.nearest(_PART_TRACES) if _parts(spread) else spread
         parted = Parted.of(near, sector, reflectors)
-        return cls(spread, sector, reflectors, parted, evidence_of(parted))
+        return cls(spread, sector, reflectors, parted, evidence_of(parted).sector)
 
     def noise(self, strength: float) -> np.ndarray:
-        share = share_removed(weighed(self.evidence, strength))
+        noise, parted = self._noise(strength), self.parted
+        if noise.any():
+            log.info(
+                "ground roll from %.4g to %.4g, about %.3g Hz, on evidence of %.2g, "
+                "over reflections of %.4g to %.4g",
+                self.sector.vmin, self.sector.vmax,
+                parted.centre / self.spread.geometry.dt, self.evidence,
+                parted.flat.velocity.min(), parted.flat.velocity.max(),
+            )  # fmt: skip
+        return noise
+
+    def _noise(self, strength: float) -> np.ndarray:
+        evidence = weighed(self.evidence, strength)
         spread, parted, noise = self.spread, self.parted, np.zeros_like(self.spread.traces)
-        if not share:
+        if _LOCAL * evidence <= 1:
             return noise
-        log.info(
-            "ground roll from %.4g to %.4g, about %.3g Hz, on evidence of %.2g, "
-            "over reflections of %.4g to %.4g",
-            self.sector.vmin, self.sector.vmax,
-            parted.excess.centre / spread.geometry.dt, self.evidence,
-            parted.flat.velocity.min(), parted.flat.velocity.max(),
-        )  # fmt: skip
         count, parts = len(noise), _parts(spread)
         if not parts:
-            return share * _subtracted(parted, self.sector, strength)
+            return _subtracted(parted, self.sector, evidence, strength)
         reflectors = replace(self.reflectors, velocity=parted.flat.velocity)
         tiling = Tiling.evenly(count, math.ceil((count - _OVERLAP) / parts) + _OVERLAP, parts)
-        in_part = partial(_in_part, self.sector, reflectors, strength)
+        in_part = partial(_in_part, self.sector, reflectors, evidence, strength)
         found = parallel.spread(in_part, (spread.part(p) for p, _ in tiling), parts, noise.size)
         for (place, taper), part in zip(tiling, found, strict=True):
             noise[place] += taper[:, None] * part
-        return share * noise
+        return noise
 
 
 def scattered_roll(
@@ -83,15 +89,22 @@ def _parts(spread: Spread) -> int:
     return 0 if spread.grid is not None else 2 * (len(spread.traces) // (2 * _PART_TRACES))
 
 
-def _in_part(sector: Sector, reflectors: Reflectors, strength: float, spread: Spread) -> np.ndarray:
-    return _subtracted(Parted.of(spread, sector, reflectors), sector, strength)
+def _in_part(
+    sector: Sector, reflectors: Reflectors, evidence: float, strength: float, spread: Spread
+) -> np.ndarray:
+    return _subtracted(Parted.of(spread, sector, reflectors), sector, evidence, strength)
 
 
-def _subtracted(parted: Parted, sector: Sector, strength: float) -> np.ndarray:
+def _subtracted(parted: Parted, sector: Sector, evidence: float, strength: float) -> np.ndarray:
+    """`evidence` is the sector's, already weighed by the `strength`."""
     geometry = parted.flat.spread.geometry
-    if not parted.flat.recorded.any():
+    share = np.float32(1)
+    if evidence < PLAIN:
+        local = np.clip(strength * evidence_of(parted).tiles, evidence, _LOCAL * evidence)
+        share = share_removed(local).astype(np.float32)
+    if not (parted.flat.recorded.any() and share.any()):
         return np.zeros_like(parted.gain)
-    cells = Shares(parted).noise(strength)
+    cells = share * Shares(parted).noise(strength)
 
     def arrived(velocity: float, front: tuple[float, float]) -> np.ndarray:
         early = (geometry.distance[:, None] / velocity - geometry.times) / parted.noise_period
@@ -103,5 +116,5 @@ def _subtracted(parted: Parted, sector: Sector, strength: float) -> np.ndarray:
     spared = corridor * (1 - arrived(sector.vmax / _CORE, _FRONT))
     pitch = parted.flat.frequencies[:, None] * parted.noise_period / geometry.dt
     low = parted.traces(cells / (1 + (pitch / _LOW_PITCH) ** 8).astype(np.float32))
-    rest = (parted.traces(cells) - low) * (1 - spared) + parted.steady
+    rest = (parted.traces(cells) - low) * (1 - spared) + share_removed(evidence) * parted.steady
     return low * arrived(sector.vmax, _LOW_FRONT) + rest * arrived(sector.vmax, _FRONT)

@@ -24,7 +24,7 @@ _LOUDNESS_TRACES = 3.0
 _QUIET_TILES = 0.4  # the share of the record that stands for a place without noise
 _KNEE = 1.5  # times the noise's mean frequency, from which its power must fall
 _FALL, _LEAST_FALL = 1.5, 0.5  # the power of frequency by which it does so
-_STACK_GAIN = 1.0  # the least factor by which a stack lowers the power of noise
+_STACK_GAIN = 2.0  # the least factor by which a stack lowers the power of noise
 _CLEAR_TRACES = 24.0  # over which reflections are read where the noise is absent
 _FAINT = np.float32(0.01)  # of the background; fainter reflections count as this
 
@@ -73,7 +73,7 @@ class Shares:
             self._log_stack_contrast,  # but so may the reflections' be
             spectrum_in(self._log_loudness, flat.recorded),
             spectrum_in(log_over_usual, self._quiet_tiles),
-            np.log(flat.frequencies[:, None] / parted.excess.centre + 10 * _FAINT, dtype="f4"),
+            np.log(flat.frequencies[:, None] / parted.centre + 10 * _FAINT, dtype="f4"),
         )
         # The band ends where the record's residual stops falling, or first sinks to Q.
         whole = np.log(flat.background.sum(1, keepdims=True))
@@ -123,7 +123,7 @@ class Shares:
 
     def _falling(self, logs: np.ndarray, exponent: float) -> np.ndarray:
         """The highest spectra under these that fall from the noise's peak on, at least so fast."""
-        knee = _KNEE * self.parted.excess.centre
+        knee = _KNEE * self.parted.centre
         tilt = exponent * np.log(np.maximum(self.flat.frequencies / knee, 1), dtype="f4")[:, None]
         level = logs + tilt
         level[..., self.peak :, :] = np.minimum.accumulate(level[..., self.peak :, :], -2)
