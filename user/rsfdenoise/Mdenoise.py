@@ -1,9 +1,10 @@
-"""Find the coherent noise of each gather, and remove it.
+"""Find the noise of each gather, and remove it.
 
-Ground roll, the air wave and ringing refractions are sought in turn, and each that is found goes to
-the filter that was made for it. A gather that holds none comes back unchanged. Axis 2 holds one
-shot's traces, on one receiver line or several; with gather=crossspread, axes 2 and 3 hold a
-cross-spread. With tape=, a field file is read as sfsegyin reads it.
+Spikes, hum and noisy channels go first. Then ground roll, the air wave and ringing refractions are
+sought in turn, and each goes to the filter that was made for it, as far as there is evidence of it.
+Neighbouring shots share their evidence and velocities. A gather that holds no noise comes back
+unchanged. Axis 2 holds one shot's traces, on one receiver line or several; with gather=crossspread,
+axes 2 and 3 hold a cross-spread. With tape=, field files are read as sfsegyin reads them.
 
     sfdenoise tape=raw.sgy result=clean.sgy report=qc.html
     < shots.rsf sfdenoise noise=noise.rsf > signal.rsf
@@ -13,26 +14,34 @@ from contextlib import ExitStack
 from functools import partial
 
 from rsfdenoise.cli import Files, Parameters, program
-from rsfdenoise.cli.common import filtered_gathers, gather_axes, offsets
+from rsfdenoise.cli.account import Account
+from rsfdenoise.cli.common import gather_axes, keeps_finished, loop_for, offsets, split_or_passed
+from rsfdenoise.cli.geometry import length_unit
 from rsfdenoise.cli.rewritten import tape_input, tape_offsets, write_tape
-from rsfdenoise.cli.surveys import Account, denoised
+from rsfdenoise.cli.surveys import Line, denoised
 from rsfdenoise.cli.tapes import imported_tape
 from rsfdenoise.errors import require
+from rsfdenoise.survey.neighbours import check_neighbours
+from rsfdenoise.survey.recipe import Recipe
 
 
 @program
 def main(par: Parameters, rsf: Files) -> None:
-    tape = par.string("tape", None)  # a field file to read, or several joined by colons
-    result = par.string("result", None)  # with tape=, the SEG-Y file to write in place of stdout
+    tape = par.string("tape", None)  # a field file, folder or pattern; join several with colons
+    result = par.string("result", None)  # with tape=, the SEG-Y file or folder, in place of stdout
     report = par.string("report", None)  # an HTML page on which to flick through the survey
-    picks = par.string("picks", None)  # a file for what was found, one line for each gather
+    picks = par.string("picks", None)  # a file for what was found; one that you edited is used
     title = par.string("title", None)  # title of the report; by default the name of the tape
+    noises = par.string("noises", None)  # some of spikes,hum,noisy,groundroll,airwave,ringing
+    strength = par.float("strength", 1.0)  # under 1 removes less, and over 1 needs less evidence
+    neighbours = par.int("neighbours", 4)  # shots on either side that share picks; 0 for none
     random = par.bool("random", False)  # also remove random noise, by sfrankreduce
     bursts = par.bool("bursts", False)  # also remove random noise, bursts and bad traces
     clip = par.bool("clip", False)  # clip samples that do not fit the integer format of result=
-    par.bool("verb", False)  # print the plain pipe that gives each gather the same samples
+    par.bool("verb", False)  # print each gather's bad channels, and a pipe that gives its samples
     axes = gather_axes(par)
     require(tape or not result, "result= needs tape=; write RSF as SEG-Y with sfsegyout")
+    check_neighbours(neighbours)
 
     with ExitStack() as stack:
         imported = stack.enter_context(imported_tape(par, rsf, tape)) if tape else None
@@ -40,16 +49,17 @@ def main(par: Parameters, rsf: Files) -> None:
         signal = None if result else rsf.Output("out")
         noise = rsf.Output("noise")  # what was removed; signal plus noise is the input
         header, known = data.header, tape_offsets(imported, axes) if imported else None
-        account = Account(rsf, header, axes, picks, report, title or tape or "")
-        method = partial(
-            denoised, dt=header.dt, t0=header.t0, random=random, bursts=bursts, shown=bool(report)
+        recipe = Recipe.of(
+            header.dt, header.t0, length_unit(header), noises, strength, random, bursts
         )
-        results = filtered_gathers(
-            par, rsf, data, axes, method, [noise, signal],
-            resumable=not (picks or report or result), offset=offsets(par, rsf, data, axes, known),
-        )  # fmt: skip
+        account = Account(rsf, header, axes, picks, report, result, title or tape or "")
+        method, finite = split_or_passed(par, partial(denoised, recipe=recipe, shown=bool(report)))
+        places = offsets(par, rsf, data, axes, known)
+        line = Line(data, axes, places, account.given, recipe, neighbours, finite)
+        loop = loop_for(par, rsf, data, axes, waiting=2 * line.reach)
+        signals = line.signals(rsf, loop, method, [noise, signal], account, keeps_finished(par))
         if imported and result:
-            write_tape(rsf, imported, account.signals(results), result, clip)
+            write_tape(rsf, imported, signals, result, clip)
         else:
-            for _ in account.signals(results):
+            for _ in signals:
                 pass

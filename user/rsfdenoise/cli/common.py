@@ -84,34 +84,23 @@ def filter_gathers(
     Where `method` returns more than the signal, the further arrays go to `also`.
     """
     signal, noise = filter_outputs(rsf)
-    outputs = [noise, signal, *also]
-    for _ in filtered_gathers(par, rsf, data, axes, method, outputs, copies, True, **each):
-        pass
+    count = data.header.count(axes)
+    sizes = [math.prod(output.header.sizes) // count if output else 0 for output in also]
+    split, finite = split_or_passed(par, method, sizes)
+    _map(par, rsf, data, axes, split, [noise, signal, *also], copies, finite, each)
 
 
-def filtered_gathers(
-    par: Parameters,
-    rsf: Files,
-    data: Input,
-    axes: int,
-    method: Method,
-    outputs: Sequence[Output | None],
-    copies: int = WORKING_COPIES,
-    resumable: bool = True,
-    **each: Iterator[Any],
-) -> Iterator[Results]:
-    """Each gather's noise, signal and further results, once those with `outputs` are written.
+def split_or_passed(
+    par: Parameters, method: Method, sizes: Sequence[int] = ()
+) -> tuple[Method, bool]:
+    """The method with the noise ahead of its results, and whether the input must be finite.
 
-    The results of a gather that is passed over end with the reason.
+    A gather that is passed over has zeros for further results of these `sizes`, then the reason.
     """
     bad = par.string("bad", "stop")  # [stop,pass] pass names a gather that fails, and copies it
     require_choice("bad", bad, ["stop", "pass"])
     split: Method = partial(_split, method)
-    if bad == "pass":
-        count = data.header.count(axes)
-        sizes = [math.prod(also.header.sizes) // count if also else 0 for also in outputs[2:]]
-        split = partial(_or_unchanged, split, sizes)
-    return _mapped(par, rsf, data, axes, split, outputs, copies, bad == "stop", resumable, each)
+    return (split, True) if bad == "stop" else (partial(_or_unchanged, split, sizes), False)
 
 
 def filter_outputs(rsf: Files) -> tuple[Output, Output | None]:
@@ -131,11 +120,10 @@ def map_gathers(
     **each: Iterator[Any],
 ) -> None:
     """Call `method(gather, **arguments)` on gathers of `axes` axes; `each` yields the arguments."""
-    for _ in _mapped(par, rsf, data, axes, method, outputs, copies, True, True, each):
-        pass
+    _map(par, rsf, data, axes, method, outputs, copies, True, each)
 
 
-def _mapped(
+def _map(
     par: Parameters,
     rsf: Files,
     data: Input,
@@ -144,22 +132,22 @@ def _mapped(
     outputs: Sequence[Output | None],
     copies: int,
     finite: bool,
-    resumable: bool,
     each: Mapping[str, Iterator[Any]],
-) -> Iterator[Results]:
+) -> None:
     """The method holds that many `copies` of its gather, which is `finite` unless that is False."""
-    resume = par.bool("resume", False)  # keep the finished gathers of even a short run that fails
+    keep = keeps_finished(par)
     shape, count = data.header.shape(axes), data.header.count(axes)
-    loop = gather_loop(par, rsf, 4 * math.prod(shape) * copies)
+    loop = loop_for(par, rsf, data, axes, copies)
     rsf.stop_if_dry_run()
     jobs: Iterator[Job] = (
         (number, data.read(shape, finite), {key: next(values) for key, values in each.items()})
         for number in range(1, count + 1)
     )
     wanted = [output for output in outputs if output]
-    journal = rsf.start_journal(wanted, resume) if count > 1 and resumable else None
+    journal = rsf.start_journal(wanted, keep) if count > 1 else None
     if journal:
-        jobs = journal.remaining(jobs)
+        deque(journal.taken_over(jobs), 0)
+        jobs = journal.rest
         rsf.say(f"going on after gather {journal.finished}" if journal.finished else None)
     for results in loop.run(method, jobs, count, journal.finished if journal else 0):
         written = [result for output, result in zip(outputs, results, strict=False) if output]
@@ -167,7 +155,23 @@ def _mapped(
             output.write(result)
         if journal:
             journal.record(written)
-        yield results
+
+
+def keeps_finished(par: Parameters) -> bool:
+    resume = par.bool("resume", False)  # keep the finished gathers of even a short run that fails
+    return resume
+
+
+def loop_for(
+    par: Parameters,
+    rsf: Files,
+    data: Input,
+    axes: int,
+    copies: int = WORKING_COPIES,
+    waiting: int = 0,
+) -> Loop:
+    """For a method that holds that many `copies` of its gather, while others are `waiting`."""
+    return gather_loop(par, rsf, 4 * math.prod(data.header.shape(axes)) * (copies + waiting))
 
 
 def gather_loop(par: Parameters, rsf: Files, bytes_each: int) -> Loop:

@@ -15,6 +15,7 @@ from rsfdenoise import __version__
 from rsfdenoise.cli.journal import Journal
 from rsfdenoise.cli.parameters import Parameters
 from rsfdenoise.cli.typed import arranged
+from rsfdenoise.cli.typedpicks import arranged_picks
 from rsfdenoise.errors import InputError, require
 from rsfdenoise.runtime.limits import allow_open_files
 from rsfdenoise.stream import madagascar, reader, words
@@ -102,7 +103,10 @@ class Files:
             path = self.par.string(tag, None)
             if path is None:
                 return None
-            return arranged(tag, self.open(path, f"{tag}={path}", tag in _TABLES), self.inherited)
+            file = self.open(path, f"{tag}={path}", tag in _TABLES)
+            if tag == "picks":
+                return arranged_picks(file, self.inherited)
+            return arranged(tag, file, self.inherited)
         require(not os.isatty(0), "no input; give an RSF file with < or a pipe")
         data = self._register(reader.Input(io.FileIO(0, closefd=False), "input"))
         self.inherited = data.header
@@ -204,7 +208,7 @@ class Files:
         for sink in self._sinks():
             sink.finish()
         if self.journal:
-            self.journal.file.discard()
+            self.journal.discard()
 
     def discard(self) -> int:
         """Remove what was begun; or keep a long run's finished gathers, and return their number."""
@@ -213,13 +217,17 @@ class Files:
             for sink in self._sinks():
                 (sink.head if isinstance(sink, BuiltinSink) else sink).discard()
             return journal.finished
-        for sink in [*self._sinks(), *([journal.file] if journal else [])]:
+        for sink in self._sinks():
             sink.discard()
+        if journal:
+            journal.discard()
         return 0
 
-    def start_journal(self, outputs: Sequence[_Output], always_keep: bool) -> Journal | None:
-        """None unless every output has a binary file of its own."""
-        if not outputs or not all(output.binary for output in outputs):
+    def start_journal(
+        self, outputs: Sequence[_Output], always_keep: bool, scratch: Sequence[str] = ()
+    ) -> Journal | None:
+        """None unless every output has a binary file of its own. `scratch` names further files."""
+        if not (outputs or scratch) or not all(output.binary for output in outputs):
             return None
         # Madagascar's writer empties a binary that exists.
         sinks = [output.open(builtin=True) for output in outputs]
@@ -231,7 +239,8 @@ class Files:
         )
         axes = [self.inherited.axes if self.inherited.keys else []]
         axes += [data.header.axes for data in self.inputs]
-        self.journal = Journal(binaries, repr((self.placement.program, __version__, given, axes)))
+        command = repr((self.placement.program, __version__, given, axes))
+        self.journal = Journal(binaries, [Draft(path) for path in scratch], command)
         resumed = self.journal.file.start > 0
         self.keep_after = time.monotonic() + (0 if always_keep or resumed else _WORTH_KEEPING)
         return self.journal

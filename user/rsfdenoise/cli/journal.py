@@ -16,32 +16,47 @@ from rsfdenoise.stream.writer import Draft
 
 
 class Journal:
-    def __init__(self, binaries: Sequence[Draft], command: str) -> None:
-        """`command` tells this run from others that write to the same `binaries`."""
-        self.binaries, self.seed = binaries, zlib.crc32(os.fsencode(command))
-        self.file = Draft(f"{binaries[0].unfinished}.log", kept_as="")
+    def __init__(self, binaries: Sequence[Draft], scratch: Sequence[Draft], command: str) -> None:
+        """`command` tells this run from others that write to the same `binaries`.
+
+        The `scratch` files follow those, and are written here and for a later run alone.
+        """
+        self.binaries, self.seed = [*binaries, *scratch], zlib.crc32(os.fsencode(command))
+        self.file = Draft(f"{self.binaries[0].unfinished}.log", kept_as="")
         self.finished = 0
+        self.rest: Iterator[Job] = iter([])
+        self._scratch = scratch
         self._inputs: dict[int, int] = {}
 
-    def remaining(self, jobs: Iterator[Job]) -> Iterator[Job]:
-        """Skip now the jobs that an earlier run finished, and return the others."""
-        jobs = map(self._noted, jobs)
+    def taken_over(self, jobs: Iterator[Job]) -> Iterator[tuple[Job, list[bytes]]]:
+        """The jobs that an earlier run finished, with what it wrote. The others are then `rest`."""
+        self.rest = jobs = map(self._noted, jobs)
         with open(self.file.stream.fileno(), "rb", closefd=False) as earlier:
             lines = earlier.readlines()
         self.file.stream.seek(0)
         for line, job in zip(lines, jobs, strict=False):
-            if not self._holds(line, job[0]):
-                return chain([job], jobs)
+            if not (written := self._held(line, job[0])):
+                self.rest = chain([job], jobs)
+                return
             self.file.write(line)
             self.finished += 1
-        return jobs
+            yield job, written
 
-    def record(self, results: Sequence[np.ndarray]) -> None:
-        """Of the next gather, once these have been written to the binaries."""
+    def record(self, results: Sequence[np.ndarray | bytes]) -> None:
+        """Of the next gather, once those that are not scratch have been written."""
         self.finished += 1
-        arrays = [np.ascontiguousarray(result, np.float32) for result in results]
-        self.file.write(self._line(self.finished, [array.tobytes() for array in arrays]))
+        written = [
+            result if isinstance(result, bytes) else np.asarray(result, np.float32).tobytes()
+            for result in results
+        ]
+        for draft, raw in zip(self._scratch[::-1], written[::-1], strict=False):
+            draft.write(raw)
+        self.file.write(self._line(self.finished, written))
         del self._inputs[self.finished]
+
+    def discard(self) -> None:
+        for draft in (self.file, *self._scratch):
+            draft.discard()
 
     def _noted(self, job: Job) -> Job:
         number, gather, arguments = job
@@ -56,15 +71,15 @@ class Journal:
         words = [self._inputs[number], *(n for raw in written for n in (len(raw), zlib.crc32(raw)))]
         return " ".join(map(str, words)).encode() + b"\n"
 
-    def _holds(self, line: bytes, number: int) -> bool:
-        """If so, the binaries move on past this gather."""
+    def _held(self, line: bytes, number: int) -> list[bytes]:
+        """What the binaries hold of this gather, if the line is still true. They then move on."""
         sizes = [int(word) if word.isdigit() else 0 for word in line.split()[1::2]]
         if len(sizes) != len(self.binaries):
-            return False
+            return []
         written = [binary.ahead(size) for binary, size in zip(self.binaries, sizes, strict=True)]
         if line != self._line(number, written):
-            return False
+            return []
         for binary, size in zip(self.binaries, sizes, strict=True):
             binary.stream.seek(size, os.SEEK_CUR)
         del self._inputs[number]
-        return True
+        return written

@@ -13,6 +13,7 @@ import numpy as np
 
 from rsfdenoise.errors import InputError
 from rsfdenoise.runtime import parallel
+from rsfdenoise.runtime.staged import Pool, Staged, Task, in_stages, performed
 
 Results = tuple[Any, ...]  # an array for each output, and then anything else
 Method = Callable[..., np.ndarray | Results]
@@ -50,11 +51,23 @@ class Loop:
         self, method: Method, jobs: Iterable[Job], count: int, skipped: int = 0
     ) -> Iterator[Results]:
         """The results of the jobs that are left of `count`, after those that were `skipped`."""
+        tasks = (partial(computed, method, job) for job in jobs)
+        return self._told(lambda pool: pool(tasks), count, skipped)
+
+    def run_staged(
+        self, jobs: Iterable[Staged], memory: int, count: int, skipped: int
+    ) -> Iterator[Results]:
+        """As `run`, for jobs whose second stage is `computed`; see `in_stages`."""
+        return self._told(partial(in_stages, jobs=jobs, memory=memory), count, skipped)
+
+    def _told(
+        self, work: Callable[[Pool], Iterator[Computed]], count: int, skipped: int
+    ) -> Iterator[Results]:
         warned, count = False, count - skipped
         reasons: set[str] = set()
         logging.getLogger("rsfdenoise").addHandler(_NOTE_TAKER)
         with parallel.threads(self.threads), parallel.forking():
-            done = self.progress(self._computed(method, jobs, count), count)
+            done = self.progress(work(partial(self._pool, count)), count)
             for number, (results, notes) in enumerate(done, 1 + skipped):
                 for level, note in notes:
                     if self.verbose or level >= (logging.ERROR if warned else logging.WARNING):
@@ -67,14 +80,13 @@ class Loop:
         if count > 1 and len(reasons) == 1 and "" not in reasons:
             raise InputError(f"every gather was {reasons.pop()}")
 
-    def _computed(self, method: Method, jobs: Iterable[Job], count: int) -> Iterator[Computed]:
-        task = partial(_compute, method)
+    def _pool(self, count: int, tasks: Iterator[Task]) -> Iterator[Any]:
         if self.scheduler:
             from rsfdenoise.cli.cluster import ordered_map
 
-            return ordered_map(partial(_on_one_thread, task), jobs, self.scheduler)
+            return ordered_map(_on_one_thread, tasks, self.scheduler)
         # Many gathers get a core each; few share the cores out among their tiles.
-        return parallel.spread(task, jobs, min(count, self.most_at_once), math.inf)
+        return parallel.spread(performed, tasks, min(count, self.most_at_once), math.inf)
 
     def progress(self, items: Iterable[Any], count: int, unit: str = "gather") -> Iterable[Any]:
         if count <= 1 or not sys.stderr.isatty():
@@ -86,12 +98,12 @@ class Loop:
         return bar
 
 
-def _on_one_thread(task: Callable[[Job], Computed], job: Job) -> Computed:
+def _on_one_thread(task: Task) -> Any:
     with parallel.threads(1):
-        return task(job)
+        return task()
 
 
-def _compute(method: Method, job: Job) -> Computed:
+def computed(method: Method, job: Job) -> Computed:
     number, gather, arguments = job
     log = logging.getLogger("rsfdenoise")
     log.setLevel(logging.INFO)

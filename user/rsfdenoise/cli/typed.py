@@ -17,12 +17,12 @@ def _numbered(*names: str) -> list[str]:
     return [name + ending for name in names for ending in ("", "no", "nr", "number", "id")]
 
 
-_GATHER = _numbered("gather", "record", "ffid", "fldr", "cdp", "cmp", "shot")
+GATHER = _numbered("gather", "record", "ffid", "fldr", "cdp", "cmp", "shot")
 _TRACE = _numbered("trace", "channel", "chan", "tracf", "receiver", "station", "index", "")
 _TIME = ["time", "times", "t", "t0", "twt", "tnmo"]
 # For each parameter: the names of its values, of their place in a gather, and of the gather.
 _LISTS = {
-    "offset": (["offset", "offsets", "distance", "x"], _TRACE, _GATHER),
+    "offset": (["offset", "offsets", "distance", "x"], _TRACE, GATHER),
     "times": (
         ["firingtime", "firetime", "shottime", *_TIME],
         _numbered("shot", "source", "trace", "record", "ffid", "index", ""),
@@ -58,13 +58,13 @@ def _list(tag: str, table: Table, data: Header) -> np.ndarray:
             f"row {table.lines[0]} has {len(others)} values; put a line of names on top, in which "
             f"one is {_LISTS[tag][0][0] if tag == 'offset' else 'time'}",
         )
-        return np.transpose([_converted(table, c, tag, data) for c in others])
+        return np.transpose([converted(table, c, tag, data) for c in others])
     require(value is not None or others, f"it has no column named {_LISTS[tag][0][0]}")
-    values = _converted(table, others[0] if value is None else value, tag, data)
+    values = converted(table, others[0] if value is None else value, tag, data)
     if gather is None:
         return values[_in_order(table, trace, np.arange(len(values))), None]
     numbers = table.numbers(gather)
-    wanted = np.unique(numbers) if tag == "times" else _numbering(table, gather, data, every=True)
+    wanted = np.unique(numbers) if tag == "times" else numbering(table, gather, data, every=True)
     rows = [_in_order(table, trace, np.flatnonzero(numbers == n)) for n in wanted]
     for number, own in zip(wanted, rows, strict=True):
         require(
@@ -104,7 +104,7 @@ def _in_order(table: Table, column: int | None, rows: np.ndarray) -> np.ndarray:
     return rows[order]
 
 
-def _numbering(table: Table, column: int, data: Header, every: bool) -> np.ndarray:
+def numbering(table: Table, column: int, data: Header, every: bool) -> np.ndarray:
     """The number by which the table knows each gather: its count from 1, or the header's own.
 
     The table need not list `every` gather, but then it must list no others.
@@ -133,7 +133,7 @@ def _numbering(table: Table, column: int, data: Header, every: bool) -> np.ndarr
 def _delays(table: Table, data: Header) -> np.ndarray:
     """As (source, trace). A table has a column for each source, unless only its rows fit."""
     trace = table.find(*_TRACE)
-    values = np.array([_converted(table, c, "delay", data) for c in table.numeric if c != trace])
+    values = np.array([converted(table, c, "delay", data) for c in table.numeric if c != trace])
     require(values.size, "it needs a column of delays for each source")
     if len(table.lines) != data.axis(2).n:
         return values.T
@@ -142,7 +142,7 @@ def _delays(table: Table, data: Header) -> np.ndarray:
 
 def _velocities(table: Table, data: Header) -> tuple[list[Axis], Iterator[np.ndarray]]:
     """On the data's time axis: linear between the rows and gathers, and constant beyond them."""
-    times, gather = data.times, table.find(*_GATHER)
+    times, gather = data.times, table.find(*GATHER)
     time = table.find(*_TIME) if table.columns else 0 if len(table.numeric) == 2 else None
     columns = [column for column in table.numeric if column not in (time, gather)]
     named = [c for c in columns if table.columns and table.columns[c][:1] in ("v", "r")]
@@ -152,13 +152,13 @@ def _velocities(table: Table, data: Header) -> tuple[list[Axis], Iterator[np.nda
         columns and (time is not None or is_trace),
         "put a line of names on top, such as: time velocity, or: gather time velocity",
     )
-    values = np.array([_converted(table, c, "velocity", data) for c in columns])
-    knots = times[: len(table.lines)] if time is None else _converted(table, time, "time", data)
+    values = np.array([converted(table, c, "velocity", data) for c in columns])
+    knots = times[: len(table.lines)] if time is None else converted(table, time, "time", data)
     if time is not None and not table.units[time]:
         knots = knots / (1000 if knots.max() > _MILLISECONDS_FROM * np.abs(times).max() else 1)
     numbers = np.zeros(len(knots)) if gather is None else table.numbers(gather)
     listed = np.unique(numbers)
-    wanted = listed if gather is None else _numbering(table, gather, data, every=False)
+    wanted = listed if gather is None else numbering(table, gather, data, every=False)
     rows = [_by_time(table, knots, np.flatnonzero(numbers == n)) for n in listed]
 
     def function(n: int) -> np.ndarray:
@@ -183,7 +183,7 @@ def _by_time(table: Table, knots: np.ndarray, rows: np.ndarray) -> np.ndarray:
     return rows
 
 
-def _converted(table: Table, column: int, kind: str, data: Header) -> np.ndarray:
+def converted(table: Table, column: int, kind: str, data: Header) -> np.ndarray:
     """To seconds, or to the data's unit of length where both units are stated."""
     values, unit = table.numbers(column), table.units[column]
     is_length = kind in ("offset", "velocity")

@@ -43,6 +43,16 @@ class Positions:
         """Offsets alone lie along x from a source at 0, 0."""
         return cls(offset, np.array([0 * offset, 0 * offset, offset, 0 * offset]))
 
+    @property
+    def centre(self) -> tuple[float, float] | None:
+        """Of a gather, the midpoint of its shortest trace that has coordinates."""
+        places = self.coordinates.reshape(4, -1)
+        known = places.any(0)
+        if not places[:2].any():
+            return None
+        sx, sy, gx, gy = places[:, np.where(known, np.abs(self.offset).ravel(), np.inf).argmin()]
+        return float(sx + gx) / 2, float(sy + gy) / 2
+
 
 def packed(group: Positions) -> str:
     """A group of gathers as one word of text."""
