@@ -183,3 +183,15 @@ def test_wild_coordinates_spoil_only_their_own_traces():
     assert section.fold.sum() == 19 * 40 - 1
     assert section.fold.max() == 10
     assert np.median(np.diff(section.distance)) == pytest.approx(STATION / 2)
+
+
+def test_a_multiple_and_ground_roll_that_were_left_do_not_draw_the_velocity_down():
+    def spoilt(data, x, xy):
+        multiple = ricker(TIMES - np.hypot(0.73, x[:, None] / 1500))
+        roll = sum(ricker((TIMES - lag - x[:, None] / 500) / 3) for lag in (0, 0.1, 0.2))
+        return data + multiple + roll, x, xy
+
+    velocity = stacked(spoilt(*shot) for shot in shots_along(8)).velocity
+    picked = np.interp([*EVENTS, 0.73], TIMES, velocity)
+    assert picked[:3] == pytest.approx(list(EVENTS.values()), rel=0.15)
+    assert picked[3] >= picked[2]

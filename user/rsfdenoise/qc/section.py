@@ -8,7 +8,7 @@ import numpy as np
 from rsfdenoise.qc.excerpt import Excerpt
 
 MOST_COLUMNS = 1200  # about as many as a screen has
-_ENOUGH_COLUMNS, _MOST_NEAR = 240, 12  # a few gathers give several traces each, to show slopes
+_ENOUGH_COLUMNS, _MOST_NEAR = 240, 40  # a few gathers give several traces each, to show slopes
 
 
 @dataclass(frozen=True)

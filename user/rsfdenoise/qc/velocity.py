@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.ridge import best_path
 from rsfdenoise.estimation.semblance import semblance
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.smoothing import blurred, levelled
@@ -21,6 +20,7 @@ _MOST_TRACES = 48  # from each gather; the neighbours supply more
 _PERIODS = 5.0  # in the gain control
 _PICKS_IN_PERIOD = 4.0  # times at which semblance is measured; fewer beat with the wavelet
 _STIFFNESS = 0.05  # of the strongest semblance, for a jump of one trial from one time to the next
+_STEEPEST = 5  # trials, from one time to the next
 _SMOOTHING = 2.0  # times, over which picks are averaged
 _LEAST_WEIGHT = 1e-3  # of a pick, so that times without reflections have one too
 
@@ -39,13 +39,12 @@ class VelocitySpectrum:
         chosen = chosen[:: math.ceil(len(traces) / _MOST_TRACES)]
         crossing = geometry.distance.max() / (max(geometry.t0, 0) + geometry.duration)
         first, last = (round(math.log(crossing * times) / _STEP) for times in (_SLOWEST, _FASTEST))
-        score = semblance(
-            levelled(traces[chosen], _PERIODS * period),
-            geometry.select(chosen),
-            np.exp(-_STEP * np.arange(first, last)),
-            period * geometry.dt,
-            max(1, round(period / _PICKS_IN_PERIOD)),
-        ).T
+        slowness = np.exp(-_STEP * np.arange(first, last))
+        stride = max(1, round(period / _PICKS_IN_PERIOD))
+        even = levelled(traces[chosen], _PERIODS * period)
+        score = semblance(even, geometry.select(chosen), slowness, period * geometry.dt, stride).T
+        # Earlier hyperbolas are as straight as ground roll, and stretch past the mute.
+        score *= geometry.times[::stride, None] >= np.median(geometry.distance) * slowness
         starts = np.linspace(0, len(score), _TIMES, endpoint=False).astype(int)
         return cls(first, np.maximum.reduceat(score, starts))
 
@@ -59,10 +58,25 @@ class VelocitySpectrum:
         return VelocitySpectrum(first, score)
 
     def velocity(self, nt: int) -> np.ndarray:
-        """The smooth path of most semblance, at `nt` times that span the record."""
+        """The smooth, rising path of most semblance, at `nt` times that span the record."""
         score = self.score / (self.score.max() + np.float32(1e-30))
-        ridge = best_path(score, _STIFFNESS)
+        ridge = _rising_path(score)
         weights = score[np.arange(_TIMES), ridge].astype(float) ** 2 + _LEAST_WEIGHT
         trials = blurred(weights * ridge, _SMOOTHING) / blurred(weights, _SMOOTHING)
         centres = (np.arange(_TIMES) + 0.5) * nt / _TIMES
         return np.exp(_STEP * (self.first + np.interp(np.arange(nt), centres, trials)))
+
+
+def _rising_path(score: np.ndarray) -> np.ndarray:
+    """Through (time, trial). It never falls, or multiples and ground roll would draw it down."""
+    jumps = np.arange(_STEEPEST + 1)
+    sources = np.maximum(np.arange(score.shape[1])[:, None] - jumps, 0)
+    totals, taken = score[0].astype(float), []
+    for row in score[1:]:
+        choices = totals[sources] - _STIFFNESS * jumps**2
+        taken.append(choices.argmax(1))
+        totals = choices.max(1) + row
+    path = [totals.argmax()]
+    for jump in reversed(taken):
+        path.append(sources[path[-1], jump[path[-1]]])
+    return np.array(path[::-1])

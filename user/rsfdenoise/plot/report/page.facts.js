@@ -22,7 +22,7 @@ function listLine(fact) {
   const { distances, fold, velocities, isSlice, sensor, traces } = view.sheet;
   if (distances) {
     const [times, values] = velocities;
-    fact(`${traces} CMP bins, with a fold of up to ${fold} and no statics`);
+    fact(`${traces} CMP bins, fold up to ${fold}, no statics`);
     if (isSlice) fact("One straight line through the middle of the survey");
     fact(`Mean velocity ${values.map((value, i) => `${brief(value, 3)} at ${brief(times[i], 2)} s`).join(", ")}`);
   } else {

@@ -65,6 +65,7 @@ function drawOverlay() {
 
 function drawLineAxes(overlay, axis, x, most, bottom) {
   const { distances, gathers: numbers } = view.sheet;
+  const columnOf = (values, wanted) => nearest([...values.keys()], (column) => Math.abs(values[column] - wanted));
   const middles = [...new Set(numbers)].map((number) => {
     const from = numbers.indexOf(number);
     let to = from;
@@ -73,17 +74,20 @@ function drawLineAxes(overlay, axis, x, most, bottom) {
   });
   axis(0, "Gather", middles.map(([column, gather]) => [column, gather.tick]));
   if (distances) {
-    const columnOf = (distance) => nearest([...distances.keys()], (column) => Math.abs(distances[column] - distance));
-    axis(1, "Distance", [...new Set(ticks(0, distances.at(-1), most).map(columnOf))].map((column) => [column, brief(distances[column], 5)]));
+    const step = distances[1] - distances[0];
+    const round = ticks(0, distances.at(-1), most).map((distance) => [columnOf(distances, distance), distance]);
+    const covered = round.filter(([column, distance]) => Math.abs(distances[column] - distance) <= step); // not in a gap
+    axis(1, "Distance", covered.map(([column, distance]) => [column + (distance - distances[column]) / step, brief(distance)]));
   } else if (numbers.length > 2 * middles.length) { // several traces of each shot
     numbers.forEach((number, column) => {
       if (column && number !== numbers[column - 1]) line(overlay, [[x(column - 0.5), FRAME.top], [x(column - 0.5), bottom]], "#fff");
     });
   }
-  for (const [column, gather] of middles) {
-    const [at, top] = [x(column), FRAME.top - 1];
+  const owners = middles.map(([, gather]) => gather.number); // on a long line, not every gather has a column
+  for (const gather of gathers.filter((one) => one.sensor === view.sheet.sensor && (one.odd || one === view.gather))) {
+    const [at, top] = [x(middles[columnOf(owners, gather.number)][0]), FRAME.top - 1];
     if (gather.odd) shape(overlay, "path", { d: `M${at} ${top}l-5 -9h10z`, fill: ALARM, class: "odd" });
-    else if (gather === view.gather) line(overlay, [[at, top - 9], [at, top]], HERE, { "stroke-width": 2 });
+    else line(overlay, [[at, top - 9], [at, top]], HERE, { "stroke-width": 2 });
   }
 }
 
