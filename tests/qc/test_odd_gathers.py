@@ -41,6 +41,7 @@ def test_one_odd_gather_is_named_and_its_neighbours_are_not(place, change, reaso
 def test_a_fade_a_step_and_a_small_loss_are_not_odd():
     assert not odd([treated(removed=12 * share, strength=share) for share in np.linspace(1, 0, 12)])
     assert not odd([treated()] * 5 + [treated(900, 15.0, air=True)] * 5)
+    assert not odd([treated(strength=strength) for strength in (20, 20, 20, 22, 20, 20)])
     assert not odd([treated(lost=lost) for lost in (0.3, 0.3, 0.3, 0.0, 0.3, 0.3, 0.3)])
 
 

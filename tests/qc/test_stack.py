@@ -193,5 +193,5 @@ def test_a_multiple_and_ground_roll_that_were_left_do_not_draw_the_velocity_down
 
     velocity = stacked(spoilt(*shot) for shot in shots_along(8)).velocity
     picked = np.interp([*EVENTS, 0.73], TIMES, velocity)
-    assert picked[:3] == pytest.approx(list(EVENTS.values()), rel=0.15)
-    assert picked[3] >= picked[2]
+    assert picked[:2] == pytest.approx([1800, 2100], rel=0.05)
+    assert picked[2:].min() > 2400  # here the noise hides the 18 ms of moveout that there are

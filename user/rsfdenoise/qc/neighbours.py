@@ -57,7 +57,7 @@ def _all(
         yield Difference(size, f"lost {own.lost:.2f}, neighbours {usual:.2f}")
     for noise in sorted({pick.noise for one in (own, *before, *after) for pick in one.picks}):
         pick = _pick(own, noise)
-        size, usual = compared(partial(_strength, noise), _STRENGTH)
+        size, usual = compared(partial(_strength, noise), _STRENGTH * max(_strength(noise, own), 1))
         if pick and usual:
             yield Difference(size, f"{noise} strength {pick.strength:.2g}, neighbours {usual:.2g}")
         else:

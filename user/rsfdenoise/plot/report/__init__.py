@@ -4,7 +4,7 @@ import json
 from collections import defaultdict, deque
 from dataclasses import astuple, dataclass, field
 from importlib.resources import files
-from os.path import basename
+from os.path import basename, splitext
 from typing import Any
 
 from rsfdenoise.plot.report.line import Line, bytes_for_line
@@ -19,7 +19,6 @@ _ROOM = 24_000_000  # bytes; mail takes 25 MB
 _ROW = 200  # bytes for the figures of a gather
 _MOST_PLAIN = 4_000_000  # bytes; the figures of more gathers are compressed
 _LONGEST_NAME, _LONGEST_TEXT = 60, 300  # characters
-_MOST_FILES = 3  # that a title names
 _MOST_REASONS = 3
 _SCRIPTS = ("drawing", "survey", "section", "facts", "keys")
 
@@ -112,7 +111,10 @@ class Report:
 def _brief_title(title: str) -> str:
     """Of many file names that are joined by colons, the first and the last."""
     names = title.split(":")
-    if len(names) > _MOST_FILES and all("." in name or "/" in name for name in names):
+    are_files = len(names) > 1 and all(
+        splitext(name)[1][1:].isalnum() or "/" in name for name in names
+    )
+    if are_files and len(title) > _LONGEST_NAME:
         title = f"{names[0]} to {basename(names[-1])} ({len(names)} files)"
     return _cut(title, _LONGEST_TEXT)
 
