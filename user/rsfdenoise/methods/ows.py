@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_choice
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.preprocessing import warn_of_preprocessing
 from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
 from rsfdenoise.methods.picks import Pick, roll_sector
@@ -72,6 +73,7 @@ def ows(
             return shot.unchanged()
         stacking = windows.Stacking(window or windows.WINDOW, method, rms if stages == 2 else None)
         return shot.filtered(partial(windows.filter_side, sector=sector, stacking=stacking))
+    shot.found(warn_of_preprocessing)
     noise_of = removal.ground_roll if stages == 1 else removal.all_noise
     reflectors = Reflectors(rms, dip, window or Reflectors.window)
     return shot.less(partial(noise_of, sector=sector, reflectors=reflectors, strength=strength))
