@@ -17,7 +17,8 @@ book: build/book/.installed
 		"chapters=$$chapters" "lock=$$lock"
 
 bench: build/bench/.installed
-	build/bench/bin/python -m benchmarks $(groups)
+	build/bench/bin/python -m benchmarks $(groups) "records=$$records" "seed=$$seed" \
+		"count=$$count" "statics=$$statics"
 
 docs: .venv/.installed
 	.venv/bin/python -m rsfdenoise.cli.reference > docs/programs.md
