@@ -1,7 +1,7 @@
 """Model a noisy gather whose parts are known.
 
 refractions: a split spread with groups of refraction multiples. buried: a longer one whose groups
-are aliased and hide the reflections. groundroll: a shot with a dispersive surface wave.
+are aliased and mask the reflections. groundroll: a shot with a dispersive surface wave.
 crossspread: a cone of ground roll. marine: a CMP gather with water-layer multiples. planes: three
 plane waves on one to four axes. hyperbolas: three reflections. dips: one flat event and two
 dipping ones. layers: the wave equation over a slow layer. headwaves: the same with deeper

@@ -68,7 +68,7 @@ def refractions(setting: Setting) -> Model:
 def buried_reflections(setting: Setting) -> Model:
     """The record that Hu et al. describe in their Fig. 1.
 
-    Groups of refraction multiples ring to its end and are loudest near the shot, where they hide
+    Groups of refraction multiples ring to its end and are loudest near the shot, where they mask
     the reflections. At 20 m, much of each group's band is aliased. There is some ground roll too.
     """
     canvas, offset = setting.canvas, setting.axes[0]
