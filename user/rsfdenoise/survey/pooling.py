@@ -13,7 +13,7 @@ from rsfdenoise.noises.finding import PLAIN, Finding, share_removed, weighed
 from rsfdenoise.survey.scouting import Findings
 
 _DOUBT = 2.0  # the most by which neighbours lower a gather's evidence, or raise its ground roll's
-_HOPELESS = 0.3  # under this evidence, a closer look at ground roll would find nothing either
+_HOPELESS = 0.4  # under this evidence, a closer look at ground roll would find nothing either
 _LEAST_SAY = 1e-3  # in the velocities, for a gather without evidence
 
 

@@ -25,7 +25,8 @@ _OVERLAP = 20  # traces, about one window of the stacks
 # Periods of the noise ahead of its arrival, over which the filter fades out.
 _FRONT, _LOW_FRONT = (0.1, 0.8), (0.5, 1.1)
 _LOW_PITCH = 1.3  # times the noise's mean frequency; below it, wavelets are long and come early
-_LOCAL = 2.0  # a place that shows the noise may count that many times its sector's evidence
+# A place that shows the noise counts by its own evidence, as that of its sector rises over these.
+_PLACES_COUNT = (0.75, 1.25)
 _CORE = 1.5  # the cone is loudest from this many times its front's time on
 _CORRIDOR = (-3, -1.5, 3, 6)  # periods behind the first arrivals: the corners of their taper
 
@@ -61,7 +62,7 @@ class Survey:
     def _noise(self, strength: float) -> np.ndarray:
         evidence = weighed(self.evidence, strength)
         spread, parted, noise = self.spread, self.parted, np.zeros_like(self.spread.traces)
-        if _LOCAL * evidence <= 1:
+        if evidence <= _PLACES_COUNT[0]:
             return noise
         count, parts = len(noise), _parts(spread)
         if not parts:
@@ -100,7 +101,8 @@ def _subtracted(parted: Parted, sector: Sector, evidence: float, strength: float
     geometry = parted.flat.spread.geometry
     share = np.float32(1)
     if evidence < PLAIN:
-        local = np.clip(strength * evidence_of(parted).tiles, evidence, _LOCAL * evidence)
+        most = np.interp(evidence, _PLACES_COUNT, (1, PLAIN))
+        local = np.clip(strength * evidence_of(parted).tiles, evidence, most)
         share = share_removed(local).astype(np.float32)
     if not (parted.flat.recorded.any() and share.any()):
         return np.zeros_like(parted.gain)

@@ -116,10 +116,10 @@ def test_a_velocity_that_is_given_wins_over_its_pick():
     assert rd.snr(signal, half) < rd.snr(signal, result) - 1
 
 
-def test_random_noise_and_bursts_go_only_on_request():
+def test_random_noise_goes_only_on_request():
     model, dt, (offset,) = rd.gather_model("hyperbolas", snr=0, bad=0.05)
     plain, random, bursts = (
-        rd.snr(model.signal, rd.denoise(model.data, dt, offset, **options))
+        rd.snr(model.signal, rd.denoise(model.data, dt, offset, noises=["groundroll"], **options))
         for options in ({}, {"random": True}, {"bursts": True})
     )
     assert plain == pytest.approx(rd.snr(model.signal, model.data))

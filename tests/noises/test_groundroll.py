@@ -1,0 +1,75 @@
+"""Ground roll goes by degrees, and only where there is evidence of it."""
+
+import numpy as np
+import pytest
+from records import CONE, DT, amplitude, land_shot
+
+import rsfdenoise as rd
+from rsfdenoise.modeling.waves import Canvas, at_level
+
+
+def test_a_decibel_more_noise_never_switches_a_shot_on():
+    signal, roll, offset = land_shot()
+    taken = []
+    for decibels in range(-34, -9, 2):
+        noise = roll * 10 ** (decibels / 20)
+        without = rd.ows(signal + noise, DT, offset, **CONE)
+        taken.append(amplitude(noise, signal + noise - without))
+    assert taken[0] < 0.02 < 0.6 < taken[-1]
+    assert -0.03 < np.diff(taken).min() < np.diff(taken).max() < 0.3
+
+
+def test_strength_asks_for_less_or_more():
+    signal, roll, offset = land_shot()
+    faint = signal + roll / 20
+
+    def removed(data, strength):
+        result = rd.ows(data, DT, offset, **CONE, strength=strength)
+        return np.linalg.norm(data.astype("f4") - result)
+
+    amounts = [removed(faint, strength) for strength in (0, 0.5, 1, 3)]
+    assert amounts[0] == 0
+    assert amounts == sorted(amounts)
+    assert amounts[1] < 0.7 * amounts[3]
+    assert removed(signal, 1) == 0 < removed(signal, 30)
+    with pytest.raises(rd.InputError, match="strength=-1 must be from 0 to 100"):
+        removed(signal, -1)
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_clean_gathers_of_any_spacing_length_and_unit_are_not_harmed(seed):
+    rng = np.random.default_rng(seed)
+    count, nt, dt = (
+        rng.choice([24, 48, 96]),
+        rng.choice([250, 500, 750]),
+        rng.choice([0.002, 0.004]),
+    )
+    spacing, first = rng.choice([2.5, 5, 12.5, 25, 50]), rng.choice([1, 4, 0.5 - count / 2])
+    offset, canvas = spacing * (first + np.arange(count)), Canvas(nt, dt, seed)
+    apexes = rng.uniform(0.1, 0.95, (rng.choice([4, 12, 60]), 1)) * nt * dt
+    times = np.hypot(apexes, offset / (1800 + 600 * apexes))
+    data = canvas.arrivals(times, rng.laplace(0, 1, apexes.shape), rng.uniform(20, 45))
+    if seed % 2:
+        data += canvas.arrivals(0.02 + np.abs(offset)[None] / 1700, np.full((1, 1), 3.0), 30)
+    data += at_level(canvas.random_noise(offset.shape), data, -rng.uniform(10, 30))
+    data = canvas.receiver_effects(data[None], rng.uniform(0, 0.004), 0.15)[0]
+    unit, metres = [("m", 1), ("ft", 0.3048), ("km", 1000), (None, 1)][seed // 2 % 4]
+    assert rd.snr(data, rd.denoise(data, dt, offset / metres, unit=unit)) > 25
+
+
+def test_first_arrivals_stay_though_vmax_is_generous():
+    signal, roll, offset = land_shot()
+    canvas, distance = Canvas(signal.shape[1], DT, 0), np.abs(offset)
+    breaks = at_level(canvas.arrivals(0.03 + distance[None] / 1900, np.ones((1, 1)), 25), signal, 0)
+    data = signal + roll + breaks
+    result = rd.ows(data, DT, offset, vmin=300, vmax=1600)
+    far = distance > 300
+    assert amplitude(breaks[far], (result - signal)[far]) > 0.9
+    assert rd.snr(signal + breaks, result) > 8
+
+
+def test_a_long_wavelet_goes_at_the_apex_too():
+    offset, canvas = 50.0 * np.arange(-100, 101), Canvas(500, DT, 0)
+    signal = canvas.arrivals(np.hypot([[0.3], [0.7], [1.2]], offset / 9000), np.ones((3, 1)), 30)
+    roll = at_level(canvas.arrivals(np.abs(offset)[None] / 1800, np.ones((1, 1)), 4), signal, 13)
+    assert rd.snr(signal, rd.ows(signal + roll, DT, offset, vmin=1500, vmax=2000)) > 10
