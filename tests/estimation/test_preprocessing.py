@@ -86,3 +86,8 @@ def test_sfdenoise_names_the_gather(sh):
     sh.put("in.sgy", tape(data, fldr=np.repeat([1, 2], SPLIT.size), offset=np.tile(SPLIT, 2)))
     said = sh("sfdenoise tape=in.sgy result=out.sgy threads=1 2>&1").decode()
     assert "gather 2: a run of channels has reversed polarity at offsets 300 to 475" in said
+
+
+def test_short_traces_of_noise_are_not_reversed_by_chance(warnings):
+    noise = np.random.default_rng(0).standard_normal((5000, 200))
+    assert warnings(noise, 10.0 * np.arange(5000)) == []

@@ -21,7 +21,7 @@ _TRADED = 1.0  # decibels by which each half of the band must vary, or the gain 
 _STEADIER = 0.3
 
 _BAND = 12  # frequencies in each estimate of coherency; unrelated traces then reach 0.3
-_LEAST_BANDS = 8  # fewer cannot tell a reversal from a static of half a period
+_LEAST_BANDS = 16  # with fewer, random noise passes for a reversal by chance
 _LAGS_PER_BAND = 8  # so that no peak falls between two lags
 _CLEAR = 0.25  # by which a correlation's trough must pass its peak; statics leave them about equal
 _LIKELY = 0.1  # the same for a run's other end, once one end is clear
