@@ -17,6 +17,7 @@ SHOTS = np.array(
     [shot(n).signal + k * (shot(n).data - shot(n).signal) for n, k in enumerate(LEVELS)], "f4"
 )
 SHOTS[1, 4] += np.cos(2 * np.pi * 50 * DT * np.arange(300)) * SHOTS[1].std()
+FAULTS = ["spikes", "hum", "noisy"]
 LINE = stream(SHOTS)
 
 
@@ -45,7 +46,8 @@ def test_edited_picks_are_used_and_kept_and_others_are_written_again(sh):
     done = sh.run("sfdenoise picks=p.rsf > s.rsf", LINE)
     assert b"the picks in p.rsf are used" in done.stderr
     assert sh.bytes("p.rsf") == edited
-    assert (sh.get("s.rsf") == [SHOTS[0], *first[1:]]).all()
+    assert (sh.get("s.rsf")[2:] == first[2:]).all()
+    assert (sh.get("s.rsf")[0] == rd.denoise(SHOTS[0], DT, OFFSET, noises=FAULTS)).all()
     assert "remove it first" in sh.refusal("sfdenoise picks=p.rsf", stream(SHOTS[:2]))
 
 

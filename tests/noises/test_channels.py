@@ -41,9 +41,9 @@ def test_hum_on_every_channel():
 
 def test_spikes_are_bridged():
     data = SIGNAL.copy()
-    data[[3, 30, 30, 71], [100, 200, 201, NT - 1]] += 60 * SIGNAL.std() * np.array([1, -1, -1, 1])
+    data[[3, 30, 30, 68], [100, 200, 201, NT - 1]] += 60 * SIGNAL.std() * np.array([1, -1, -1, 1])
     result, channels = mended(data)
-    assert channels == {"spikes": [3, 30, 71]}
+    assert channels == {"spikes": [3, 30, 68]}
     assert (result != data.astype("f4")).sum() == 4
     assert rd.snr(SIGNAL, result) > 30
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import box, local_power
 from rsfdenoise.runtime.compiled import kernel
@@ -13,7 +14,8 @@ _PERIODS = 4.0  # before and after a sample, whose levels are compared
 _SILENCE = 1e-3  # of a trace's mean power; anything fainter counts as this
 _NEARLY_ALL = 0.2  # the quantile over the traces
 _MOST_TRIALS = 200
-_MOST_TRACES = 48
+_MOST_TRACES, _LEAST_TRACES = 48, 5
+_EVENT, _QUIETEST = 16.0, 0.05  # times that quantile of a trace's power; hiss alone stays under it
 _INTERCEPTS = np.arange(-8, 16, 0.25)  # periods; a refractor delays its head wave
 
 
@@ -51,6 +53,13 @@ def first_arrivals(
     scores = _sums_along_lines(rise, starts, lags / geometry.dt)
     row, column = np.unravel_index(scores.argmax(), scores.shape)
     return Onset(float(intercepts[row]), float(1 / slowness[column]))
+
+
+def reached(traces: np.ndarray, outward: np.ndarray) -> np.ndarray:
+    """Of these, nearest first, all but those that no wave reaches before the record ends."""
+    level = local_power(traces[outward], _PERIODS / mean_frequency(traces[outward], 1.0))
+    eventful = np.flatnonzero(level.max(1) > _EVENT * np.quantile(level, _QUIETEST, 1))
+    return outward[: eventful[-1] + 1] if len(eventful) >= _LEAST_TRACES else outward
 
 
 @kernel

@@ -15,9 +15,10 @@ _PERIODS = 6.0  # of the record's mean frequency, in a tile of time
 _BLUR = (0.0, 1.5, 0.7)  # traces, frequencies and tiles
 _NEIGHBOURS = 4  # on either side; so many bad channels may lie in a row
 _LASTING = 3  # tiles on either side, in most of which a channel must be loud
-_LOUD = 8.0  # times the neighbours' power, from which a cell is turned down; in full at twice that
+_LOUD = 16.0  # times the neighbours' power, from which a cell is turned down; in full at twice that
 _FAINT = 0.7  # of their strongest frequency; a fainter noise hides nothing
 _SILENCE = 1e-9  # of their peak power; neighbours count as no quieter than this
+_EARLY = 0.4  # of the record; a noise that has ended by then lay among the first arrivals
 _SPREADING = 3.0  # the power of distance by which a shot's own waves may weaken
 _ALIKE = 0.3  # correlation with a neighbour, which noise does not reach
 
@@ -39,7 +40,8 @@ def channel_noise(spread: Spread) -> np.ndarray:
     for trace in np.flatnonzero((loudness > _LOUD).sum(2).max(1) > _LASTING).tolist():
         gain = _own_gain(spread, trace, level[trace], usual[trace], period)
         lasting = running_median(np.ascontiguousarray(loudness[trace].T), _LASTING).T / gain
-        if (found := np.clip(lasting / _LOUD - 1, 0, 1)).any():
+        found = np.clip(lasting / _LOUD - 1, 0, 1)
+        if found[:, int(_EARLY * found.shape[1]) :].any():
             # The skirts of the noise, in band and time, go with it.
             share = np.minimum(3 * blurred(found, *_BLUR[1:]), found.max())
             excess = np.maximum(1 - gain * usual[trace] / (level[trace] + 1e-30), 0)

@@ -8,7 +8,7 @@ hill that this makes over v. Every scale is the gather's own, so any unit will d
 import numpy as np
 
 from rsfdenoise.estimation.excess import Excess, Levels
-from rsfdenoise.estimation.onset import Onset, first_arrivals
+from rsfdenoise.estimation.onset import Onset, first_arrivals, reached
 from rsfdenoise.estimation.semblance import slowest_reflections
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
@@ -19,15 +19,16 @@ from rsfdenoise.operators.smoothing import blurred
 _MOST_TRACES = 64  # enough to average along a line
 _TRIALS = 160
 _FASTEST = 30.0  # times the velocity that crosses the spread just as the record ends
+_LAST_ONSET = 0.7  # of that velocity; the first arrivals may leave the record a little early
 _FEWEST = 0.12  # of the traces must be reached before the record ends
 _FIRST_ARRIVALS = 3.0  # periods that they last
-_MARGIN = 1.15  # on vmax; the front of the cone is faint, and what lies ahead of it stays
-_FRONT, _FRONT_DROP = 0.2, 16.0  # the cone begins at this share of its height, or so many dB down
+_MARGIN = 1.08  # on vmax; the front of the cone is faint, and what lies ahead of it stays
+_FRONT, _FRONT_DROP = 0.2, 24.0  # the cone begins at this share of its height, or so many dB down
 _BACK = 0.6  # and ends at this share
 _RISE = 0.2  # where the hill rises again by this share, another one begins
 _AHEAD = 1.4  # a wave must be that many times faster than another to be told from it
-_GUIDED_EXPONENT = 3  # fades the hill towards the first arrivals, which guided waves follow
-_BEHIND = 0.85  # of the first arrivals' velocity; the most that vmax may be
+_GUIDED_EXPONENT = 1.5  # fades the hill towards the first arrivals, which guided waves follow
+_BEHIND = 0.8  # of the first arrivals' velocity; the most that vmax may be
 _TAIL = 2.2  # periods of the noise, after its slowest arrival
 _REACH_EXPONENT = 0.25  # favours lines that cross more of the spread, but only a little
 _FASTEST_REFLECTION = 8.0  # times the first arrivals' velocity, up to which they are sought
@@ -36,7 +37,7 @@ _LAST_TILES = 1.5  # are left out, since they lie partly past the record's end
 
 def find_cone(spread: Spread) -> Sector | None:
     """The likeliest place of ground roll, however faint; None if the record has no room for it."""
-    chosen = spread.outward(_MOST_TRACES)
+    chosen = reached(spread.traces, spread.outward(_MOST_TRACES))
     geometry, traces = spread.geometry.select(chosen), spread.traces[chosen]
     levels = Levels.of(traces, spread.recorded[chosen])
     times = geometry.t0 + geometry.dt * levels.tiles.centres
@@ -48,9 +49,9 @@ def find_cone(spread: Spread) -> Sector | None:
     onset = _refractions(traces, pilot, geometry, period)
     late = (times - onset.times(geometry)[:, None]) / (_FIRST_ARRIVALS * period * geometry.dt)
     loudness = _loudness(levels, np.clip(late, 0, 1).astype(np.float32))
-    height, reached = _along_lines(loudness, times, geometry, velocities)
+    height, crossed = _along_lines(loudness, times, geometry, velocities)
     height *= np.maximum(1 - (velocities / onset.velocity) ** _GUIDED_EXPONENT, 0)
-    merit = height * reached**_REACH_EXPONENT
+    merit = height * crossed**_REACH_EXPONENT
     if not merit.any():
         return None
     summit = int(merit.argmax())
@@ -71,7 +72,7 @@ def _refractions(traces: np.ndarray, pilot: np.ndarray, geometry: Geometry, peri
     It is known by its speed, or by the reflections that come before it.
     """
     sharp, crossing = low_cut(traces, 1 / period), geometry.distance.max() / geometry.duration
-    onset = first_arrivals(sharp, geometry, (crossing, _FASTEST * crossing), period)
+    onset = first_arrivals(sharp, geometry, (_LAST_ONSET * crossing, _FASTEST * crossing), period)
     speed = onset.velocity
     ahead = pilot * (geometry.times < onset.times(geometry)[:, None] - period * geometry.dt)
     reflections = slowest_reflections(ahead, geometry, _AHEAD * speed, _FASTEST_REFLECTION * speed)

@@ -16,6 +16,7 @@ from rsfdenoise.operators.smoothing import blurred, logistic
 _QUIET_TRACES = 0.25  # the quantile of the traces' power at one time that is taken as normal
 _LEVEL_TRACES = 1.5  # over which that power is smoothed
 _MOST_SURPLUS = 1e4
+_ABOVE_TILE = np.float32(1.2)  # the log of the most that a true background exceeds its tile by
 _STEADY = 0.3  # the quantile of a trace's surplus over time that is its own gain, and no wave
 _SURPLUS_EXPONENT = 3.8  # by which a surplus lowers the level that reflections are allowed
 _ROUGH_SHARE = 0.53  # times the square of `Parted.roughness`
@@ -75,7 +76,9 @@ def _surplus(parted: Parted, behind: np.ndarray) -> np.ndarray:
     smooth = blurred(running_median(level, 1), _LEVEL_TRACES)
     nearer[outward] = np.minimum.accumulate(smooth[outward])
     own = np.log(flat.background.sum(1, keepdims=True) * recorded_scale + np.float32(1e-30))
-    surplus = np.clip(own[:, 0] - np.maximum(quiet, nearer), 0, np.float32(np.log(_MOST_SURPLUS)))
+    # The background is smooth, and may owe its level to loud first arrivals beside the tile.
+    own = np.minimum(own[:, 0], level + _ABOVE_TILE)
+    surplus = np.clip(own - np.maximum(quiet, nearer), 0, np.float32(np.log(_MOST_SURPLUS)))
     steady = _quantile_of(surplus.T, behind[:, 0].T, _STEADY)
     return np.maximum(surplus - steady[:, None], 0)[:, None]
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from rsfdenoise.estimation.excess import Excess, Levels
 from rsfdenoise.estimation.flattened import Flattened, Reflectors
-from rsfdenoise.estimation.onset import Onset, first_arrivals
+from rsfdenoise.estimation.onset import Onset, first_arrivals, reached
 from rsfdenoise.estimation.semblance import picked_traces, stacking_velocity
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
@@ -19,6 +19,7 @@ _TILE_PERIODS = 3.2  # of the noise
 _SLOWEST_REFLECTION = 0.9  # of vmax
 _SLOWEST_ONSET, _FASTEST_ONSET = 1.12, 30.0  # times vmax
 _FASTEST_REFRACTOR = 6.0  # times the slowest reflections' velocity
+_SLOWEST_DOUBTED = 2.0  # times vmax; faster reflections are believed, whatever the first arrivals
 _REFLECTION_BLUR = (1.5, 0.7, 0.5)  # traces, frequencies and tiles
 _FIRST_ARRIVALS = 3.0  # periods that they last; the coda fades in over as many again
 _LOW_BAND, _LOW_SLOPE = 0.42, 8.0  # of the reflections' mean frequency, and the edge's order
@@ -49,7 +50,7 @@ class Parted:
         geometry = spread.geometry
         inside = geometry.sector(*sector) * spread.recorded
         levels = Levels.of(spread.traces, spread.recorded)
-        chosen = picked_traces(geometry)
+        chosen = reached(spread.traces, picked_traces(geometry))
         pilot, beat = levels.pilot(spread.traces, chosen)
         picked = geometry.select(chosen)
         gain, period = levels.gain(), max(1 / levels.excess(inside).centre, beat / _HIGHEST_PITCH)
@@ -57,7 +58,10 @@ class Parted:
         onset = first_arrivals(low_cut(spread.traces[chosen], 1 / beat), picked, speeds, beat)
         velocity = reflectors.velocity
         if velocity is None:
-            slowest = max(_SLOWEST_REFLECTION * sector.vmax, onset.velocity / _FASTEST_REFRACTOR)
+            slowest = max(
+                _SLOWEST_REFLECTION * sector.vmax,
+                min(onset.velocity / _FASTEST_REFRACTOR, _SLOWEST_DOUBTED * sector.vmax),
+            )
             velocity = stacking_velocity(pilot, picked, slowest, onset.velocity)
 
         steady = levels.steady_noise(spread.traces)
@@ -107,10 +111,8 @@ class Parted:
     def coda(self) -> np.ndarray:
         """From 0 to 1, how far each tile is recorded and clear of the first arrivals."""
         late = self.tile_times - self.onset.times(self.flat.spread.geometry)[:, None, None]
-        return (
-            np.clip(late / self.signal_period / _FIRST_ARRIVALS - 1, 0, 1).astype(np.float32)
-            * self.flat.recorded
-        )
+        behind = np.clip(late / (_FIRST_ARRIVALS * self.signal_period) - 1, 0, 1)
+        return behind.astype(np.float32) * self.flat.recorded
 
     @property
     def low_band(self) -> np.ndarray:
@@ -124,11 +126,15 @@ class Parted:
 
         It is large where statics or a wrong velocity keep reflections from stacking.
         """
-        stack = self._stack_spectrum
-        upper = np.sqrt(stack) * (self.flat.frequencies >= self._middle_frequency)
-        return np.float32(
-            np.exp(np.average(np.log(self._spectrum(self.variance) / stack), 0, upper))
-        )
+        ratios = self._spectrum(self.variance) / self._stack_spectrum
+        return np.float32(np.exp(self.upper_band @ np.log(ratios)))
+
+    @cached_property
+    def upper_band(self) -> np.ndarray:
+        """Weights that average over the upper half of the reflections' band."""
+        above = self.flat.frequencies >= self._middle_frequency
+        weights = np.sqrt(self._stack_spectrum) * above
+        return (weights / weights.sum()).astype(np.float32)
 
     @cached_property
     def _stack_spectrum(self) -> np.ndarray:

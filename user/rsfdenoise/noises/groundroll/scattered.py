@@ -23,12 +23,12 @@ log = logging.getLogger(__name__)
 _PART_TRACES = 240  # at least; enough to measure the spectra of noise and reflections
 _OVERLAP = 20  # traces, about one window of the stacks
 # Periods of the noise ahead of its arrival, over which the filter fades out.
-_FRONT, _LOW_FRONT = (0.1, 0.8), (0.5, 1.1)
+_FRONT, _LOW_FRONT, _LOW_CORE = (0.2, 0.8), (0.5, 1.1), (1.5, 2.5)
 _LOW_PITCH = 1.3  # times the noise's mean frequency; below it, wavelets are long and come early
 # A place that shows the noise counts by its own evidence, as that of its sector rises over these.
 _PLACES_COUNT = (0.75, 1.25)
-_CORE = 1.5  # the cone is loudest from this many times its front's time on
-_CORRIDOR = (-3, -1.5, 3, 6)  # periods behind the first arrivals: the corners of their taper
+_CORE = 1.35  # the cone is loudest from this many times its front's time on
+_CORRIDOR = (-3, -1.5, 5, 8)  # periods behind the first arrivals: the corners of their taper
 
 
 @dataclass(frozen=True)
@@ -112,11 +112,15 @@ def _subtracted(parted: Parted, sector: Sector, evidence: float, strength: float
         early = (geometry.distance[:, None] / velocity - geometry.times) / parted.noise_period
         return np.interp(early, front, (1, 0)).astype(np.float32)
 
-    # The first arrivals keep their band, except near the source, where the cone overtakes them.
     behind = (geometry.times - parted.onset.times(geometry)[:, None]) / parted.signal_period
     corridor = np.interp(behind, _CORRIDOR, (0, 1, 1, 0)).astype(np.float32)
-    spared = corridor * (1 - arrived(sector.vmax / _CORE, _FRONT))
+
+    def allowed(front: tuple[float, float], core: tuple[float, float]) -> np.ndarray:
+        """The first arrivals stay, except near the source, where the cone's core overtakes them."""
+        spared = corridor * (1 - arrived(sector.vmax / _CORE, core))
+        return arrived(sector.vmax, front) * (1 - spared)
+
     pitch = parted.flat.frequencies[:, None] * parted.noise_period / geometry.dt
     low = parted.traces(cells / (1 + (pitch / _LOW_PITCH) ** 8).astype(np.float32))
-    rest = (parted.traces(cells) - low) * (1 - spared) + share_removed(evidence) * parted.steady
-    return low * arrived(sector.vmax, _LOW_FRONT) + rest * arrived(sector.vmax, _FRONT)
+    rest = parted.traces(cells) - low + np.float32(share_removed(evidence)) * parted.steady
+    return low * allowed(_LOW_FRONT, _LOW_CORE) + rest * allowed(_FRONT, _FRONT)

@@ -24,7 +24,8 @@ _LOUDNESS_TRACES = 3.0
 _QUIET_TILES = 0.4  # the share of the record that stands for a place without noise
 _KNEE = 1.5  # times the noise's mean frequency, from which its power must fall
 _FALL, _LEAST_FALL = 1.5, 0.5  # the power of frequency by which it does so
-_STACK_GAIN = 2.0  # the least factor by which a stack lowers the power of noise
+_STACK_GAIN = 2.0  # the least factor by which a stack along one axis lowers the power of noise
+_AREAL_GAIN = 20.0  # and one over a cross-spread
 _CLEAR_TRACES = 24.0  # over which reflections are read where the noise is absent
 _FAINT = np.float32(0.01)  # of the background; fainter reflections count as this
 
@@ -89,7 +90,8 @@ class Shares:
         seen, weight = (blurred(x, _CLEAR_TRACES, 0, 1) for x in (clear * stack, clear))
         usual_stack = seen / (weight + np.float32(1e-30)) + _FAINT / 10
         # A stack that is as strong as the residual is more than that noise could have made.
-        possible = variance / (variance + _STACK_GAIN * self.parted.reflected)
+        gain = _STACK_GAIN if flat.spread.grid is None else _AREAL_GAIN
+        possible = variance / (variance + gain * self.parted.reflected)
         return possible * _weight(
             _FALSE_STACK,
             self.log_roll - self.log_background,
