@@ -15,6 +15,7 @@ from rsfdenoise.cli.common import (
     filter_gathers,
     gather_axes,
     offsets,
+    shot_copies,
     time_functions,
 )
 from rsfdenoise.cli.geometry import length_unit
@@ -52,7 +53,8 @@ def main(par: Parameters, rsf: Files) -> None:
         protect=protect, dip=dip, air=air, strength=strength, unit=length_unit(shots.header),
     )  # fmt: skip
     filter_gathers(
-        par, rsf, shots, axes, remove, offset=offsets(par, rsf, shots, axes),
+        par, rsf, shots, axes, remove, copies=shot_copies(shots, axes),
+        offset=offsets(par, rsf, shots, axes),
         velocity=time_functions(velocity, shots, axes),
         picks=read_picks(picks, shots.header.count(axes)),
     )  # fmt: skip

@@ -15,7 +15,14 @@ from functools import partial
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.account import Account
-from rsfdenoise.cli.common import gather_axes, keeps_finished, loop_for, offsets, split_or_passed
+from rsfdenoise.cli.common import (
+    gather_axes,
+    keeps_finished,
+    loop_for,
+    offsets,
+    shot_copies,
+    split_or_passed,
+)
 from rsfdenoise.cli.geometry import length_unit
 from rsfdenoise.cli.rewritten import tape_input, tape_offsets, write_tape
 from rsfdenoise.cli.surveys import Line, denoised
@@ -56,7 +63,7 @@ def main(par: Parameters, rsf: Files) -> None:
         method, finite = split_or_passed(par, partial(denoised, recipe=recipe, shown=bool(report)))
         places = offsets(par, rsf, data, axes, known)
         line = Line(data, axes, places, account.given, recipe, neighbours, finite)
-        loop = loop_for(par, rsf, data, axes, waiting=2 * line.reach)
+        loop = loop_for(par, rsf, data, axes, shot_copies(data, axes), 2 * line.reach)
         signals = line.signals(rsf, loop, method, [noise, signal], account, keeps_finished(par))
         if imported and result:
             write_tape(rsf, imported, signals, result, clip)

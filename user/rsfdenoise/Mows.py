@@ -9,7 +9,13 @@ shots. Velocities are in the offsets' unit per second.
 from functools import partial
 
 from rsfdenoise.cli import Files, Parameters, program
-from rsfdenoise.cli.common import check_velocities, filter_gathers, offsets, time_functions
+from rsfdenoise.cli.common import (
+    check_velocities,
+    filter_gathers,
+    offsets,
+    shot_copies,
+    time_functions,
+)
 from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.methods.ows import ows
 
@@ -35,6 +41,6 @@ def main(par: Parameters, rsf: Files) -> None:
         stages=stages, method=method, window=window, paper=paper, dip=dip, strength=strength,
     )  # fmt: skip
     filter_gathers(
-        par, rsf, shots, 2, subtract, offset=offsets(par, rsf, shots),
+        par, rsf, shots, 2, subtract, copies=shot_copies(shots), offset=offsets(par, rsf, shots),
         velocity=time_functions(velocity, shots, 2), picks=read_picks(picks, shots.header.count(2)),
     )  # fmt: skip

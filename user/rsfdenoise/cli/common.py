@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 log = logging.getLogger(__name__)
 
 WORKING_COPIES = 100  # about the most float32 copies of its gather that a method holds
+_SHOT_COPIES, _PART_TRACES = 24, 520  # a larger shot is filtered in parts, and held so often whole
 
 _SEISMIC_METRES_PER_SECOND = (20.0, 100_000.0)
 
@@ -162,6 +163,12 @@ def keeps_finished(par: Parameters) -> bool:
     return resume
 
 
+def shot_copies(data: Input, axes: int = 2) -> int:
+    """In place of `WORKING_COPIES`, for the filters that take a large shot in parts."""
+    share = min(1, _PART_TRACES / data.header.axis(2).n) if axes == 2 else 1
+    return math.ceil(_SHOT_COPIES + (WORKING_COPIES - _SHOT_COPIES) * share)
+
+
 def loop_for(
     par: Parameters,
     rsf: Files,
@@ -171,7 +178,13 @@ def loop_for(
     waiting: int = 0,
 ) -> Loop:
     """For a method that holds that many `copies` of its gather, while others are `waiting`."""
-    return gather_loop(par, rsf, 4 * math.prod(data.header.shape(axes)) * (copies + waiting))
+    return gather_loop(
+        par,
+        rsf,
+        4
+        * math.prod(data.header.shape(axes))
+        * (copies + min(waiting, data.header.count(axes) - 1)),
+    )
 
 
 def gather_loop(par: Parameters, rsf: Files, bytes_each: int) -> Loop:
@@ -216,7 +229,7 @@ def offsets(
     file = rsf.Input("offset")  # offset of each trace, in place of the header's axes
     half = par.bool("half", False)  # the offsets are half offsets
     header, scale = data.header, 2.0 if half else 1.0
-    memory_allows(par, 4 * math.prod(header.shape(axes)) * WORKING_COPIES, "one gather")
+    memory_allows(par, 4 * math.prod(header.shape(axes)) * shot_copies(data, axes), "one gather")
     if file:
         found = auxiliary.entries(file, header.count(axes), header.shape(axes)[:-1])
         return (scale * entry.astype(float) for entry in found if entry is not None)

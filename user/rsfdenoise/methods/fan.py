@@ -3,11 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsfdenoise.gathers.gather import Gather, require_positive
+from rsfdenoise.gathers.gather import Gather, require_positive, times_in_seconds
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.fan import TAPER, faster_than
 
 
+@times_in_seconds
 def fan_filter(
     data: ArrayLike, dt: float, offset: ArrayLike, *, vmax: float, taper: float = TAPER
 ) -> np.ndarray:

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least
 from rsfdenoise.estimation.ranksettings import Settings
-from rsfdenoise.gathers.gather import Gather, real_array, require_positive
+from rsfdenoise.gathers.gather import Gather, real_array, require_positive, times_in_seconds
 from rsfdenoise.noises.random import removal
 from rsfdenoise.noises.random.level import NoiseLevel
 from rsfdenoise.operators import lowrank
@@ -33,6 +33,7 @@ _TILE_BYTES, _SLAB_BYTES, _RUN_BYTES = 128, 24, 12
 _Tile = tuple[np.ndarray, np.ndarray, NoiseLevel | None]
 
 
+@times_in_seconds
 def rank_reduce(
     data: ArrayLike,
     dt: float,

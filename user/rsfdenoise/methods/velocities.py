@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.estimation.semblance import semblance
-from rsfdenoise.gathers.gather import Gather, real_array, require_positive, shaped
+from rsfdenoise.gathers.gather import Gather, real_array, require_positive, shaped, times_in_seconds
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.noises.multiples.record import Record, check_components
 from rsfdenoise.operators.blending import Firing
@@ -12,6 +12,7 @@ from rsfdenoise.operators.moveout import slopes_per_trace
 from rsfdenoise.runtime import parallel
 
 
+@times_in_seconds
 def multipick(
     data: ArrayLike,
     dt: float,
@@ -36,6 +37,7 @@ def multipick(
         return record.picks(record.pursued(span), ncomp, span)
 
 
+@times_in_seconds
 def velocity_spectrum(
     data: ArrayLike, dt: float, offset: ArrayLike, velocities: ArrayLike, *, t0: float = 0.0
 ) -> np.ndarray:
@@ -46,6 +48,7 @@ def velocity_spectrum(
     return semblance(record.samples, record.geometry, 1 / trials, record.period * dt)
 
 
+@times_in_seconds
 def velocity_slopes(
     velocity: ArrayLike, dt: float, offset: ArrayLike, *, t0: float = 0.0
 ) -> np.ndarray:
@@ -57,6 +60,7 @@ def velocity_slopes(
     return np.reshape(slopes, (*values.shape[:-1], offsets.size, geometry.nt))
 
 
+@times_in_seconds
 def blend(sources: ArrayLike, dt: float, delay: ArrayLike) -> np.ndarray:
     """The record of gathers (source, trace, time) fired at delays (source, trace), in seconds."""
     gather = Gather.of(sources, 3)

@@ -13,7 +13,7 @@ from rsfdenoise.methods.picks import AIR_WAVE, GROUND_ROLL, RINGING
 from rsfdenoise.noises.airwave.detection import find_air_wave
 from rsfdenoise.noises.finding import Finding
 from rsfdenoise.noises.groundroll.cone import find_cone
-from rsfdenoise.noises.groundroll.scattered import Survey
+from rsfdenoise.noises.groundroll.scattered import Assessment
 from rsfdenoise.noises.ringing.detection import find_ringing
 from rsfdenoise.runtime import parallel
 from rsfdenoise.survey.recipe import Recipe
@@ -48,9 +48,9 @@ def _nearest_line(spread: Spread) -> np.ndarray:
 def _findings(spread: Spread, recipe: Recipe) -> Findings:
     findings = {}
     if GROUND_ROLL in recipe.noises and (sector := find_cone(spread)):
-        survey = Survey.of(spread, sector, Reflectors())
-        findings[GROUND_ROLL] = Finding(sector, survey.evidence)
-        spread = spread.holding(spread.traces - survey.noise(1.0))  # it would hide the others
+        assessed = Assessment.of(spread, sector, Reflectors())
+        findings[GROUND_ROLL] = Finding(sector, assessed.evidence)
+        spread = spread.holding(spread.traces - assessed.noise(1.0))  # it would hide the others
     for noise, search in ((AIR_WAVE, find_air_wave), (RINGING, find_ringing)):
         if noise in recipe.noises and (finding := search(spread)):
             findings[noise] = finding

@@ -13,7 +13,7 @@ from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.channels.bursts import bridged
 from rsfdenoise.noises.finding import share_removed, weighed
 from rsfdenoise.noises.groundroll.modes import regular_modes
-from rsfdenoise.noises.groundroll.scattered import Survey, scattered_roll
+from rsfdenoise.noises.groundroll.scattered import Assessment, scattered_roll
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import above_floor, box, local_power
@@ -38,13 +38,13 @@ def ground_roll(
     """What the first stage subtracts."""
     if sector is None or not (spread.is_filterable and strength):
         return np.zeros_like(spread.traces)
-    survey = Survey.of(spread, sector, reflectors)
-    share = share_removed(weighed(survey.evidence, strength))
+    assessed = Assessment.of(spread, sector, reflectors)
+    share = share_removed(weighed(assessed.evidence, strength))
     if share and (regular := modes(spread, sector)).any():
         regular = regular * np.float32(share * min(strength, 1))
         rest = spread.holding(spread.traces - regular)
         return regular + scattered_roll(rest, sector, reflectors, strength)
-    return survey.noise(strength)
+    return assessed.noise(strength)
 
 
 def all_noise(
