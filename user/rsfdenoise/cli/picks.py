@@ -64,14 +64,17 @@ class PicksFile:
 
 
 def is_users_own(path: str) -> bool:
-    """Whether a file is there that is not just as `sfdenoise` wrote it."""
+    """Whether a file with numbers is there that is not just as `sfdenoise` wrote it."""
     if not (os.path.isfile(path) and os.path.getsize(path)):
         return False
     with open(path, "rb") as file:
-        stated, checksum = _CHECKSUM.fullmatch(file.readline(32)), 0
-        while stated and (block := file.read(2**20)):
+        first = file.read(2**20)
+        if not (stated := _CHECKSUM.match(first)):
+            return bool(re.search(rb"\d", first))
+        checksum = zlib.crc32(first[stated.end() :])
+        while block := file.read(2**20):
             checksum = zlib.crc32(block, checksum)
-    return not stated or int(stated[1], 16) != checksum
+    return int(stated[1], 16) != checksum
 
 
 def read_picks(file: Input | None, count: int) -> Iterator[list[Pick] | None]:

@@ -20,6 +20,7 @@ _ABOVE_TILE = np.float32(1.2)  # the log of the most that a true background exce
 _STEADY = 0.3  # the quantile of a trace's surplus over time that is its own gain, and no wave
 _SURPLUS_EXPONENT = 3.8  # by which a surplus lowers the level that reflections are allowed
 _ROUGH_SHARE = 0.53  # times the square of `Parted.roughness`
+_HISS_QUANTILE = 0.1  # of the tiles
 _AUDIBLE = 0.022  # noise over reflections; above this, the evidence counts in decibels
 _GUIDED, _GUIDED_SLOPE = 2.4, 8.0  # times the first arrivals' time, up to which guided waves reach
 _EARLY, _NEAR = 3.0, 3.0  # e-folds over the record and the spread; ground roll dies away
@@ -27,7 +28,7 @@ _AGAINST = 0.45  # the weight with which tiles among the guided waves count agai
 _PLACE_BLUR = (1.5, 0.8)  # traces and tiles, over which a place's own evidence is averaged
 _FEWEST_TILES = 0.02  # where a smaller share of them is in the sector, that evidence fades out
 _STEEPNESS = 1.5  # puts a plain cone, with twice the mean of a clean record, at 3
-_CLEAN = 0.74  # the mean that nine in ten clean field records stay under
+_CLEAN = 0.66  # the mean that nine in ten clean field records stay under
 
 
 class Evidence(NamedTuple):
@@ -39,7 +40,11 @@ class Evidence(NamedTuple):
 
 def evidence_of(parted: Parted) -> Evidence:
     flat, behind = parted.flat, parted.coda
-    above = np.maximum(parted.variance - _ROUGH_SHARE * parted.roughness**2 * parted.reflected, 0)
+    seen = flat.recorded[:, 0] | ~flat.recorded.any()
+    # Hiss is as strong below the reflections' band as high in it, and is everywhere.
+    hiss = np.quantile((parted.upper_band @ parted.variance)[seen], _HISS_QUANTILE)
+    rough = _ROUGH_SHARE * parted.roughness**2 * parted.reflected
+    above = np.maximum(parted.variance - np.float32(hiss) - rough, 0)
     usual = flat.background * np.exp(np.float32(-_SURPLUS_EXPONENT) * _surplus(parted, behind > 0))
     ratio = (parted.low_band * above).sum(1) / (usual + parted.reflected).sum(1)
 

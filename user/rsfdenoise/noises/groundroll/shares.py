@@ -14,6 +14,7 @@ import numpy as np
 from rsfdenoise.estimation.background import background
 from rsfdenoise.noises.groundroll.parted import Parted, spectrum_in
 from rsfdenoise.operators.fourier import power
+from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import blurred, logistic
 
 _ROUGH_TRACES = 30.0  # over which the residual's own background is averaged
@@ -24,13 +25,18 @@ _LOUDNESS_TRACES = 3.0
 _QUIET_TILES = 0.4  # the share of the record that stands for a place without noise
 _KNEE = 1.5  # times the noise's mean frequency, from which its power must fall
 _FALL, _LEAST_FALL = 1.5, 0.5  # the power of frequency by which it does so
-_STACK_GAIN = 2.0  # the least factor by which a stack along one axis lowers the power of noise
-_AREAL_GAIN = 20.0  # and one over a cross-spread
+_STACK_GAIN = 2.0  # the least factor by which a stack lowers the power of noise
 _CLEAR_TRACES = 24.0  # over which reflections are read where the noise is absent
 _FAINT = np.float32(0.01)  # of the background; fainter reflections count as this
 
+# Ground roll shakes single geophones at all frequencies.
+_BURST_BLUR = (0.0, 2.0, 0.5)  # traces, frequencies and tiles
+_BURST_NEIGHBOURS = 6  # on either side
+_BURST, _BURST_WEIGHT = 35.0, 0.12  # times their median residual; G / Q for each further multiple
+_BURST_PLACE = 3.0  # the log of the noise over the background, from which a place has bursts
+
 # Each sum's constant, and then the weights of its terms, in the order of the code below.
-_NOISE_OVER_ROUGH = (0.7, 0.47, 1.05, 0.4, 1.87, -1.45, -0.48, -0.32, -0.75)
+_NOISE_OVER_ROUGH = (0.65, 0.55, 0.87, 0.4, 1.87, -1.45, -0.48, -0.32, -0.75)
 _IN_BAND = (3.5, 1.5, 0.7)
 _FALSE_STACK = (-2.05, 0.73, -1.05, 0.48, -0.75, -0.34)
 
@@ -53,8 +59,21 @@ class Shares:
     def noise(self, strength: float) -> np.ndarray:
         """The cells to subtract. `strength` multiplies the noise's power over the signal's."""
         parted = self.parted
-        false_stack = self._of_stack() * parted.reflections
-        return self._of_residual(strength) * (parted.residual + false_stack)
+        # A stack over both axes of a cross-spread lets next to no noise through.
+        is_areal = self.flat.spread.grid is not None
+        false_stack = 0 if is_areal else self._of_stack() * parted.reflections
+        share = self._of_residual(strength)
+        burst = (1 - share) * self._of_burst() * parted.residual
+        return share * (parted.residual + false_stack) + burst
+
+    def _of_burst(self) -> np.ndarray:
+        own = (
+            blurred(power(self.parted.residual), *_BURST_BLUR) + _FAINT / 10 * self.flat.background
+        )
+        excess = _BURST_WEIGHT * np.maximum(
+            own / running_median(own, _BURST_NEIGHBOURS) - _BURST, 0
+        )
+        return excess / (1 + excess) * logistic(2 * (self._log_loudness - _BURST_PLACE))
 
     def _of_residual(self, strength: float) -> np.ndarray:
         parted, flat = self.parted, self.flat
@@ -90,8 +109,7 @@ class Shares:
         seen, weight = (blurred(x, _CLEAR_TRACES, 0, 1) for x in (clear * stack, clear))
         usual_stack = seen / (weight + np.float32(1e-30)) + _FAINT / 10
         # A stack that is as strong as the residual is more than that noise could have made.
-        gain = _STACK_GAIN if flat.spread.grid is None else _AREAL_GAIN
-        possible = variance / (variance + gain * self.parted.reflected)
+        possible = variance / (variance + _STACK_GAIN * self.parted.reflected)
         return possible * _weight(
             _FALSE_STACK,
             self.log_roll - self.log_background,
