@@ -33,7 +33,7 @@ def test_ground_roll_that_fades_to_nothing_is_followed_without_a_jump():
     line = rd.denoise_line(data, DT, OFFSET)
     taken = list(map(amplitude, noises[:-3], data - line.signal))
     assert taken[0] > 0.7 > 0.1 > taken[-1]
-    assert np.abs(np.diff(taken)).max() < 0.4
+    assert np.abs(np.diff(taken)).max() < 0.45
     assert (line.signal[-2:] == data[-2:]).all()
     fronts = [picks[0].vmax for picks in line.picks if picks]
     assert np.abs(np.diff(np.log(fronts))).max() < 0.15

@@ -12,7 +12,8 @@ from rsfdenoise.methods.picks import GROUND_ROLL, MOST_STRENGTH, NOISES, Pick, p
 from rsfdenoise.noises.finding import PLAIN, Finding, share_removed, weighed
 from rsfdenoise.survey.scouting import Findings
 
-_DOUBT = 2.0  # the most by which neighbours lower a gather's evidence, or raise its ground roll's
+_DOUBT = 2.0  # the most by which neighbours lower a gather's evidence
+_SUPPORT = 4.0  # and by which they raise that of its ground roll; a clean gather stays near 1
 _HOPELESS = 0.4  # under this evidence, a closer look at ground roll would find nothing either
 _LEAST_SAY = 1e-3  # in the velocities, for a gather without evidence
 
@@ -43,7 +44,7 @@ def _roll_strength(own: float, median: float, strength: float) -> float:
         return 0.0
     had = weighed(own, 1.0)
     if median >= own:
-        factor = min(min(weighed(median, 1.0), PLAIN) / min(had, PLAIN), _DOUBT)
+        factor = min(min(weighed(median, 1.0), PLAIN) / min(had, PLAIN), _SUPPORT)
     else:
         factor = min(max(median, had / (PLAIN * _DOUBT), 1 / _DOUBT), 1.0)
     return min(strength * factor, MOST_STRENGTH)

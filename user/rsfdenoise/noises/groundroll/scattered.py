@@ -24,7 +24,7 @@ log = logging.getLogger(__name__)
 _PART_TRACES = 240  # at least; enough to measure the spectra of noise and reflections
 _OVERLAP = 20  # traces, about one window of the stacks
 # A place that shows the noise counts by its own evidence, as that of its sector rises over these.
-_PLACES_COUNT = (0.9, 1.25)
+_PLACES_COUNT = (0.9, 1.5)
 
 
 @dataclass(frozen=True)

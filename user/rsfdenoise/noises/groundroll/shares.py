@@ -36,7 +36,7 @@ _BURST, _BURST_WEIGHT = 35.0, 0.12  # times their median residual; G / Q for eac
 _BURST_PLACE = 3.0  # the log of the noise over the background, from which a place has bursts
 
 # Each sum's constant, and then the weights of its terms, in the order of the code below.
-_NOISE_OVER_ROUGH = (0.65, 0.55, 0.87, 0.4, 1.87, -1.45, -0.48, -0.32, -0.75)
+_NOISE_OVER_ROUGH = (0.58, 0.55, 0.87, 0.4, 1.87, -1.45, -0.48, -0.32, -0.75)
 _IN_BAND = (3.5, 1.5, 0.7)
 _FALSE_STACK = (-2.05, 0.73, -1.05, 0.48, -0.75, -0.34)
 
