@@ -5,7 +5,7 @@ import json
 import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -76,7 +76,7 @@ class Line:
     neighbours: int
     finite: bool = True
 
-    @property
+    @cached_property
     def reach(self) -> int:
         """How far apart neighbours lie, where the gathers of several sensors take turns."""
         labels = gather_labels(self.data.header, self.axes)

@@ -4,7 +4,7 @@ import numpy as np
 
 from rsfdenoise.cli.picks import COLUMNS, FIELDS
 from rsfdenoise.cli.typed import GATHER, converted, numbering
-from rsfdenoise.errors import require
+from rsfdenoise.errors import InputError, require
 from rsfdenoise.gathers.geometry import TAIL
 from rsfdenoise.methods.picks import AIR_WAVE, GROUND_ROLL, NOISES, RINGING
 from rsfdenoise.stream.generated import Generated
@@ -71,6 +71,7 @@ def _rows_of(table: Table, noise: str, numbers: np.ndarray) -> np.ndarray:
         rows = np.flatnonzero(np.array(names) == noise.replace(" ", ""))
     rows = rows[np.argsort(numbers[rows], kind="stable")]
     twice = rows[1:][np.diff(numbers[rows]) == 0]
-    for row in twice[:1]:
-        require(False, f"row {table.lines[row]} repeats gather {numbers[row]:.12g}; remove it")
+    if twice.size:
+        row = twice[0]
+        raise InputError(f"row {table.lines[row]} repeats gather {numbers[row]:.12g}; remove it")
     return rows

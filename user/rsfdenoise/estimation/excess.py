@@ -100,14 +100,16 @@ class Levels:
         level = blurred(self.power / self.background, _BLUR[0]) * usual
         return Excess.of(level, usual, self.tiles.mean(sector), self.tiles.frequencies)
 
-    def pilot(self, traces: np.ndarray, chosen: np.ndarray | slice) -> tuple[np.ndarray, float]:
+    def pilot(
+        self, traces: np.ndarray, gain: np.ndarray, chosen: np.ndarray | slice
+    ) -> tuple[np.ndarray, float]:
         """Those of the `traces` made fit to pick velocities on, and the reflections' period.
 
         Loud cells are turned down. Where hiss sets the background, those are the reflections, so
-        the traces as they were are mixed in.
+        the traces as they were are mixed in. `gain` is what `gain()` gave.
         """
         gains = np.minimum(1, np.float32(_LOUD / 2) * self.background[chosen] / self.power[chosen])
-        gain, reach = self.gain()[chosen], _GAIN_TILES * self.tiles.hop
+        gain, reach = gain[chosen], _GAIN_TILES * self.tiles.hop
         quiet = self.tiles.inverse(self.cells[chosen] * gains) * gain
         mixed = levelled(quiet, reach) + _AS_RECORDED * levelled(traces[chosen] * gain, reach)
         return mixed, 1 / mean_frequency(quiet, 1.0)

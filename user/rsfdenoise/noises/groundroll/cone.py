@@ -13,6 +13,7 @@ from rsfdenoise.estimation.semblance import slowest_reflections
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.gathers.units import SOUND
+from rsfdenoise.noises.groundroll.parted import ONSET_PERIODS
 from rsfdenoise.operators.fourier import low_cut
 from rsfdenoise.operators.smoothing import blurred
 
@@ -21,7 +22,6 @@ _TRIALS = 160
 _FASTEST = 30.0  # times the velocity that crosses the spread just as the record ends
 _LAST_ONSET = 0.7  # of that velocity; the first arrivals may leave the record a little early
 _FEWEST = 0.12  # of the traces must be reached before the record ends
-_FIRST_ARRIVALS = 3.0  # periods that they last
 _MARGIN = 1.08  # on vmax; the front of the cone is faint, and what lies ahead of it stays
 _FRONT, _FRONT_DROP = 0.2, 24.0  # the cone begins at this share of its height, or so many dB down
 _BACK = 0.6  # and ends at this share
@@ -45,9 +45,9 @@ def find_cone(spread: Spread) -> Sector | None:
     if times[-1] <= 0 or not 0 < nearest < geometry.distance.max():
         return None
     velocities = np.geomspace(nearest, _FASTEST * geometry.distance.max(), _TRIALS) / times[-1]
-    pilot, period = levels.pilot(traces, slice(None))
+    pilot, period = levels.pilot(traces, levels.gain(), slice(None))
     onset = _refractions(traces, pilot, geometry, period)
-    late = (times - onset.times(geometry)[:, None]) / (_FIRST_ARRIVALS * period * geometry.dt)
+    late = (times - onset.times(geometry)[:, None]) / (ONSET_PERIODS * period * geometry.dt)
     loudness = _loudness(levels, np.clip(late, 0, 1).astype(np.float32))
     height, crossed = _along_lines(loudness, times, geometry, velocities)
     height *= np.maximum(1 - (velocities / onset.velocity) ** _GUIDED_EXPONENT, 0)

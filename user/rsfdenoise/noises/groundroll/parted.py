@@ -21,7 +21,7 @@ _SLOWEST_ONSET, _FASTEST_ONSET = 1.12, 30.0  # times vmax
 _FASTEST_REFRACTOR = 6.0  # times the slowest reflections' velocity
 _SLOWEST_DOUBTED = 2.0  # times vmax; faster reflections are believed, whatever the first arrivals
 _REFLECTION_BLUR = (1.5, 0.7, 0.5)  # traces, frequencies and tiles
-_FIRST_ARRIVALS = 3.0  # periods that they last; the coda fades in over as many again
+ONSET_PERIODS = 3.0  # that first arrivals last; the coda fades in over as many again
 _LOW_BAND, _LOW_SLOPE = 0.42, 8.0  # of the reflections' mean frequency, and the edge's order
 _UNEXPLAINED = 6.0  # in the noise's band, the residual's power over the reflections'
 
@@ -51,9 +51,10 @@ class Parted:
         inside = geometry.sector(*sector) * spread.recorded
         levels = Levels.of(spread.traces, spread.recorded)
         chosen = reached(spread.traces, picked_traces(geometry))
-        pilot, beat = levels.pilot(spread.traces, chosen)
+        gain = levels.gain()
+        pilot, beat = levels.pilot(spread.traces, gain, chosen)
         picked = geometry.select(chosen)
-        gain, period = levels.gain(), max(1 / levels.excess(inside).centre, beat / _HIGHEST_PITCH)
+        period = max(1 / levels.excess(inside).centre, beat / _HIGHEST_PITCH)
         speeds = _SLOWEST_ONSET * sector.vmax, _FASTEST_ONSET * sector.vmax
         onset = first_arrivals(low_cut(spread.traces[chosen], 1 / beat), picked, speeds, beat)
         velocity = reflectors.velocity
@@ -111,7 +112,7 @@ class Parted:
     def coda(self) -> np.ndarray:
         """From 0 to 1, how far each tile is recorded and clear of the first arrivals."""
         late = self.tile_times - self.onset.times(self.flat.spread.geometry)[:, None, None]
-        behind = np.clip(late / (_FIRST_ARRIVALS * self.signal_period) - 1, 0, 1)
+        behind = np.clip(late / (ONSET_PERIODS * self.signal_period) - 1, 0, 1)
         return behind.astype(np.float32) * self.flat.recorded
 
     @property
