@@ -1,18 +1,15 @@
 """The benchmark on field records, run on modelled stand-ins for them."""
 
-import sys
 from pipes import CHECKOUT
 
 import numpy as np
 import pytest
 from tapes import tape
 
-from rsfdenoise import Axis, InputError, write_rsf
-from rsfdenoise.modeling.waves import Canvas
-
-sys.path.append(str(CHECKOUT))
 from benchmarks.__main__ import lines
 from benchmarks.field import line, population, records
+from rsfdenoise import Axis, InputError, write_rsf
+from rsfdenoise.modeling.waves import Canvas
 
 DT = records.DT
 SHOT, RECEIVER = np.divmod(np.arange(4 * 16), 16)
