@@ -7,8 +7,6 @@ are kept, unless protect=n. Given no velocity, it seeks the air wave and ringing
     < shot.rsf sfcadzowderange vmin=1500 vmax=3000 noise=multiples.rsf > signal.rsf
 """
 
-from functools import partial
-
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import (
     check_velocities,
@@ -19,6 +17,7 @@ from rsfdenoise.cli.common import (
     time_functions,
 )
 from rsfdenoise.cli.geometry import length_unit
+from rsfdenoise.cli.ignored import with_options
 from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.methods.cadzow import cadzow_derange
 from rsfdenoise.stream.words import as_floats
@@ -47,10 +46,11 @@ def main(par: Parameters, rsf: Files) -> None:
     speeds = as_floats("vel", vel)
     check_velocities(shots, vmin=vmin, vmax=vmax, air=air, vel=speeds[0] if speeds else None)
 
-    remove = partial(
-        cadzow_derange, dt=shots.header.dt, t0=shots.header.t0, vel=speeds, vmin=vmin, vmax=vmax,
-        tail=tail, groups=groups, window=window, order=order, rank=rank, seed=seed, paper=paper,
-        protect=protect, dip=dip, air=air, strength=strength, unit=length_unit(shots.header),
+    remove = with_options(
+        rsf, cadzow_derange, dt=shots.header.dt, t0=shots.header.t0, vel=speeds, vmin=vmin,
+        vmax=vmax, tail=tail, groups=groups, window=window, order=order, rank=rank, seed=seed,
+        paper=paper, protect=protect, dip=dip, air=air, strength=strength,
+        unit=length_unit(shots.header),
     )  # fmt: skip
     filter_gathers(
         par, rsf, shots, axes, remove, copies=shot_copies(shots, axes),

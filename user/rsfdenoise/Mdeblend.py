@@ -19,6 +19,7 @@ import numpy as np
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import entries
 from rsfdenoise.cli.common import WORKING_COPIES, filter_gathers, map_gathers
+from rsfdenoise.cli.ignored import warn_of_ignored
 from rsfdenoise.errors import InputError, require, require_at_least
 from rsfdenoise.noises.blending.continuous import deblend
 from rsfdenoise.stream.header import Header
@@ -48,6 +49,7 @@ def main(par: Parameters, rsf: Files) -> None:
         filter_gathers(par, rsf, data, axes, separate, times=_checked(rsf, times, each, header.dt))
         return
     require(not par.string("noise", None), "an uncut recording has no noise=; leave it out")
+    warn_of_ignored(rsf, [("carpet", "with n1=, where the axes of times= decide")])
     shots, space = rsf.Output("out"), [axis for axis in times.header.axes if axis.n > 1]
     require(len(space) in (1, 2), f"{times.name} must hold one line of shots, or one carpet")
     time = header.axis(1)

@@ -24,12 +24,17 @@ from rsfdenoise.cli.common import (
     split_or_passed,
 )
 from rsfdenoise.cli.geometry import length_unit
+from rsfdenoise.cli.ignored import lacking, warn_of_ignored
 from rsfdenoise.cli.rewritten import tape_input, tape_offsets, write_tape
 from rsfdenoise.cli.surveys import Line, denoised
 from rsfdenoise.cli.tapes import imported_tape
 from rsfdenoise.errors import require
+from rsfdenoise.gathers.ignored import ignored_by
+from rsfdenoise.survey.chain import denoise
 from rsfdenoise.survey.neighbours import check_neighbours
 from rsfdenoise.survey.recipe import Recipe
+
+_OF_A_TAPE = "sources receivers relation key key2 key3 geometry format partial align d1 o1 d2 o2"
 
 
 @program
@@ -49,6 +54,8 @@ def main(par: Parameters, rsf: Files) -> None:
     axes = gather_axes(par)
     require(tape or not result, "result= needs tape=; write RSF as SEG-Y with sfsegyout")
     check_neighbours(neighbours)
+    idle = lacking(par, tape=_OF_A_TAPE, d2="o2", result="clip", report="title")
+    warn_of_ignored(rsf, [*idle, *ignored_by(denoise, {"random": random, "bursts": bursts})])
 
     with ExitStack() as stack:
         imported = stack.enter_context(imported_tape(par, rsf, tape)) if tape else None

@@ -15,6 +15,7 @@ from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import entries
 from rsfdenoise.cli.common import WORKING_COPIES, memory_allows, offsets
 from rsfdenoise.cli.geometry import gather_labels, known_positions
+from rsfdenoise.cli.ignored import warn_of_ignored
 from rsfdenoise.cli.panels import panel_of
 from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.errors import InputError, require, require_choice
@@ -46,6 +47,10 @@ def main(par: Parameters, rsf: Files) -> None:
     require(gather is None or 1 <= gather <= count, f"gather={gather} must be from 1 to {count}")
     require(header.dt and shape[1] > 1, "traces of one sample have no spectra")
     memory_allows(par, 4 * WORKING_COPIES * math.prod(shape), "one gather")
+    if form == "html":
+        warn_of_ignored(rsf, [("pclip gain", "with format=html, whose page sets them")])
+    else:
+        warn_of_ignored(rsf, [("picks offset half", "without format=html")])
 
     survey = Report(title, count, (shape[0], shape[1]), gather) if form == "html" else None
     places = offsets(par, rsf, data, 2, (found.offset for found in known_positions(header)))

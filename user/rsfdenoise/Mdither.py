@@ -13,6 +13,7 @@ import numpy as np
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import entries, firing_delays
 from rsfdenoise.cli.common import map_gathers
+from rsfdenoise.cli.ignored import warn_of_ignored
 from rsfdenoise.errors import require, require_at_least
 from rsfdenoise.methods.velocities import blend
 from rsfdenoise.stream.header import Axis
@@ -33,6 +34,7 @@ def main(par: Parameters, rsf: Files) -> None:
 
     header, traces = first.header, first.header.axis(2)
     if delay:
+        warn_of_ignored(rsf, [("nsource maxdelay seed", "beside delay=")])
         nsource, delays = firing_delays(delay, header)
     else:
         times = np.random.default_rng(seed).uniform(-maxdelay, maxdelay, (nsource, traces.n))

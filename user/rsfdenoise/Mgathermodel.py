@@ -18,7 +18,9 @@ import numpy as np
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import memory_allows, with_components
+from rsfdenoise.cli.ignored import warn_of_ignored
 from rsfdenoise.errors import require
+from rsfdenoise.gathers.ignored import Ignored, ignored_by, unwarned
 from rsfdenoise.modeling import gather_model, recipe_for
 from rsfdenoise.stream.header import Axis, Header
 from rsfdenoise.stream.words import as_floats, as_ints
@@ -52,11 +54,12 @@ def main(par: Parameters, rsf: Files) -> None:
     require(drift > 0, f"drift={drift:g} must be positive")
     require(kind == "marine" or not components, "only model=marine has components=")
     memory_allows(par, 200 * math.prod(recipe.sizes), "one gather")
+    warn_of_ignored(rsf, _ignored(kind, gathers))
 
     for number in range(gathers):
         growth = drift ** (number / max(gathers - 1, 1))
-        model, dt, points = gather_model(
-            kind, sizes=recipe.sizes, dt=dt, spacing=spacing, near=near,
+        model, dt, points = unwarned(
+            gather_model, kind, sizes=recipe.sizes, dt=dt, spacing=spacing, near=near,
             speeds=[growth * speed for speed in speeds or recipe.speeds], depth=depth,
             snr=snr, bad=bad, dead=dead, rough=rough, water=water, ncomp=ncomp, seed=seed + number,
         )  # fmt: skip
@@ -78,3 +81,10 @@ def main(par: Parameters, rsf: Files) -> None:
             if output and samples is not None:
                 output.header = layout
                 output.write(samples)
+
+
+def _ignored(kind: str, gathers: int) -> Ignored:
+    for names, when in ignored_by(gather_model, {"kind": kind}):
+        yield names.replace("speeds", "vel drift"), when
+    if gathers == 1:
+        yield "drift", "on one gather"

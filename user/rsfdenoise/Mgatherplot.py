@@ -12,9 +12,11 @@ from dataclasses import replace
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import on_time_axis
 from rsfdenoise.cli.common import memory_allows
+from rsfdenoise.cli.ignored import warn_of_ignored
 from rsfdenoise.cli.panels import panel_of
 from rsfdenoise.errors import require, require_at_least
 from rsfdenoise.gathers.gather import require_positive
+from rsfdenoise.gathers.ignored import Ignored
 from rsfdenoise.plot.drawing import rendered
 from rsfdenoise.plot.figures import Style, comparison
 from rsfdenoise.stream.words import as_floats
@@ -44,6 +46,7 @@ def main(par: Parameters, rsf: Files) -> None:
     form = par.string("format", "png")  # [png,pdf,svg] kind of picture
     require_at_least(1, columns=columns)
     require_positive(agc=agc, vred=vred)
+    warn_of_ignored(rsf, _ignored(view, clip))
 
     files = [
         first,
@@ -73,3 +76,17 @@ def main(par: Parameters, rsf: Files) -> None:
         view, at, title, columns, pclip, clip, color, bar, as_floats("sector", sector) or (), lines
     )
     rsf.draft(None).write(rendered(comparison(panels, style), form))
+
+
+def _ignored(view: str, clip: float | None) -> Ignored:
+    graph = view in ("spectrum", "rms")
+    if graph or view == "fk":
+        yield "pclip clip color barlabel sector curves", f"with view={view}"
+    if graph:
+        yield "columns", f"with view={view}"
+    if view == "spectrum":
+        yield "at", "with view=spectrum"
+    if view == "cube":
+        yield "sector curves", "with view=cube"
+    if clip is not None:
+        yield "pclip", "beside clip="

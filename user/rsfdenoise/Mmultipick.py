@@ -14,6 +14,7 @@ import numpy as np
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import firing_delays
 from rsfdenoise.cli.common import check_velocities, map_gathers, offsets
+from rsfdenoise.cli.ignored import lacking, warn_of_ignored
 from rsfdenoise.errors import InputError, require
 from rsfdenoise.methods.velocities import multipick, velocity_spectrum
 from rsfdenoise.noises.multiples.record import check_components
@@ -32,6 +33,7 @@ def main(par: Parameters, rsf: Files) -> None:
     nv = par.int("nv", 121)  # velocities in the spectrum
     check_components(ncomp)
     check_velocities(gathers, vmin=vmin, vmax=vmax)
+    warn_of_ignored(rsf, lacking(par, spectrum="nv"))
 
     header, trials = gathers.header, None
     time, outer, unit = header.axis(1), header.axes[2:], header.axis(2).unit

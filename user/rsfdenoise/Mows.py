@@ -6,8 +6,6 @@ shots. Velocities are in the offsets' unit per second.
     < shot.rsf sfows vmin=300 vmax=700 noise=roll.rsf > signal.rsf
 """
 
-from functools import partial
-
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import (
     check_velocities,
@@ -16,6 +14,7 @@ from rsfdenoise.cli.common import (
     shot_copies,
     time_functions,
 )
+from rsfdenoise.cli.ignored import with_options
 from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.methods.ows import ows
 
@@ -36,8 +35,8 @@ def main(par: Parameters, rsf: Files) -> None:
     paper = par.bool("paper", False)  # run the method as published
     check_velocities(shots, vmin=vmin, vmax=vmax)
 
-    subtract = partial(
-        ows, dt=shots.header.dt, t0=shots.header.t0, vmin=vmin, vmax=vmax, tail=tail,
+    subtract = with_options(
+        rsf, ows, dt=shots.header.dt, t0=shots.header.t0, vmin=vmin, vmax=vmax, tail=tail,
         stages=stages, method=method, window=window, paper=paper, dip=dip, strength=strength,
     )  # fmt: skip
     filter_gathers(

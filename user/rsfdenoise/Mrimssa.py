@@ -6,10 +6,9 @@ Further axes hold further cross-spreads. Velocities are in the offsets' unit per
     < spread.rsf sfrimssa vmin=250 vmax=650 velocity=vrms.rsf > signal.rsf
 """
 
-from functools import partial
-
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import check_velocities, filter_gathers, offsets, time_functions
+from rsfdenoise.cli.ignored import with_options
 from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.methods.rimssa import rimssa
 
@@ -34,8 +33,8 @@ def main(par: Parameters, rsf: Files) -> None:
     miter = par.int("miter", 21)  # with paper=y, its iterations
     check_velocities(spreads, vmin=vmin, vmax=vmax)
 
-    remove = partial(
-        rimssa, dt=spreads.header.dt, t0=spreads.header.t0, vmin=vmin, vmax=vmax, tail=tail,
+    remove = with_options(
+        rsf, rimssa, dt=spreads.header.dt, t0=spreads.header.t0, vmin=vmin, vmax=vmax, tail=tail,
         fcut=fcut, stage=stage, ncomp=ncomp, nrec=nrec, niter=niter, operator=operator,
         mrec=mrec, miter=miter, paper=paper, strength=strength,
     )  # fmt: skip

@@ -18,6 +18,7 @@ import numpy as np
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.files import Output
+from rsfdenoise.cli.ignored import lacking, warn_of_ignored
 from rsfdenoise.cli.tapes import imported_tape
 from rsfdenoise.errors import require, require_choice
 from rsfdenoise.segy.timing import firing_times
@@ -40,6 +41,7 @@ def main(par: Parameters, rsf: Files) -> None:
     bad = par.string("bad", "stop")  # [stop,pass] what to do at a trace with NaN or no position
     par.bool("verb", False)  # say what was found
     require_choice("bad", bad, ["stop", "pass"])
+    warn_of_ignored(rsf, lacking(par, times="fraction tick", fraction="tick", d2="o2"))
 
     with imported_tape(par, rsf, path) as tape:
         survey, located, space = tape.survey, tape.located, tape.space

@@ -16,6 +16,7 @@ import numpy as np
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import entries
 from rsfdenoise.cli.geometry import gather_labels, known_positions, lost_geometry
+from rsfdenoise.cli.ignored import warn_of_ignored
 from rsfdenoise.cli.rewritten import is_stamped, stamp_of, tape_drafts
 from rsfdenoise.errors import require
 from rsfdenoise.segy import fresh, listing, tape
@@ -38,6 +39,7 @@ def main(par: Parameters, rsf: Files) -> None:
     header = data.header
     lost = None if offsets else lost_geometry(header)
     if template is None:
+        warn_of_ignored(rsf, [("clip", "without template=")])
         output = rsf.draft(path)
         rsf.stop_if_dry_run()
         _write_new(data, _positions(header, offsets), output)

@@ -6,6 +6,7 @@ source's, in its own time. Velocities are in the offsets' unit per second.
     < blended.rsf sfseisletpocs ncomp=4 delay=delays.rsf > primaries.rsf
 """
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -21,6 +22,8 @@ from rsfdenoise.cli.common import (
     time_functions,
     with_components,
 )
+from rsfdenoise.cli.ignored import with_options
+from rsfdenoise.cli.loop import Method
 from rsfdenoise.errors import require_choice
 from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
 from rsfdenoise.noises.multiples.record import check_components
@@ -48,12 +51,16 @@ def main(par: Parameters, rsf: Files) -> None:
     check_velocities(gathers, vmin=vmin, vmax=vmax)
 
     header = gathers.header
+    method = partial(
+        with_options, dt=header.dt, t0=header.t0, ncomp=ncomp, blended=blended, vmin=vmin,
+        vmax=vmax, niter=niter, perc=perc, paper=paper,
+    )  # fmt: skip
+    separate: Method
     if components:
         components.header = with_components(header, ncomp)
-    separate = partial(
-        _with_components if components else seislet_pocs, dt=header.dt, t0=header.t0, ncomp=ncomp,
-        keep=keep, blended=blended, vmin=vmin, vmax=vmax, niter=niter, perc=perc, paper=paper,
-    )  # fmt: skip
+        separate = partial(_with_components, method(rsf, seislet_components), keep)
+    else:
+        separate = method(rsf, seislet_pocs, keep=keep)
     nsource, delays = firing_delays(delay, header)
     shape = (ncomp, *header.shape(2))
     filter_gathers(
@@ -66,6 +73,8 @@ def main(par: Parameters, rsf: Files) -> None:
     )  # fmt: skip
 
 
-def _with_components(gather: np.ndarray, keep: str, **options: Any) -> tuple[np.ndarray, ...]:
-    parts = seislet_components(gather, **options)
+def _with_components(
+    split: Callable[..., np.ndarray], keep: str, gather: np.ndarray, **options: Any
+) -> tuple[np.ndarray, ...]:
+    parts = split(gather, **options)
     return parts[0] if keep == "primaries" else parts.sum(0), parts

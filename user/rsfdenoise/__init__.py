@@ -5,7 +5,7 @@ Arrays have time last. Times are in seconds, and velocities in the offsets' unit
 
 __version__ = "0.1.0"
 
-from rsfdenoise.errors import InputError
+from rsfdenoise.errors import IgnoredParameterWarning, InputError
 from rsfdenoise.methods.cadzow import cadzow_derange
 from rsfdenoise.methods.fan import fan_filter
 from rsfdenoise.methods.ows import ows
@@ -27,9 +27,9 @@ from rsfdenoise.survey.chain import denoise, denoise_with_picks
 from rsfdenoise.survey.line import denoise_line
 
 __all__ = [
-    "Axis", "InputError", "Pick", "Seislet", "average_frequency", "blend", "cadzow_derange",
-    "deblend", "denoise", "denoise_line", "denoise_with_picks", "fan_filter", "gather_model",
-    "leakage", "multipick", "ows", "rank_reduce", "read_rsf", "rimssa", "rissa",
-    "seislet_components", "seislet_pocs", "snr", "threads", "velocity_slopes", "velocity_spectrum",
-    "write_rsf",
+    "Axis", "IgnoredParameterWarning", "InputError", "Pick", "Seislet", "average_frequency",
+    "blend", "cadzow_derange", "deblend", "denoise", "denoise_line", "denoise_with_picks",
+    "fan_filter", "gather_model", "leakage", "multipick", "ows", "rank_reduce", "read_rsf",
+    "rimssa", "rissa", "seislet_components", "seislet_pocs", "snr", "threads", "velocity_slopes",
+    "velocity_spectrum", "write_rsf",
 ]  # fmt: skip

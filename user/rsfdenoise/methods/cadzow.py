@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +12,7 @@ from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.trains.wavetrains import VELOCITY_TOLERANCE
 from rsfdenoise.gathers.gather import Gather, require_positive, times_in_seconds
 from rsfdenoise.gathers.geometry import Sector
+from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.methods.picks import AIR_WAVE, RINGING, Pick, check_strength, pick_of
@@ -23,6 +25,30 @@ _GROUPS = 6
 _SCANNED_RANGE = 8  # vmax over vmin, where only the first is given
 
 
+def _ignored(given: SimpleNamespace) -> Ignored:
+    named = given.vel is not None and np.size(given.vel) > 0
+    if named or given.vmax is not None or given.air is not None:
+        yield "picks", "beside vel=, vmax= or air="
+    if given.air is not None and not named and given.vmax is None:
+        groups = "vmin velocity tail groups window order rank seed paper protect dip"
+        yield groups, "on the air wave, which air= removes alone without vel= or vmax="
+    if named:
+        yield "groups", "beside vel="
+    if given.paper or given.order or given.rank:
+        yield "velocity tail protect dip", "on the published form"
+        if named:
+            yield "vmin vmax", "on the published form beside vel="
+        if given.order == "none":
+            yield "seed", "with order=none"
+        return
+    yield "seed", "without paper=y"
+    if given.velocity is not None:
+        yield "protect", "beside velocity="
+    elif not given.protect:
+        yield "window dip", "with protect=n"
+
+
+@warns_of_ignored(_ignored)
 @times_in_seconds
 def cadzow_derange(
     data: ArrayLike,
@@ -60,7 +86,7 @@ def cadzow_derange(
         vel: The groups' apparent velocities, in the offsets' unit per second.
         vmin: The slowest velocity to scan, by default `vmax` / 8. Beside `vel`, it only widens
             the sector.
-        vmax: The fastest.
+        vmax: The fastest velocity to scan.
         velocity: The reflections' RMS velocity at each time. Without it one is picked, from 0.35
             times the fastest noise's up.
         tail: Seconds after the slowest arrival in which less coherent noise is removed too.
@@ -68,7 +94,7 @@ def cadzow_derange(
         window: Traces in a window; 24, or 21 with paper=y.
         order: "derange", "permute" or "none". Giving it selects the published form.
         rank: Rank of the Cadzow filter, 1 in the paper. Giving it selects the published form.
-        seed: Of the published form's random orders.
+        seed: The seed of the published form's random orders.
         t0: Time of the first sample in seconds.
         paper: Run the method as published.
         protect: Without `velocity`, keep reflections that are slower than the noise.
@@ -78,10 +104,17 @@ def cadzow_derange(
         picks: What `denoise_with_picks` found, in place of a new search.
         strength: Under 1, the share of the noise to remove. Over 1, less evidence is asked for,
             and at about 10 whatever is steep in the sector goes.
-        unit: That of the offsets, such as "m" or "ft", which fixes the speed of sound.
+        unit: The offsets' unit, such as "m" or "ft", which fixes the speed of sound.
 
     Returns:
-        The signal as float32, in the shape of `data`; unchanged if no noise is evident.
+        The signal as float32, in the shape and unit of `data`; unchanged if no noise is evident.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("refractions", sizes=(500, 61), dt=0.004, near=0)
+        >>> signal = rd.cadzow_derange(model.data, dt, offset, vmin=1400, vmax=3200)
+        >>> rd.snr(model.signal, signal) - rd.snr(model.signal, model.data) > 12
+        True
     """
     shot = Shot.of_lines(data, dt, offset, t0, unit)
     known = [] if vel is None else [float(v) for v in np.atleast_1d(vel)]

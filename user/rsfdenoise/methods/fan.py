@@ -18,8 +18,18 @@ def fan_filter(
         data: A gather, (trace, time).
         dt: Sample interval in seconds.
         offset: Signed offsets. Traces are sorted by them and taken to be evenly spaced.
-        vmax: The fastest velocity that is rejected in full.
+        vmax: The fastest velocity that is rejected in full, in the offsets' unit per second.
         taper: Velocities this share above `vmax` pass in full.
+
+    Returns:
+        The signal as float32, in the shape and unit of `data`.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("groundroll", sizes=(400, 60), dt=0.004)
+        >>> signal = rd.fan_filter(model.data, dt, offset, vmax=1100)
+        >>> rd.snr(model.signal, signal) - rd.snr(model.signal, model.data) > 12
+        True
     """
     gather = Gather.of(data, 2)
     geometry = Geometry.of(gather.samples.shape, dt, offset, 0.0)

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
+from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,12 +11,23 @@ from rsfdenoise.errors import require, require_choice
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.preprocessing import warn_of_preprocessing
 from rsfdenoise.gathers.gather import times_in_seconds
+from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
 from rsfdenoise.methods.picks import Pick, roll_sector
 from rsfdenoise.noises.groundroll import removal
 from rsfdenoise.published.stacking import windows
 
 
+def _ignored(given: SimpleNamespace) -> Ignored:
+    if given.vmin is not None and given.vmax is not None:
+        yield "picks", "beside vmin= and vmax="
+    if given.paper or given.method == "svd":
+        yield "dip strength", "on the published form"
+        if given.stages == 1:
+            yield "velocity", "on the published form without stages=2"
+
+
+@warns_of_ignored(_ignored)
 @times_in_seconds
 def ows(
     data: ArrayLike,
@@ -58,6 +70,17 @@ def ows(
         picks: What `denoise_with_picks` found, in place of a new pick.
         strength: Less than 1 removes less ground roll, and more than 1 asks for less evidence.
             At 30, whatever the sector holds is filtered. It does not apply as published.
+
+    Returns:
+        The signal as float32, in the shape and unit of `data`; unchanged if no ground roll is
+        evident.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("groundroll", sizes=(400, 60), dt=0.004)
+        >>> signal = rd.ows(model.data, dt, offset, vmin=350, vmax=1100)
+        >>> rd.snr(model.signal, signal) - rd.snr(model.signal, model.data) > 22
+        True
     """
     shot = Shot.of(data, dt, offset, t0)
     require_choice("method", method, ["ows", "svd"])

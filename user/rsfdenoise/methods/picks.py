@@ -22,11 +22,25 @@ _USUAL_WIDTH = 3.0  # vmax over vmin, where one is given and the other's pick co
 
 @dataclass(frozen=True)
 class Pick:
-    """One of the `NOISES` in one gather.
+    """One coherent noise in one gather: where it lies, and how strongly it is to be filtered.
 
-    It lies between the arrival at `vmax` and `tail` seconds after that at `vmin`. Four fifths of
-    the energy that was removed lie between `flo` and `fhi` hertz. `strength` is what the noise's
-    filter is run with.
+    It lies between the arrival at `vmax` and `tail` seconds after that at `vmin`.
+
+    Args:
+        noise: "ground roll", "air wave" or "ringing".
+        vmin: Its slowest velocity, in the offsets' unit per second.
+        vmax: Its fastest velocity.
+        tail: How many seconds it lasts after its slowest arrival.
+        flo: The low end, in hertz, of the band that held four fifths of the removed energy.
+        fhi: The high end of that band. The band is a result, which no filter reads.
+        strength: The `strength` that the noise's filter is run with.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("groundroll", sizes=(400, 60), dt=0.004)
+        >>> signal = rd.ows(model.data, dt, offset, picks=[rd.Pick("ground roll", 350, 1100)])
+        >>> rd.snr(model.signal, signal) - rd.snr(model.signal, model.data) > 22
+        True
     """
 
     noise: str

@@ -62,9 +62,20 @@ def rank_reduce(
         robust: Give little weight to erratic traces.
         fill: Rebuild dead traces.
         flo: Lower frequencies, in hertz, pass unchanged.
-        fhi: So do higher ones.
+        fhi: Higher frequencies, in hertz, pass unchanged.
         tile: Tile sizes in samples and traces; the last is repeated for further spatial axes.
         paper: Plain truncation at `rank`, as published.
+
+    Returns:
+        The signal as float32, in the shape and unit of `data`. Dead traces stay dead without
+        `fill`.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, _ = rd.gather_model("planes", sizes=(128, 24, 24))
+        >>> signal = rd.rank_reduce(model.data, dt, filter="CC")
+        >>> rd.snr(model.signal, signal) - rd.snr(model.signal, model.data) > 18
+        True
     """
     array = real_array("data", data)
     plan = RankReduction(

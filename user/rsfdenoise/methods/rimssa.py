@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,6 +11,7 @@ from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.estimation.semblance import stacking_velocity
 from rsfdenoise.gathers.gather import Gather, shaped, times_in_seconds
 from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.gathers.shot import Shot
 from rsfdenoise.methods.picks import Pick, roll_sector
 from rsfdenoise.methods.rankreduce import rank_reduce
@@ -31,6 +33,24 @@ _STRETCH = 1.1  # the most; more would give the noise a different spectrum at ea
 _SHORTEST_TILE = 24  # samples
 
 
+def _ignored(given: SimpleNamespace) -> Ignored:
+    if given.vmin is not None and given.vmax is not None:
+        yield "picks", "beside vmin= and vmax="
+    if given.paper:
+        yield "strength", "on the published form"
+    else:
+        yield "ncomp nrec niter operator mrec miter", "without paper=y"
+    if given.stage == "mute":
+        yield "operator mrec miter", "with stage=mute"
+        if given.paper:
+            yield "velocity", "on the published form with stage=mute"
+    if given.stage == "coherence":
+        yield "tail fcut strength ncomp nrec niter", "with stage=coherence"
+        if given.velocity is not None:
+            yield "vmin vmax picks", "with stage=coherence beside velocity="
+
+
+@warns_of_ignored(_ignored)
 @times_in_seconds
 def rimssa(
     data: ArrayLike,
@@ -68,16 +88,27 @@ def rimssa(
         fcut: The mute's cut-off in hertz; by default chosen from the spectra.
         stage: "mute", "coherence", or "both" in that order.
         ncomp: RI-SSA components of the published mute (K).
-        nrec: Its recursions (J).
-        niter: Its most iterations (N); component k takes k.
+        nrec: Recursions of the published mute (J).
+        niter: The published mute's most iterations (N); component k takes k.
         operator: Traces along each side of the published RI-MSSA's square.
-        mrec: Its recursions.
-        miter: Its iterations.
+        mrec: Recursions of the published RI-MSSA.
+        miter: Iterations of the published RI-MSSA.
         t0: Time of the first sample in seconds.
         paper: Run the method as published.
         picks: What `denoise_with_picks` found, in place of a new pick.
         strength: Less than 1 removes less ground roll, and more than 1 asks for less evidence.
             At 30, whatever the sector holds is filtered. It does not apply as published.
+
+    Returns:
+        The signal as float32, in the shape and unit of `data`.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> import numpy as np
+        >>> model, dt, (x, y) = rd.gather_model("crossspread", sizes=(300, 16, 16), dt=0.004)
+        >>> signal = rd.rimssa(model.data, dt, np.hypot(x, y[:, None]), vmin=250, vmax=650)
+        >>> rd.snr(model.signal, signal) - rd.snr(model.signal, model.data) > 22
+        True
     """
     gather = Gather.of(data, 2, 3)
     shape = gather.samples.shape

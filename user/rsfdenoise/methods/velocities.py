@@ -24,9 +24,28 @@ def multipick(
     vmax: float | None = None,
     t0: float = 0.0,
 ) -> np.ndarray:
-    """RMS velocities of the primaries and each order of multiple, as (source, component, time).
+    """Pick an RMS velocity for the primaries and for each order of water-layer multiple.
 
-    The arguments are those of `seislet_components`. Without `delay` there is one source.
+    Args:
+        data: The CMP gather, (trace, time).
+        dt: Sample interval in seconds.
+        offset: Signed offset of each trace, in any order and any unit.
+        ncomp: Components: the primaries, and ncomp - 1 orders of multiple.
+        delay: Firing delays in seconds, (source, trace). Without them one source is picked.
+        vmin: Slowest velocity to pick; by default far below any that fits the record.
+        vmax: Fastest velocity to pick.
+        t0: Time of the first sample in seconds.
+
+    Returns:
+        Velocities in the offsets' unit per second, as (source, component, time).
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("marine", sizes=(500, 48), ncomp=2)
+        >>> velocity = rd.multipick(model.data, dt, offset)
+        >>> error = velocity[0] / model.velocity - 1
+        >>> bool(abs(error[:, round(1.5 / dt)]).max() < 0.02)
+        True
     """
     check_components(ncomp)
     record = Record(data, dt, offset, t0, delay, True)
@@ -41,7 +60,26 @@ def multipick(
 def velocity_spectrum(
     data: ArrayLike, dt: float, offset: ArrayLike, velocities: ArrayLike, *, t0: float = 0.0
 ) -> np.ndarray:
-    """The semblance of a gather (trace, time) at each of the velocities, as (velocity, time)."""
+    """Scan a gather's semblance along hyperbolas.
+
+    Args:
+        data: The CMP gather, (trace, time).
+        dt: Sample interval in seconds.
+        offset: Signed offset of each trace, in any order and any unit.
+        velocities: The RMS velocities to try, in the offsets' unit per second.
+        t0: Time of the first sample in seconds.
+
+    Returns:
+        The semblance, from 0 to 1, as (velocity, zero-offset time).
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("marine", sizes=(500, 48), ncomp=2)
+        >>> trials = range(1290, 2500, 50)
+        >>> semblance = rd.velocity_spectrum(model.data, dt, offset, trials)
+        >>> trials[semblance[:, round(0.6 / dt)].argmax()]  # the sea floor
+        1490
+    """
     record = Record(data, dt, offset, t0, None, False)
     trials = real_array("velocities", velocities).ravel()
     require_positive(velocities=trials.min())
@@ -52,7 +90,23 @@ def velocity_spectrum(
 def velocity_slopes(
     velocity: ArrayLike, dt: float, offset: ArrayLike, *, t0: float = 0.0
 ) -> np.ndarray:
-    """Slopes in samples per trace, (..., trace, time), from RMS velocities (..., time)."""
+    """Turn RMS velocities into the local slopes of their hyperbolas.
+
+    Args:
+        velocity: In the offsets' unit per second, as (..., zero-offset time).
+        dt: Sample interval in seconds.
+        offset: Signed offset of each trace.
+        t0: Time of the first sample in seconds.
+
+    Returns:
+        Slopes in samples per trace, as (..., trace, time); positive where events get later.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> slopes = rd.velocity_slopes([2000.0] * 500, 0.004, range(0, 2000, 20))
+        >>> round(float(slopes[50, 250]), 2)  # x dx / (v^2 t dt) at 1000 m and 1 s
+        1.25
+    """
     values, offsets = np.atleast_1d(velocity), np.ravel(offset)
     geometry = Geometry.of((offsets.size, values.shape[-1]), dt, offsets, t0)
     traces = geometry.rms_velocity(values).reshape(-1, geometry.nt)
@@ -62,7 +116,25 @@ def velocity_slopes(
 
 @times_in_seconds
 def blend(sources: ArrayLike, dt: float, delay: ArrayLike) -> np.ndarray:
-    """The record of gathers (source, trace, time) fired at delays (source, trace), in seconds."""
+    """Add the gathers of several sources that fire at different times.
+
+    Args:
+        sources: Their gathers, (source, trace, time).
+        dt: Sample interval in seconds.
+        delay: Firing delays in seconds, (source, trace). They need not fall on samples.
+
+    Returns:
+        The blended record, (trace, time). What a delay moves out of it is lost.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> import numpy as np
+        >>> sources = np.zeros((2, 1, 100))
+        >>> sources[:, :, 20] = 1
+        >>> record = rd.blend(sources, 0.004, [[0.0], [0.1]])
+        >>> np.flatnonzero(record[0] > 0.5).tolist()
+        [20, 45]
+    """
     gather = Gather.of(sources, 3)
     require_positive(dt=dt)
     delays, nt = shaped("delay", delay, gather.samples.shape[:2]), gather.samples.shape[2]

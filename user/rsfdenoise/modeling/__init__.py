@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from types import SimpleNamespace
 
 import numpy as np
 
 from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.gathers.gather import require_positive, times_in_seconds
+from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.modeling import land, models
 from rsfdenoise.modeling.models import Model, Setting
 from rsfdenoise.modeling.waves import Canvas, at_level
@@ -49,6 +51,7 @@ RECIPES = {
     "headwaves": Recipe(models.head_waves, (1001, 401), 0.001, 5, 0),
     "elastic": Recipe(land.land_shot, (500, 120), 0.004, 20, None, 20, (380, 950)),
 }
+_CAN_BE_ROUGH = ("refractions", "buried", "groundroll", "crossspread", "marine")
 
 
 def recipe_for(kind: str, sizes: Sequence[int] | None) -> Recipe:
@@ -63,6 +66,18 @@ def recipe_for(kind: str, sizes: Sequence[int] | None) -> Recipe:
     return replace(recipe, sizes=tuple(sizes))
 
 
+def _ignored(given: SimpleNamespace) -> Ignored:
+    if given.kind != "marine":
+        yield "water ncomp", "except in model=marine"
+    if given.kind != "elastic":
+        yield "depth", "except in model=elastic"
+    if not RECIPES[given.kind].speeds:
+        yield "speeds", f"in model={given.kind}"
+    if given.kind not in _CAN_BE_ROUGH:
+        yield "rough", f"in model={given.kind}"
+
+
+@warns_of_ignored(_ignored)
 @times_in_seconds
 def gather_model(
     kind: str,
@@ -81,15 +96,17 @@ def gather_model(
     seed: int = 1,
     depth: float = 0.0,
 ) -> tuple[Model, float, tuple[np.ndarray, ...]]:
-    """A synthetic gather, its sample interval, and the coordinates of axes 2, 3, ... in metres.
+    """Model a noisy gather whose signal is known.
 
     Args:
-        kind: A key of `RECIPES`, which has each model's defaults.
+        kind: "groundroll", "elastic", "crossspread", "refractions", "buried", "layers",
+            "headwaves", "marine", "planes", "hyperbolas" or "dips", as `sfgathermodel` describes
+            them. Each has defaults of its own.
         sizes: Samples, then traces along each spatial axis.
         dt: Sample interval in seconds.
-        spacing: Trace spacing.
-        near: First offset.
-        speeds: The refractions' velocities, or the ground roll's slowest and fastest; in an
+        spacing: Trace spacing in metres.
+        near: First offset in metres.
+        speeds: The refractions' velocities in m/s, or the ground roll's slowest and fastest; in an
             elastic model, those of S waves at the surface and in the rock.
         snr: Decibels by which the signal stands above the random noise.
         bad: Share of the traces that carry noise far louder than the data.
@@ -97,8 +114,19 @@ def gather_model(
         rough: Add the troubles of field records.
         water: Two-way time to the sea floor in seconds.
         ncomp: Primaries and orders of multiple in a marine gather.
-        seed: Of all that is random. `snr`, `bad` and `dead` do not change the rest.
-        depth: Of the charge in an elastic model; at zero the source pushes on the surface.
+        seed: The seed of all that is random. `snr`, `bad` and `dead` do not change the rest.
+        depth: Metres to the charge in an elastic model; at zero the source pushes on the surface.
+
+    Returns:
+        The model, its sample interval in seconds, and the coordinates of axes 2, 3, ... in metres.
+        The model has the noisy `data`, the `signal` that a filter should keep, and its RMS
+        `velocity` in m/s. A marine one also has its `components`, and a velocity for each.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("hyperbolas", sizes=(400, 60), snr=6)
+        >>> model.data.shape, dt, round(rd.snr(model.signal, model.data))
+        ((60, 400), 0.004, 6)
     """
     recipe = recipe_for(kind, sizes)
     require_positive(dt=dt, spacing=spacing, water=water, speeds=min(speeds or [1]))

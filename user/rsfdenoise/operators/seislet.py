@@ -18,10 +18,22 @@ _TAPS, _PHASES = 8, 512
 
 
 class Seislet:
-    """For `slopes` (trace, time) in samples per trace, positive where events get later.
+    """The seislet transform of gathers whose events follow the given slopes.
 
-    Coefficients stay in their traces' places; `levels` tells each trace's scale, 0 the finest.
-    The coarsest stays at the trace `root`.
+    Coefficients stay in their traces' places. `levels` holds each trace's scale, 0 the finest.
+
+    Args:
+        slopes: (trace, time), in samples per trace; positive where events get later.
+        root: The trace at which the coarsest scale stays.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("hyperbolas", sizes=(400, 60))
+        >>> seislet = rd.Seislet(rd.velocity_slopes(model.velocity, dt, offset))
+        >>> coefficients = seislet.forward(model.signal)
+        >>> coefficients[seislet.levels < 2] = 0  # three quarters of them
+        >>> rd.snr(model.signal, seislet.inverse(coefficients)) > 25
+        True
     """
 
     def __init__(self, slopes: np.ndarray, root: int = 0) -> None:
@@ -57,9 +69,11 @@ class Seislet:
         self._gains = (2 ** (self.levels[:, None] / 2)).astype(np.float32)
 
     def forward(self, gather: np.ndarray) -> np.ndarray:
+        """The coefficients of a gather (trace, time), in its shape."""
         return self._lift(gather, 1) * self._gains
 
     def inverse(self, coefficients: np.ndarray) -> np.ndarray:
+        """The gather that has these coefficients. This is the inverse, not the adjoint."""
         return np.ascontiguousarray(self._lift(coefficients / self._gains, -1))
 
     def _lift(self, traces: np.ndarray, direction: int) -> np.ndarray:

@@ -17,7 +17,20 @@ _SILENCE = 0.03  # of a trace's RMS amplitude
 
 
 def snr(truth: ArrayLike, estimate: ArrayLike) -> float:
-    """The signal-to-noise ratio of an estimate, in decibels."""
+    """Measure the signal-to-noise ratio of an estimate against the true signal.
+
+    Args:
+        truth: The true signal.
+        estimate: An array of the same shape and unit.
+
+    Returns:
+        The energy of `truth` over that of the difference, in decibels.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> round(rd.snr([3.0, 4.0], [3.0, 4.5]), 1)
+        20.0
+    """
     signal = np.asarray(truth, float)
     return decibels(np.sum(signal**2), np.sum((signal - np.asarray(estimate)) ** 2))
 
@@ -44,7 +57,26 @@ class Leakage:
 
 
 def leakage(data: ArrayLike, signal: ArrayLike) -> Leakage:
-    """Look for reflections in what a filter removed from a gather (trace, time)."""
+    """Look for reflections in what a filter removed. It needs no true signal.
+
+    Args:
+        data: The gather before filtering, (trace, time).
+        signal: The filter's output, in the same shape and unit.
+
+    Returns:
+        An object whose `lost` is the share of the reflections' amplitude that is in the noise, and
+        whose `lost_near` is that share around each sample. `similarity` is the local correlation of
+        signal and noise, from -1 to 1, and `index` is its positive part averaged over the signal's
+        energy. `removed` is the input's energy over the signal's, in decibels.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("groundroll", sizes=(400, 60), dt=0.004)
+        >>> rd.leakage(model.data, model.signal).lost < 0.05
+        True
+        >>> round(rd.leakage(model.data, model.signal / 2).lost, 1)
+        0.5
+    """
     gather = Gather.of(data, 2)
     kept = (shaped("signal", signal, gather.samples.shape) / (gather.scale or 1)).astype("f4")
     removed, kept, noise = _parted(gather, kept, display_gain(gather))

@@ -32,7 +32,22 @@ def cores() -> int:
 
 @contextmanager
 def threads(count: int | None) -> Iterator[None]:
-    """Let the methods called inside use `count` threads (None: as before), and BLAS one."""
+    """Limit the threads that the filters inside a `with` block use. BLAS gets one.
+
+    Args:
+        count: The most threads. None keeps the present limit, which at first is every usable core.
+
+    Returns:
+        A context manager. The samples do not depend on the count.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, _ = rd.gather_model("hyperbolas", snr=0)
+        >>> with rd.threads(1):
+        ...     signal = rd.rank_reduce(model.data, dt)
+        >>> bool((signal == rd.rank_reduce(model.data, dt)).all())
+        True
+    """
     token = _allowed.set(count or _allowed.get())
     try:
         with _SERIAL_BLAS:

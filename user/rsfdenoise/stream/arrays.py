@@ -15,13 +15,44 @@ from rsfdenoise.stream.writer import BuiltinSink
 
 
 def read_rsf(path: str | os.PathLike[str]) -> tuple[np.ndarray, list[Axis]]:
-    """A file's samples as float32, time last, and its axes from axis 1 (time) on."""
+    """Read a whole RSF file.
+
+    Args:
+        path: Its header, which names the samples' file or holds them itself.
+
+    Returns:
+        The samples as float32, time last, and a list of their `Axis` from axis 1 (time) on.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> rd.write_rsf("pair.rsf", [[1, 2, 3], [4, 5, 6]], [rd.Axis(3, 0, 0.004, "Time", "s")])
+        >>> samples, (time, traces) = rd.read_rsf("pair.rsf")
+        >>> samples[1].tolist(), time.d, traces.n
+        ([4.0, 5.0, 6.0], 0.004, 2)
+    """
     with closing(Input(io.FileIO(path), os.fspath(path))) as data:
         return data.read(data.header.sizes[::-1]), data.header.axes
 
 
 def write_rsf(path: str | os.PathLike[str], samples: ArrayLike, axes: Sequence[Axis] = ()) -> None:
-    """Write header and samples to one file. `axes` start at axis 1, the array's last."""
+    """Write an array as RSF, with header and samples in one file.
+
+    Args:
+        path: The file to write.
+        samples: Real numbers, time last. They are stored as float32.
+        axes: From axis 1, the array's last, on. Those that are left out get only their sizes.
+
+    Returns:
+        Nothing. The file is written whole or not at all.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("hyperbolas", sizes=(400, 60))
+        >>> axes = [rd.Axis(400, 0, dt, "Time", "s"), rd.Axis(60, 0, 12.5, "Offset", "m")]
+        >>> rd.write_rsf("shot.rsf", model.data, axes)
+        >>> rd.read_rsf("shot.rsf")[1] == axes
+        True
+    """
     require(not np.iscomplexobj(samples), "complex samples cannot be written")
     array = np.ascontiguousarray(samples, np.float32)
     sizes = array.shape[::-1] + (1,) * (len(axes) - array.ndim)

@@ -21,7 +21,20 @@ _SECONDS = {
 
 @dataclass(frozen=True)
 class Axis:
-    """`n` points from `o` in steps of `d`; `d` is None where the header gives none."""
+    """One regular axis of an RSF file.
+
+    Args:
+        n: The number of points.
+        o: The first point, in `unit`.
+        d: The step between points, in `unit`; None where the header gives none.
+        label: The axis's name, such as "Time".
+        unit: Its unit, such as "s" or "m".
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> rd.Axis(3, 100, 25, "Offset", "m").points.tolist()
+        [100, 125, 150]
+    """
 
     n: int
     o: float = 0.0
@@ -31,6 +44,7 @@ class Axis:
 
     @property
     def points(self) -> np.ndarray:
+        """The coordinate of each point."""
         return self.o + np.arange(self.n) * (self.d or 1.0)
 
 

@@ -3,12 +3,14 @@
 import logging
 from collections.abc import Sequence
 from dataclasses import replace
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.gathers.gather import times_in_seconds
+from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.methods.cadzow import cadzow_derange
 from rsfdenoise.methods.channels import Channels, mended
 from rsfdenoise.methods.ows import ows
@@ -32,6 +34,12 @@ class Cleaned(NamedTuple):
     channels: Channels
 
 
+def ignored_in_chain(given: SimpleNamespace) -> Ignored:
+    if given.bursts and not given.random:
+        yield "random", "with bursts=y, which removes random noise too"
+
+
+@warns_of_ignored(ignored_in_chain)
 @times_in_seconds
 def denoise(
     data: ArrayLike,
@@ -47,24 +55,33 @@ def denoise(
 ) -> np.ndarray:
     """Find and remove spikes, hum, noisy channels, ground roll, the air wave and ringing.
 
-    It returns the signal. A gather that holds none of them comes back unchanged.
-
     Args:
         data: A shot, (trace, time), or a cross-spread, (shot, receiver, time).
         dt: Sample interval in seconds.
         offset: Signed offset of each trace, in any order and any unit; or the distances of a 3-D
             shot in channel order, or of a cross-spread.
         random: Then remove random noise too, by `rank_reduce`.
-        bursts: The same, and bursts and bad traces with it.
+        bursts: Then remove random noise, bursts and bad traces too.
         t0: Time of the first sample in seconds.
         noises: Those to seek, of "spikes", "hum", "noisy", "groundroll", "airwave" and "ringing";
             by default all.
         strength: Less than 1 removes less, and more than 1 asks for less evidence.
-        unit: That of the offsets, such as "m" or "ft", which fixes the speed of sound.
+        unit: The offsets' unit, such as "m" or "ft", which fixes the speed of sound.
+
+    Returns:
+        The signal as float32, in the shape and unit of `data`; unchanged if it holds none of them.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("groundroll", sizes=(400, 60), dt=0.004)
+        >>> signal = rd.denoise(model.data, dt, offset, unit="m")
+        >>> rd.snr(model.signal, signal) - rd.snr(model.signal, model.data) > 22
+        True
     """
     return cleaned(data, offset, Recipe.of(dt, t0, unit, noises, strength, random, bursts)).signal
 
 
+@warns_of_ignored(ignored_in_chain)
 @times_in_seconds
 def denoise_with_picks(
     data: ArrayLike,
@@ -78,7 +95,31 @@ def denoise_with_picks(
     strength: float = 1.0,
     unit: str | None = None,
 ) -> tuple[np.ndarray, list[Pick]]:
-    """As `denoise`, and a pick for each coherent noise that was removed."""
+    """Denoise a gather as `denoise` does, and say what was found.
+
+    Args:
+        data: A shot, (trace, time), or a cross-spread, (shot, receiver, time).
+        dt: Sample interval in seconds.
+        offset: Signed offset of each trace, in any order and any unit; or the distances of a 3-D
+            shot in channel order, or of a cross-spread.
+        random: Then remove random noise too, by `rank_reduce`.
+        bursts: Then remove random noise, bursts and bad traces too.
+        t0: Time of the first sample in seconds.
+        noises: Those to seek, of "spikes", "hum", "noisy", "groundroll", "airwave" and "ringing";
+            by default all.
+        strength: Less than 1 removes less, and more than 1 asks for less evidence.
+        unit: The offsets' unit, such as "m" or "ft", which fixes the speed of sound.
+
+    Returns:
+        The signal, and a list with a `Pick` for each coherent noise that was removed.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("groundroll", sizes=(400, 60), dt=0.004)
+        >>> signal, (pick,) = rd.denoise_with_picks(model.data, dt, offset)
+        >>> pick.noise, pick.vmin < 600 < pick.vmax  # the model's runs from 480 to 850 m/s
+        ('ground roll', True)
+    """
     return cleaned(data, offset, Recipe.of(dt, t0, unit, noises, strength, random, bursts))[:2]
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,12 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require
 from rsfdenoise.gathers.gather import real_array, shaped, times_in_seconds
+from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.methods.channels import Channels
 from rsfdenoise.methods.picks import Pick
 from rsfdenoise.runtime import parallel
 from rsfdenoise.runtime.staged import Staged, Task, in_stages, performed
-from rsfdenoise.survey.chain import cleaned
+from rsfdenoise.survey.chain import cleaned, ignored_in_chain
 from rsfdenoise.survey.neighbours import NEIGHBOURS, Member, check_neighbours, with_neighbours
 from rsfdenoise.survey.pooling import pooled
 from rsfdenoise.survey.recipe import Recipe
@@ -30,6 +32,13 @@ class DenoisedLine(NamedTuple):
     channels: list[Channels]
 
 
+def _ignored(given: SimpleNamespace) -> Ignored:
+    yield from ignored_in_chain(given)
+    if not given.neighbours:
+        yield "position", "with neighbours=0"
+
+
+@warns_of_ignored(_ignored)
 @times_in_seconds
 def denoise_line(
     data: ArrayLike,
@@ -46,7 +55,7 @@ def denoise_line(
     unit: str | None = None,
     t0: float = 0.0,
 ) -> DenoisedLine:
-    """As `denoise` for the shots of a line, which are treated alike; what `sfdenoise` does.
+    """Denoise the shots of a line, and treat neighbouring shots alike, as `sfdenoise` does.
 
     Args:
         data: (shot, trace, time), in order along the line.
@@ -56,8 +65,28 @@ def denoise_line(
             Shots that are further apart than the longest offset are then no neighbours.
         neighbours: How many shots on either side share their evidence and velocities.
         picks: For each shot, the picks that are to be used, or None to have them made.
+        noises: Those to seek, of "spikes", "hum", "noisy", "groundroll", "airwave" and "ringing";
+            by default all.
+        strength: Less than 1 removes less, and more than 1 asks for less evidence.
+        random: Then remove random noise too, by `rank_reduce`.
+        bursts: Then remove random noise, bursts and bad traces too.
+        unit: The offsets' unit, such as "m" or "ft", which fixes the speed of sound.
+        t0: Time of the first sample in seconds.
 
-    The other arguments are those of `denoise`.
+    Returns:
+        A named tuple. `signal` is float32, in the shape and unit of `data`. `picks` has a list of
+        `Pick` for each shot. `channels` has a dictionary for each, from a fault's name to the
+        indices of the traces that had it.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("groundroll", sizes=(400, 60), dt=0.004)
+        >>> other = rd.gather_model("groundroll", sizes=(400, 60), dt=0.004, seed=2)[0]
+        >>> line = rd.denoise_line([model.data, other.data], dt, offset)
+        >>> [picks[0].noise for picks in line.picks]
+        ['ground roll', 'ground roll']
+        >>> rd.snr(other.signal, line.signal[1]) - rd.snr(other.signal, other.data) > 20
+        True
     """
     shots, recipe = (
         real_array("data", data),

@@ -40,6 +40,20 @@ def deblend(
             from the recording's first sample.
         nt: The number of samples to give each shot, where `data` is the uncut recording.
         niter: Iterations.
+
+    Returns:
+        The shots as float32, in the unit of `data`, as (shot, time) or (line, shot, time).
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> import numpy as np
+        >>> model, dt, (offset,) = rd.gather_model("hyperbolas", sizes=(400, 60))
+        >>> starts = 200 * np.arange(60) + np.random.default_rng(1).integers(0, 100, 60)
+        >>> recording = np.zeros(starts[-1] + 400)
+        >>> for start, shot in zip(starts, model.signal):
+        ...     recording[start : start + 400] += shot
+        >>> rd.snr(model.signal, rd.deblend(recording, dt, starts * dt, nt=400)) > 25
+        True
     """
     require_positive(dt=dt)
     require_at_least(1, nt=nt, niter=niter)

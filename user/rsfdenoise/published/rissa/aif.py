@@ -10,12 +10,22 @@ from rsfdenoise.operators.smoothing import box
 
 @times_in_seconds
 def average_frequency(data: ArrayLike, dt: float, *, window: float = 0.1) -> np.ndarray:
-    """The local mean frequency of each trace in hertz; zero where the trace is silent.
+    """Measure the average instantaneous frequency along each trace.
 
     Args:
         data: Traces, time last.
         dt: Sample interval in seconds.
         window: Length of the sliding window in seconds.
+
+    Returns:
+        The frequency in hertz, in the shape of `data`; zero where a trace is muted.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> import numpy as np
+        >>> trace = np.cos(2 * np.pi * 30 * 0.002 * np.arange(500))
+        >>> round(float(rd.average_frequency(trace, 0.002)[250]))
+        30
     """
     require_positive(dt=dt, window=window)
     gather = Gather.of(data)

@@ -31,6 +31,16 @@ def rissa(data: ArrayLike, *, ncomp: int = 7, nrec: int = 10, niter: int = 20) -
     Returns:
         An array of shape (ncomp + 1, *data.shape) that sums to the data. The weakest band comes
         first and the remainder last; under ground roll that is from high frequency to low.
+
+    Examples:
+        >>> import rsfdenoise as rd
+        >>> model, dt, (offset,) = rd.gather_model("groundroll", sizes=(400, 60), dt=0.004)
+        >>> parts = rd.rissa(model.data, ncomp=3)
+        >>> parts.shape, rd.snr(model.data, parts.sum(0)) > 100
+        ((4, 60, 400), True)
+        >>> first, *_, remainder = rd.average_frequency(parts, dt).mean((1, 2))
+        >>> bool(first > 1.5 * remainder)
+        True
     """
     check_counts(nrec, niter)
     require_at_least(1, ncomp=ncomp)
