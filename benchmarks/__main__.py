@@ -9,7 +9,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import deblending, field, filters, peers, reading, scaling
+from benchmarks import deblending, field, filters, peers, reading, reporting, scaling
 from rsfdenoise import InputError, threads
 from rsfdenoise.errors import require
 
@@ -18,7 +18,7 @@ GROUPS = [
     peers.seislet, peers.rimssa, peers.pydrr3d, peers.pydrr5d,
     deblending.two_records, deblending.continuous,
     scaling.startup, scaling.cores, scaling.memory, scaling.growth, scaling.costs,
-    reading.reading,
+    reading.reading, reporting.report,
 ]  # fmt: skip
 
 TIMED = {group.__name__: group for group in [*GROUPS, scaling.survey]}

@@ -2,10 +2,14 @@ import numpy as np
 import pytest
 import records
 from records import CONE, DT, TIMES, amplitude, band
+from scipy.signal import resample_poly
 from scipy.stats import spearmanr
 
 import rsfdenoise as rd
 from rsfdenoise.gathers.gather import Gather
+from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.plot.report import Outcome
+from rsfdenoise.qc import loss
 from rsfdenoise.qc.quality import display_gain
 
 
@@ -32,6 +36,22 @@ def test_results_rank_as_their_true_loss_and_error_do(seed):
     lost = [rd.leakage(data, result).lost for result in results]
     assert spearmanr(lost, [-amplitude(signal, result) for result in results])[0] > 0.85
     assert spearmanr(lost, [-rd.snr(signal, result) for result in results])[0] > 0.85
+
+
+def test_windows_in_batches_give_what_they_give_one_by_one(monkeypatch):
+    signal, roll, _ = records.land_shot(1, 0.001)
+    together = loss.Loss.of(0.6 * signal, 0.4 * signal + roll)
+    monkeypatch.setattr(loss, "_BATCH", 1)
+    alone = loss.Loss.of(0.6 * signal, 0.4 * signal + roll)
+    assert rd.snr(alone.lost, together.lost) > 80 < rd.snr(alone.whole, together.whole)
+
+
+def test_the_report_reads_the_same_loss_on_the_fewer_samples_that_it_shows():
+    *parts, offset = records.land_shot(1, 0.001)
+    signal, roll = (resample_poly(part, 4, 1, axis=1) for part in parts)
+    geometry = Geometry(offset, signal.shape[1], DT / 4)
+    shown = Outcome.of(signal + roll, 0.6 * signal, geometry, [])
+    assert shown.lost == pytest.approx(rd.leakage(signal + roll, 0.6 * signal).lost, abs=0.02)
 
 
 def test_the_display_gain_levels_the_reflections_of_a_raw_shot():

@@ -9,6 +9,7 @@ from lines import DT, EVENTS, NT, STATION, TIMES, ricker, shot_at, shots_along, 
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.qc import stack
 from rsfdenoise.qc.excerpt import Excerpt
+from rsfdenoise.qc.parts import Parts
 from rsfdenoise.qc.section import MOST_COLUMNS, NearTraces
 
 IDEAL = sum(ricker(TIMES - time) for time in EVENTS)
@@ -16,7 +17,8 @@ IDEAL = sum(ricker(TIMES - time) for time in EVENTS)
 
 def excerpt_of(traces, offset, coordinates, noise=0.0):
     geometry = Geometry(offset, traces.shape[1], DT)
-    return Excerpt.of(traces + noise, traces, np.ones_like(traces), geometry, coordinates)
+    parts = Parts.of(np.array([traces, 0 * traces + noise], "f4"), geometry)
+    return Excerpt.of(parts, (traces + noise).any(1), np.zeros((len(traces), 2)), coordinates)
 
 
 def stacked(shots):

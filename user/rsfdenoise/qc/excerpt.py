@@ -6,23 +6,21 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.operators.fourier import fast_length, irfft, mean_frequency, rfft
+from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.smoothing import local_power
+from rsfdenoise.qc.parts import Parts, screen_stride
 from rsfdenoise.qc.velocity import VelocitySpectrum
 
 _MOST_TRACES = 300  # the nearest, where the noise is; that is fold enough for a brute stack
-_USUAL_SAMPLES = 900  # about as many as a screen has rows
-_ROLL_OFF = 0.25  # of the kept band; a sharp edge would make spikes ring
-_GAIN_NODES = 24
 _PERIODS = 5.0  # over which a level is measured
 _SILENCE = 1e-2  # of the signal's mean power; a model's median level is zero
-_LOUDEST = 6e4  # times the usual amplitude; half precision holds no more
+_LEVEL_TRACES = 48  # enough to measure the period and the usual amplitude
 _MISFIT = 0.2  # of an offset; coordinates that miss it by more are not believed
 
 
 def kept_samples(nt: int) -> int:
     """How many samples an excerpt has, of traces with `nt`."""
-    return math.ceil(nt / _stride(nt))
+    return math.ceil(nt / screen_stride(nt))
 
 
 @dataclass(frozen=True)
@@ -45,14 +43,13 @@ class Excerpt:
     @classmethod
     def of(
         cls,
-        data: np.ndarray,
-        signal: np.ndarray,
-        gain: np.ndarray,
-        geometry: Geometry,
+        gained: Parts,
+        is_live: np.ndarray,
+        log_gain: np.ndarray,
         coordinates: np.ndarray | None = None,
     ) -> "Excerpt | None":
-        """Of a gather (trace, time), its signal and a gain for both; None if all of it is dead."""
-        live = np.flatnonzero(data.any(1))
+        """Of signal and noise that have had `log_gain` (trace, node); None if all are dead."""
+        live, geometry = np.flatnonzero(is_live), gained.geometry
         if not live.size:
             return None
         located = _located(
@@ -60,44 +57,26 @@ class Excerpt:
         )
         live = live[located] if located.any() else live
         chosen = np.sort(live[np.argsort(geometry.distance[live], kind="stable")[:_MOST_TRACES]])
-        data, signal, gain = data[chosen], signal[chosen], gain[chosen]
-        stride = _stride(geometry.nt)
-        geometry = geometry.select(chosen).resampled(stride)
-        parts = _decimated(np.array([signal * gain, (data - signal) * gain], np.float32), stride)
-        period = 1 / mean_frequency(parts[0, :: 1 + len(chosen) // 32], 1.0)
-        parts /= _usual_amplitude(parts, period)
-        nodes = np.linspace(0, gain.shape[1] - 1, _GAIN_NODES).round().astype(int)
-        log_gain = np.log(gain[:, nodes]).mean(0)
-        half = np.clip(parts, -_LOUDEST, _LOUDEST).astype(np.float16)
+        parts, geometry = gained.select(chosen).resampled(screen_stride(geometry.nt))
+        some = parts[:, :: 1 + len(chosen) // _LEVEL_TRACES]
+        period = 1 / mean_frequency(some[0], 1.0)
+        parts = parts / np.float32(_usual_amplitude(some, period) or np.abs(parts).max() or 1)
+        mean_gain = log_gain[chosen].mean(0)
         if coordinates is None or not located.any():
-            return cls(half, geometry, log_gain, period)
+            return cls(parts, geometry, mean_gain, period)
         spectrum = VelocitySpectrum.of(parts[0], geometry, period)
-        return cls(half, geometry, log_gain, period, coordinates[:, chosen].astype(float), spectrum)
+        places = coordinates[:, chosen].astype(float)
+        return cls(parts, geometry, mean_gain, period, places, spectrum)
 
     def level(self) -> np.ndarray:
         """The signal's power around each sample."""
-        return local_power(self.parts[0].astype(np.float32), _PERIODS * self.period)
-
-
-def _stride(nt: int) -> int:
-    return max(1, round(nt / _USUAL_SAMPLES))
-
-
-def _decimated(traces: np.ndarray, stride: int) -> np.ndarray:
-    """Every `stride`th sample, without aliasing."""
-    if stride == 1:
-        return traces
-    count = math.ceil(traces.shape[-1] / stride)
-    length = fast_length(count)
-    spectra = rfft(traces, stride * length)[..., : length // 2 + 1]
-    spectra *= np.minimum(np.linspace(1, 0, spectra.shape[-1], dtype=np.float32) / _ROLL_OFF, 1)
-    return irfft(spectra, length)[..., :count] / np.float32(stride)
+        return local_power(self.parts[0], _PERIODS * self.period)
 
 
 def _usual_amplitude(parts: np.ndarray, period: float) -> float:
     """That of the input, so that a shot which lost its reflections looks weak."""
     level = np.median(local_power(parts.sum(0), _PERIODS * period)[:, ::8])
-    return math.sqrt(level + _SILENCE * np.mean(parts[0] ** 2)) or float(np.abs(parts).max()) or 1.0
+    return math.sqrt(level + _SILENCE * np.mean(parts[0] ** 2))
 
 
 def _located(coordinates: np.ndarray | None, distance: np.ndarray) -> np.ndarray:

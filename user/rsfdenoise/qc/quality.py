@@ -9,11 +9,12 @@ from rsfdenoise.estimation.excess import Levels
 from rsfdenoise.gathers.gather import Gather, shaped
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.smoothing import triangle
-from rsfdenoise.qc.loss import lost_amplitude
+from rsfdenoise.qc.loss import Loss
 
 _TRACES, _PERIODS = 10, 3.0  # over which similarity is measured
 _HARMLESS = 1e-3  # of the signal's power; so faint a noise does no harm, however like the signal
 _SILENCE = 0.03  # of a trace's RMS amplitude
+_MEDIAN_SAMPLES = 100  # of a trace; the gain is smooth
 
 
 def snr(truth: ArrayLike, estimate: ArrayLike) -> float:
@@ -79,7 +80,9 @@ def leakage(data: ArrayLike, signal: ArrayLike) -> Leakage:
     """
     gather = Gather.of(data, 2)
     kept = (shaped("signal", signal, gather.samples.shape) / (gather.scale or 1)).astype("f4")
-    removed, kept, noise = _parted(gather, kept, display_gain(gather))
+    removed, gain = removed_decibels(gather.samples, kept), display_gain(gather)
+    # Filled traces were never recorded, so nothing was lost from them.
+    kept, noise = kept * gain, (gather.samples - kept) * gain * gather.live[:, None]
     reach = _PERIODS / mean_frequency(kept, 1.0)
     cross, strong, loud = (
         triangle(triangle(product, reach), _TRACES, 0)
@@ -88,23 +91,13 @@ def leakage(data: ArrayLike, signal: ArrayLike) -> Leakage:
     level = np.maximum(strong, 0) + np.float32(_HARMLESS * strong.mean() + 1e-18)
     similarity = cross / np.sqrt(level * (np.maximum(loud, 0) + np.float32(_HARMLESS) * level))
     index = float(np.sum(np.maximum(similarity, 0) * strong) / (strong.sum() + 1e-30))
-    lost_near, lost = lost_amplitude(kept, noise)
-    return Leakage(similarity, index, removed, lost, lost_near)
+    lost = Loss.of(kept, noise)
+    return Leakage(similarity, index, removed, lost.share, lost.local_share(kept.shape[1]))
 
 
-def loss(gather: Gather, signal: np.ndarray, gain: np.ndarray) -> tuple[float, float]:
-    """`Leakage.removed` and `Leakage.lost` alone, for a signal at the gather's unit scale."""
-    removed, kept, noise = _parted(gather, signal, gain)
-    return removed, lost_amplitude(kept, noise)[1]
-
-
-def _parted(
-    gather: Gather, signal: np.ndarray, gain: np.ndarray
-) -> tuple[float, np.ndarray, np.ndarray]:
-    """The decibels that were removed, and the gained signal and noise."""
-    removed = decibels(np.sum(gather.samples**2), np.sum(signal**2))
-    # Filled traces were never recorded, so nothing was lost from them.
-    return removed, signal * gain, (gather.samples - signal) * gain * gather.live[:, None]
+def removed_decibels(data: np.ndarray, signal: np.ndarray) -> float:
+    """The input's energy over the signal's."""
+    return decibels(np.sum(data**2), np.sum(signal**2))
 
 
 def display_gain(gather: Gather) -> np.ndarray:
@@ -118,6 +111,7 @@ def display_gain(gather: Gather) -> np.ndarray:
         levelling = Levels.of(traces, ~gather.muted[live]).gain()
         # A model is silent between its events, and silence is not to be raised for ever.
         least = np.float32(_SILENCE) * np.sqrt(np.mean(traces**2, 1, keepdims=True))
-        gain[live] = 1 / np.hypot(1 / levelling, least)
-        gain /= np.median(gain[live])
+        bounded = levelling / np.sqrt(1 + np.square(levelling * least))
+        gain[live] = bounded
+        gain /= np.median(bounded[:, :: 1 + bounded.shape[1] // _MEDIAN_SAMPLES])
     return gain

@@ -44,4 +44,4 @@ class NearTraces:
         self._seen += 1
 
     def section(self) -> Section:
-        return Section(np.concatenate(self._parts, 1, dtype=np.float32), np.array(self._gathers))
+        return Section(np.concatenate(self._parts, 1), np.array(self._gathers))

@@ -20,6 +20,7 @@ from rsfdenoise.qc.velocity import VelocitySpectrum
 
 _AHEAD = 16  # gathers that are awaited, so that the first too gets a pooled velocity
 _MEMORY = 1 - 1 / (2 * _AHEAD)  # a spectrum fades so for each gather: as much lies behind as ahead
+_PICK_EVERY = 4  # gathers; so long a memory changes little in fewer
 _STRETCH, _TAPER = 1.5, 0.15  # the mute, in recorded time over zero-offset time
 _LOUD = 2.0  # times the usual power; louder signal is turned down, or one trace would rule a CMP
 _CELLS_IN_CMP = 2  # at first; no cell then holds two CMPs, in whatever direction the line runs
@@ -46,7 +47,7 @@ class BruteStack:
         self._interval = self._side = self._longest_offset = 0.0
         self._places: dict[int, complex] = {}
         self._sources: set[complex] = set()
-        self._velocities, self._stacked = np.zeros(1), 0
+        self._velocity, self._velocities, self._stacked = np.zeros(1), np.zeros(1), 0
 
     def add(self, excerpt: Excerpt, number: int) -> None:
         """Gathers without coordinates are left out."""
@@ -87,10 +88,8 @@ class BruteStack:
         for column, index in zip(columns, np.flatnonzero(inside), strict=True):
             sums[column] += cells[index].sums
         parts = (sums[:, :2] / np.maximum(sums[:, 2:], 1)).swapaxes(0, 1)
-        centres = [
-            np.average(points[columns == n], weights=fold[columns == n])
-            for n in range(len(distance))
-        ]
+        centres = np.zeros(len(distance), complex)
+        np.add.at(centres, columns, points * fold / folds[columns])
         numbers, places = np.array(list(self._places)), np.array(list(self._places.values()))
         gathers = numbers[[np.abs(places - centre).argmin() for centre in centres]]
         return Section(parts, gathers, distance, folds, self._velocities / self._stacked, is_slice)
@@ -98,9 +97,10 @@ class BruteStack:
     def _stack_all_but(self, count: int) -> None:
         while self._spectrum and len(self._waiting) > count:
             excerpt, midpoints = self._waiting.popleft()
-            velocity = self._spectrum.velocity(excerpt.geometry.nt)
-            self._velocities, self._stacked = self._velocities + velocity, self._stacked + 1
-            traces = corrected(excerpt, velocity)
+            if self._stacked % _PICK_EVERY == 0:
+                self._velocity = self._spectrum.velocity(excerpt.geometry.nt)
+            self._velocities, self._stacked = self._velocities + self._velocity, self._stacked + 1
+            traces = corrected(excerpt, self._velocity)
             for sums, midpoint in zip(traces, midpoints.tolist(), strict=True):
                 self._put(_Cell(sums, midpoint, 1))
             while len(self._cells) > _MOST_CELLS:
@@ -139,4 +139,8 @@ def corrected(excerpt: Excerpt, velocity: np.ndarray) -> np.ndarray:
     mute = np.clip((_STRETCH - stretch) / _TAPER, 0, 1) * (places <= geometry.nt - 0.5)
     mute *= geometry.times >= 0
     weight = 1 / np.sqrt(np.maximum(excerpt.level() / _LOUD, 1))
-    return np.stack([*(sample(part * weight, places) * mute for part in excerpt.parts), mute], 1)
+    traces = np.empty((len(mute), 3, geometry.nt), np.float32)
+    for index, part in enumerate(excerpt.parts):
+        np.multiply(sample(part * weight, places), mute, out=traces[:, index])
+    traces[:, 2] = mute
+    return traces

@@ -16,7 +16,7 @@ _STEP = 0.03  # from one trial to the next; the smoothed pick is finer
 _TIMES = 64  # at which the spectrum is kept
 # Times the velocity that just reaches the far trace in the record. Faster moveout is nearly flat.
 _SLOWEST, _FASTEST = 0.8, 40.0
-_MOST_TRACES = 48  # from each gather; the neighbours supply more
+_MOST_TRACES = 24  # from each gather; the neighbours supply more
 _PERIODS = 5.0  # in the gain control
 _PICKS_IN_PERIOD = 4.0  # times at which semblance is measured; fewer beat with the wavelet
 _STIFFNESS = 0.05  # of the strongest semblance, for a jump of one trial from one time to the next

@@ -1,12 +1,14 @@
 """The sheet that shows a whole line: its brute stack or, without fold, its near traces."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.plot.report.sheet import brief, bytes_for, gained_sheet
+from rsfdenoise.plot.report.sheet import Sheet, brief, bytes_for
 from rsfdenoise.qc.excerpt import Excerpt, kept_samples
+from rsfdenoise.qc.parts import Parts
 from rsfdenoise.qc.section import MOST_COLUMNS, NearTraces
 from rsfdenoise.qc.stack import BruteStack
 
@@ -33,7 +35,9 @@ class Line:
 
     def sheet(self) -> dict[str, Any]:
         section = self._stack.section() or self._near.section()
-        sheet = gained_sheet(section.parts, self._log_gains / self._count, self._geometry)
+        log_gain, columns = self._log_gains / self._count, len(section.gathers)
+        parts = Parts.of(section.parts, replace(self._geometry, offset=np.zeros(columns)))
+        sheet = Sheet.of(parts, np.tile(log_gain - np.median(log_gain), (columns, 1))).of_traces()
         sheet |= {"sensor": self.sensor, "gathers": section.gathers.tolist()}
         if section.distance is None or section.fold is None or section.velocity is None:
             return sheet

@@ -9,9 +9,11 @@ import numpy as np
 from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.methods.picks import Pick
-from rsfdenoise.plot.report.sheet import sheet_of
+from rsfdenoise.plot.report.sheet import Sheet, coarse_gain, smooth_gain
 from rsfdenoise.qc.excerpt import Excerpt
-from rsfdenoise.qc.quality import display_gain, loss
+from rsfdenoise.qc.loss import Loss
+from rsfdenoise.qc.parts import Parts
+from rsfdenoise.qc.quality import removed_decibels
 
 
 @dataclass(frozen=True)
@@ -45,11 +47,20 @@ class Outcome:
         needed. Zeros, or one source position for all gathers, mean the same as None.
         """
         gather = Gather.of(before, 2)
-        gain, signal = display_gain(gather), (after / (gather.scale or 1)).astype(np.float32)
-        removed, lost = loss(gather, signal, gain) if (before != after).any() else (0.0, 0.0)
-        sheet = sheet_of(signal, gather.samples - signal, gain, geometry)
+        signal = (after / (gather.scale or 1)).astype(np.float32, copy=False)
+        log_gain = coarse_gain(gather, geometry)
+        parts = np.array([signal, gather.samples - signal])
+        parts *= smooth_gain(log_gain, geometry.nt)
+        gained, live = Parts.of(parts, geometry), gather.live
+        picture, removed, lost = Sheet.of(gained, log_gain), 0.0, 0.0
+        if (before != after).any():
+            kept, noise = picture.samples
+            removed = removed_decibels(gather.samples, signal)
+            # Filled traces were never recorded, so nothing was lost from them.
+            lost = Loss.of(kept, noise * live[:, None]).share
+        sheet = picture.of_gather()
         faults = {fault: {int(k) + 1 for k in own} for fault, own in (channels or {}).items()}
         sheet["channels"] = [[fault, sorted(own)] for fault, own in faults.items() if own]
         faulty = len(set().union(*faults.values()))
-        excerpt = Excerpt.of(gather.samples, signal, gain, geometry, coordinates)
+        excerpt = Excerpt.of(gained, live, log_gain, coordinates)
         return cls(picks, removed, lost, json.dumps(sheet, separators=(",", ":")), faulty, excerpt)

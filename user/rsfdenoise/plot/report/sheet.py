@@ -7,13 +7,17 @@ The gain is stored as its logarithm at evenly spaced times, so the page can take
 import base64
 import math
 import zlib
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.operators.fourier import energy_band, fast_length, irfft, power, rfft
+from rsfdenoise.operators.fourier import energy_band, power
 from rsfdenoise.operators.smoothing import blurred
+from rsfdenoise.qc.parts import Parts
+from rsfdenoise.qc.quality import display_gain
 
 _MOST_TRACES, _MOST_SAMPLES = 400, 1500
 _GAIN_NODES = 24
@@ -22,6 +26,7 @@ _KNEE = 0.25  # of the signal's median amplitude; the steps are even below it
 _BAND = 0.999  # of the gained energy, which the shown samples must hold
 _SAMPLES_PER_PERIOD = 3  # at the top of that band
 _SPECTRUM_POINTS = 150
+_MEDIAN_STEP = 7  # samples; a median needs no more
 
 
 def bytes_for(shape: tuple[int, int], most_traces: int = _MOST_TRACES) -> int:
@@ -30,71 +35,92 @@ def bytes_for(shape: tuple[int, int], most_traces: int = _MOST_TRACES) -> int:
     return math.ceil(traces * (2 * samples + _GAIN_NODES + 12) * 1.34) + 24 * _SPECTRUM_POINTS + 500
 
 
-def sheet_of(
-    signal: np.ndarray, noise: np.ndarray, gain: np.ndarray, geometry: Geometry
-) -> dict[str, Any]:
-    """Of a large gather, the traces around the one that is nearest to the shot."""
-    count = min(len(signal), _MOST_TRACES)
-    first = int(np.clip(geometry.distance.argmin() - count // 2, 0, len(signal) - count))
-    shown = slice(first, first + count)
-    nodes, gain = _coarse(gain[shown])
-    return {
-        "first": first + 1,
-        "offsets": brief(geometry.offset[shown]),
-        **_picture(np.array([signal[shown], noise[shown]]) * gain, nodes, geometry),
-    }
+def coarse_gain(gather: Gather, geometry: Geometry) -> np.ndarray:
+    """The logarithm of the display gain as (trace, node), in the steps that a sheet stores."""
+    if (stride := _least_stride(geometry.nt)) > 1:  # it need level only the band that is shown
+        (thinned,), _ = Parts.of(gather.samples[None], geometry).resampled(stride)
+        gather = Gather.of(thinned * ~gather.muted[:, ::stride])
+    nodes = np.linspace(0, gather.samples.shape[1] - 1, _GAIN_NODES).round().astype(int)
+    return np.float32(_GAIN_STEP) * _bytes(np.log(display_gain(gather)[:, nodes]))
 
 
-def gained_sheet(parts: np.ndarray, log_gain: np.ndarray, geometry: Geometry) -> dict[str, Any]:
-    """Of signal and noise (2, trace, time) that have had one gain, given at evenly spaced times."""
-    nodes = np.tile(_bytes(log_gain - np.median(log_gain)), (parts.shape[1], 1))
-    return _picture(parts, nodes, geometry)
+def smooth_gain(log_gain: np.ndarray, nt: int) -> np.ndarray:
+    """The factor for each sample, as the page works it out from the nodes."""
+    apart = np.linspace(0, _GAIN_NODES - 1, nt) - np.arange(_GAIN_NODES)[:, None]
+    return np.exp(log_gain @ np.maximum(1 - np.abs(apart), 0).astype(np.float32))
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Gained signal and noise as `samples` (2, trace, time), no finer than their band needs.
+
+    `powers` holds the spectra of input, signal and noise at steps of `df` hertz.
+    """
+
+    samples: np.ndarray
+    geometry: Geometry
+    log_gain: np.ndarray
+    powers: np.ndarray
+    df: float
+
+    @classmethod
+    def of(cls, gained: Parts, log_gain: np.ndarray) -> "Sheet":
+        signal, noise = gained.spectra
+        powers = np.array([power(signal + noise), power(signal), power(noise)])
+        # Each trace counts alike, or one with a spike would be all that the spectra show.
+        powers = (1 / (powers.sum((0, 2)) + np.float32(1e-30)) @ powers).astype(float)
+        band = energy_band(powers[0], _BAND).stop
+        stride = gained.length // (_SAMPLES_PER_PERIOD * band)
+        samples, geometry = gained.resampled(max(stride, _least_stride(gained.geometry.nt)))
+        df = 1 / (gained.length * gained.geometry.dt)
+        return cls(samples, geometry, log_gain, powers[:, : math.ceil(1.2 * band)], df)
+
+    def of_gather(self) -> dict[str, Any]:
+        """What the page needs; of a large gather, the traces around the nearest to the shot."""
+        distance = self.geometry.distance
+        count = min(len(distance), _MOST_TRACES)
+        first = int(np.clip(distance.argmin() - count // 2, 0, len(distance) - count))
+        shown = slice(first, first + count)
+        offsets = brief(self.geometry.offset[shown])
+        return {"first": first + 1, "offsets": offsets, **self.of_traces(shown)}
+
+    def of_traces(self, shown: slice = slice(None)) -> dict[str, Any]:
+        samples, span = _companded(self.samples[:, shown])
+        return {
+            "traces": samples.shape[1],
+            "t0": self.geometry.t0,
+            "dt": self.geometry.dt,
+            "nt": self.geometry.nt,
+            "span": span,
+            "samples": packed(samples.tobytes(), zlib.Z_RLE),
+            "gain": packed(_bytes(self.log_gain[shown]).tobytes()),
+            "gainStep": _GAIN_STEP,
+            **_spectra(self.powers, self.df),
+        }
 
 
 def brief(values: np.ndarray) -> list[float]:
     return [float(f"{value:.6g}") for value in values]
 
 
-def packed(raw: bytes) -> str:
-    return base64.b64encode(zlib.compress(raw, 1)).decode()
+def packed(raw: bytes, strategy: int = zlib.Z_DEFAULT_STRATEGY) -> str:
+    """Samples repeat nothing but zeros, so `Z_RLE` packs them as tightly, and much sooner."""
+    deflater = zlib.compressobj(1, strategy=strategy)
+    return base64.b64encode(deflater.compress(raw) + deflater.flush()).decode()
 
 
-def _picture(parts: np.ndarray, nodes: np.ndarray, geometry: Geometry) -> dict[str, Any]:
-    length = fast_length(parts.shape[-1])
-    spectra = rfft(parts, length)
-    powers = power(np.array([spectra.sum(0), *spectra]))
-    # Each trace counts alike, or one with a spike would be all that the spectra show.
-    levels = (powers / (powers.sum((0, 2))[:, None] + np.float32(1e-30))).sum(1, dtype=float)
-    band = energy_band(levels[0], _BAND).stop
-    stride = max(math.ceil(geometry.nt / _MOST_SAMPLES), length // (_SAMPLES_PER_PERIOD * band))
-    fewer = math.ceil(length / stride)
-    nt = max(1, geometry.nt * fewer // length)
-    if fewer < length:
-        parts = irfft(spectra[..., : fewer // 2 + 1], fewer)[..., :nt] * (fewer / length)
+def _least_stride(nt: int) -> int:
+    return math.ceil(nt / _MOST_SAMPLES)
+
+
+def _companded(parts: np.ndarray) -> tuple[np.ndarray, float]:
+    """The bytes, and their span."""
     sizes = np.abs(parts)
-    knee = _KNEE * float(np.median(sizes[0])) + 1e-5 * float(sizes.max()) + 1e-30
-    span = float(np.log1p(sizes.max() / knee)) or 1.0
-    samples = np.rint(np.sign(parts) * np.log1p(sizes / knee) * (127 / span)).astype(np.int8)
-    return {
-        "traces": parts.shape[1],
-        "t0": geometry.t0,
-        "dt": geometry.dt * length / fewer,
-        "nt": nt,
-        "span": span,
-        "samples": packed(samples.tobytes()),
-        "gain": packed(nodes.tobytes()),
-        "gainStep": _GAIN_STEP,
-        **_spectra(levels[:, : math.ceil(1.2 * band)], 1 / (length * geometry.dt)),
-    }
-
-
-def _coarse(gain: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The gain's nodes as bytes, and the gain that they give."""
-    samples = np.arange(gain.shape[1])
-    places = np.linspace(0, samples[-1], _GAIN_NODES)
-    nodes = _bytes(np.log(gain[:, places.round().astype(int)]))
-    smooth = np.array([np.interp(samples, places, row) for row in nodes], np.float32)
-    return nodes, np.exp(np.float32(_GAIN_STEP) * smooth)
+    peak, usual = float(sizes.max()), float(np.median(sizes[0, :, ::_MEDIAN_STEP]))
+    knee = _KNEE * usual + 1e-5 * peak + 1e-30
+    span = math.log1p(peak / knee) or 1.0
+    levels = np.log(1 + sizes / np.float32(knee)) * np.float32(127 / span)
+    return np.rint(np.copysign(levels, parts)).astype(np.int8), span
 
 
 def _spectra(levels: np.ndarray, step: float) -> dict[str, Any]:
