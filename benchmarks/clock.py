@@ -5,6 +5,7 @@ import subprocess
 import sysconfig
 import time
 from collections.abc import Callable, Iterator
+from decimal import Decimal
 from pathlib import Path
 
 Rows = Iterator[tuple[str, str, str, str]]
@@ -45,6 +46,11 @@ def peak_memory(command: str, folder: Path) -> float:
     )
     line = ["python", "-c", script, command]
     return int(subprocess.check_output(line, cwd=folder, env=ENVIRONMENT)) / 1024
+
+
+def two_digits(ratio: float) -> str:
+    """A timing does not repeat to a third digit."""
+    return format(Decimal(f"{ratio:.1e}"), "f")
 
 
 def spelt(*seconds: float) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 import rsfdenoise as rd
-from benchmarks.clock import Rows, best, spelt
+from benchmarks.clock import Rows, best, spelt, two_digits
 from rsfdenoise.modeling.waves import Canvas, at_level
 
 _STEPS = 100
@@ -90,4 +90,9 @@ def _row(
     enough = next(i for i, s in enumerate(scores) if s >= min(reached, max(scores) - _NEARLY))
     peer = times[enough + 1]
     measured = f"{spelt(seconds)} to {reached:.0f} dB; {spelt(peer)} to {scores[enough]:.0f} dB"
-    return what, "PyLops: patched f-k and FISTA", f"{peer / seconds:.0f} times faster", measured
+    return (
+        what,
+        "PyLops: patched f-k and FISTA",
+        f"{two_digits(peer / seconds)} times faster",
+        measured,
+    )

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 import rsfdenoise as rd
-from benchmarks.clock import Rows, best, spelt
+from benchmarks.clock import Rows, best, spelt, two_digits
 
 _PAIRS = 10  # of transforms in one timing; one alone is too short to time
 
@@ -37,7 +37,7 @@ def fourier(folder: Path) -> Rows:
         yield (
             f"{what}, {' x '.join(map(str, data.shape))}",
             "NumPy's `rfftn` and `irfftn`",
-            f"{ours / pairs * _PAIRS:.0f} times the cost",
+            f"{two_digits(ours / pairs * _PAIRS)} times the cost",
             spelt(ours, pairs / _PAIRS),
         )
 
@@ -55,7 +55,7 @@ def picking(folder: Path) -> Rows:
     chain, alone = best(
         partial(rd.denoise, model.data, dt, x), partial(rd.ows, model.data, dt, x, picks=picks)
     )
-    ratio = f"{chain / alone:.2f} times as long"
+    ratio = f"{two_digits(chain / alone)} times as long"
     yield "`denoise`, 120 x 1000", "the filter that it runs", ratio, spelt(chain, alone)
 
 
@@ -74,7 +74,7 @@ def threads(folder: Path) -> Rows:
     ):
         two, one = best(*(partial(_on, n, partial(method, data, dt)) for n in (2, 1)), rounds=3)
         what = f"`{name}` on two cores, {' x '.join(map(str, data.shape))}"
-        yield what, "one core", f"{two / one:.2f} of the time", spelt(two, one)
+        yield what, "one core", f"{two_digits(two / one)} of the time", spelt(two, one)
 
 
 def _on(cores: int, call: Callable[[], object]) -> None:

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 import rsfdenoise as rd
-from benchmarks.clock import Rows, best, once, shell, spelt
+from benchmarks.clock import Rows, best, once, shell, spelt, two_digits
 
 
 def seislet(folder: Path) -> Rows:
@@ -31,15 +31,15 @@ def seislet(folder: Path) -> Rows:
         command = "OMP_NUM_THREADS=1 {} dip=dip{n}.rsf adj=y inv=y unit=y < in{n}.rsf > out.rsf"
         one, many = best(*(shell(command.format(stock, n=n), folder) for n in (1, 21)), rounds=3)
         peer = (many - one) / 20
-        yield what, "`sfseislet`", f"{peer / ours:.0f} times faster", spelt(ours, peer)
+        yield what, "`sfseislet`", f"{two_digits(peer / ours)} times faster", spelt(ours, peer)
     else:
         yield what, "`sfseislet`", "not measured", "RSFROOT names no Madagascar"
     operator = import_module("pylops").signalprocessing.Seislet(
         slopes.astype(float), sampling=(1.0, 1.0), kind="linear"
     )
     peer = once(lambda: operator @ model.data.astype(float).ravel())
-    yield what, "PyLops `Seislet`", f"{peer / ours:.0f} times faster", spelt(ours, peer)
-    yield "its set-up", "one transform", f"{setup / ours:.0f} times the cost", spelt(setup)
+    yield what, "PyLops `Seislet`", f"{two_digits(peer / ours)} times faster", spelt(ours, peer)
+    yield "its set-up", "one transform", f"{two_digits(setup / ours)} times the cost", spelt(setup)
 
 
 def rimssa(folder: Path) -> Rows:
@@ -60,7 +60,7 @@ def rimssa(folder: Path) -> Rows:
     yield (
         "`rimssa(paper=True)`, 40 x 40 x 1001",
         beside,
-        f"{peer / ours:.0f} times faster",
+        f"{two_digits(peer / ours)} times faster",
         spelt(ours, peer),
     )
 
@@ -76,13 +76,13 @@ def pydrr3d(folder: Path) -> Rows:
     yield (
         "`rank_reduce`, 32 x 32 x 300",
         "`pydrr.drr3d`",
-        f"{peer / ours:.0f} times faster",
+        f"{two_digits(peer / ours)} times faster",
         measured,
     )
     yield (
         "the same as a whole process",
         "`pydrr.drr3d`",
-        f"{peer / process:.0f} times faster",
+        f"{two_digits(peer / process)} times faster",
         spelt(process, peer),
     )
 
@@ -96,7 +96,7 @@ def pydrr5d(folder: Path) -> Rows:
     yield (
         "`rank_reduce`, 8 x 8 x 8 x 8 x 100",
         "`pydrr.drr5d`",
-        f"{peer / ours:.0f} times faster",
+        f"{two_digits(peer / ours)} times faster",
         measured,
     )
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.clock import Rows, best, peak_memory, shell, spelt
+from benchmarks.clock import Rows, best, peak_memory, shell, spelt, two_digits
 from rsfdenoise.segy import fresh
 from rsfdenoise.segy.samples import IBM, Format
 
@@ -28,7 +28,7 @@ def reading(folder: Path) -> Rows:
         yield (
             f"`sfsegyin`, {shots * CHANNELS:,} traces of {SAMPLES} IBM floats",
             "segyio",
-            f"{ours / peer:.2f} times as long",
+            f"{two_digits(ours / peer)} times as long",
             f"{spelt(ours, peer)}; {peaks} MiB",
         )
 

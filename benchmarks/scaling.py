@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 import rsfdenoise as rd
-from benchmarks.clock import Rows, best, once, peak_memory, shell, spelt
+from benchmarks.clock import Rows, best, once, peak_memory, shell, spelt, two_digits
 
 OWS = "sfows vmin=350 vmax=1100"
 CUBE = "sfrankreduce filter=CC"
@@ -20,7 +20,7 @@ def startup(folder: Path) -> Rows:
     yield (
         "`sfows` on a tiny gather",
         "`import numpy`",
-        f"{ours / peer:.1f} times as long",
+        f"{two_digits(ours / peer)} times as long",
         spelt(ours, peer),
     )
 
@@ -42,7 +42,7 @@ def cores(folder: Path) -> Rows:
         yield (
             f"`{name}` on two cores, {what}",
             "one core",
-            f"{one / two:.2f} times faster",
+            f"{two_digits(one / two)} times faster",
             spelt(two, one),
         )
 
@@ -57,7 +57,7 @@ def memory(folder: Path) -> Rows:
             shell(f"sfgathermodel model={model.format(size)} > in.rsf", folder)()
             peaks.append(peak_memory(f"{command} < in.rsf > /dev/null", folder))
         ratio, measured = peaks[0] / peaks[1], f"{peaks[0]:.0f} and {peaks[1]:.0f} MiB"
-        yield f"peak memory of {what}", "the usual size", f"{ratio:.2f} times", measured
+        yield f"peak memory of {what}", "the usual size", f"{two_digits(ratio)} times", measured
 
 
 def growth(folder: Path) -> Rows:
@@ -79,10 +79,10 @@ def growth(folder: Path) -> Rows:
             runs.append(partial(method, model.data, dt, x))
         usual, wide, long = best(*runs, rounds=2)
         bound = 10 * np.log(10 * np.prod(sizes)) / np.log(np.prod(sizes))
-        ratios = f"{wide / usual:.1f} and {long / usual:.1f} times"
+        ratios = f"{two_digits(wide / usual)} and {two_digits(long / usual)} times"
         yield (
             f"`{name}` at ten times the traces, and the samples",
-            f"n log n: {bound:.0f} times",
+            f"n log n: {two_digits(bound)} times",
             ratios,
             spelt(usual, wide, long),
         )
@@ -90,7 +90,12 @@ def growth(folder: Path) -> Rows:
     many, few = best(
         *(partial(rd.rank_reduce, cube, 0.004, filter="CC") for cube in cubes), rounds=3
     )
-    yield "`rank_reduce` on 40 tiles", "4 tiles", f"{many / few:.1f} times", spelt(many, few)
+    yield (
+        "`rank_reduce` on 40 tiles",
+        "4 tiles",
+        f"{two_digits(many / few)} times",
+        spelt(many, few),
+    )
 
 
 def costs(folder: Path) -> Rows:
@@ -117,7 +122,7 @@ def costs(folder: Path) -> Rows:
         yield (
             f"`{name}`, 50,000 gathers of {size}",
             "one core",
-            f"{each * 50_000 / 3600:.1f} hours",
+            f"{two_digits(each * 50_000 / 3600)} hours",
             measured,
         )
 
@@ -140,6 +145,6 @@ def survey(folder: Path) -> Rows:
     yield (
         f"`sfows`, {written} shots of 120 x 1200 through one pipe",
         "the clock",
-        f"{written / seconds:.1f} shots a second",
+        f"{two_digits(written / seconds)} shots a second",
         measured,
     )

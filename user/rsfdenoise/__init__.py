@@ -3,7 +3,7 @@
 Arrays have time last. Times are in seconds, and velocities in the offsets' unit per second.
 """
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 from rsfdenoise.errors import IgnoredParameterWarning, InputError
 from rsfdenoise.methods.cadzow import cadzow_derange

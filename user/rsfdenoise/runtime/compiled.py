@@ -1,4 +1,8 @@
-"""Numba kernels that cost nothing until they are called."""
+"""Numba kernels that cost nothing until they are called.
+
+The cache is hardened through Numba's private parts. Where another Numba lacks one, the kernels
+still run, with its own cache as it is.
+"""
 
 import pickle
 import threading
@@ -29,30 +33,31 @@ class _ForgivingCache:
     def __getattr__(self, name: str) -> Any:
         return getattr(self.cache, name)
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
         try:
-            found = self._load(signature, context)
+            found = self._load(*arguments, **options)
         except Exception:  # unpickling damaged bytes can raise anything
             found = None
-            with suppress(OSError):
+            with suppress(OSError, AttributeError):
                 self.cache.flush()
         if found is None and on_compiling:
             on_compiling()
         return found
 
-    def _load(self, signature: Any, context: Any) -> Any:
+    def _load(self, *arguments: Any, **options: Any) -> Any:
         """Numba's own load first imports all that compiling needs, a third of our start-up."""
         try:
             from numba.core.runtime.nrt import rtsys
 
+            signature, context = arguments
             rtsys.initialize(context)
-            return self.cache._load_overload(signature, context)
-        except (ImportError, AttributeError, TypeError):  # another Numba, with other insides
-            return self.cache.load_overload(signature, context)
+            return self.cache._load_overload(signature, context, **options)
+        except (ImportError, AttributeError, TypeError, ValueError):  # other insides
+            return self.cache.load_overload(*arguments, **options)
 
-    def save_overload(self, *arguments: Any) -> None:
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
         with suppress(Exception):
-            self.cache.save_overload(*arguments)
+            self.cache.save_overload(*arguments, **options)
 
 
 def _add_checksums(files: Any) -> None:
@@ -94,10 +99,13 @@ class _Deferred:
         if self.compiled is None:
             from numba import njit
 
-            self.compiled = dispatcher = njit(**_OPTIONS)(self.function)
-            with suppress(RuntimeError):  # nowhere to write the cache
-                dispatcher.enable_caching()
-            dispatcher._cache = _ForgivingCache(dispatcher._cache)
+            try:
+                dispatcher = njit(cache=True, **_OPTIONS)(self.function)
+            except RuntimeError:  # nowhere to write the cache
+                dispatcher = njit(**_OPTIONS)(self.function)
+            with suppress(AttributeError):  # another Numba, or NUMBA_DISABLE_JIT=1
+                dispatcher._cache = _ForgivingCache(dispatcher._cache)
+            self.compiled = dispatcher
         return self.compiled
 
 
