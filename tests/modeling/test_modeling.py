@@ -29,3 +29,12 @@ def test_noise_has_the_level_asked_for_and_leaves_the_rest_alone():
     clean, noisy = (gather_model("planes", snr=level)[0] for level in (300, 7))
     assert snr(noisy.signal, noisy.data) == pytest.approx(7, abs=0.01)
     assert (clean.signal == noisy.signal).all()
+
+
+@pytest.mark.parametrize("kind", ["groundroll", "refractions", "marine", "hyperbolas"])
+def test_dense_reflectivity_leaves_no_silence_between_events(kind):
+    def silent_share(dense):
+        trace = gather_model(kind, sizes=(900, 2), dt=0.004, dense=dense)[0].signal[0, 200:]
+        return np.mean(np.abs(trace) < 0.02 * trace.std())
+
+    assert silent_share(True) < 0.1 < 0.3 < silent_share(False)

@@ -3,11 +3,11 @@
 refractions: a split spread with groups of refraction multiples. buried: a longer one whose groups
 are aliased and mask the reflections. groundroll: a shot with a dispersive surface wave.
 crossspread: a cone of ground roll. marine: a CMP gather with water-layer multiples. planes: three
-plane waves on one to four axes. hyperbolas: three reflections. dips: one flat event and two
-dipping ones. layers: the wave equation over a slow layer. headwaves: the same with deeper
-reflections, so that the signal under its head waves is known. elastic: a land shot by elastic
-finite differences, with a rough weathered layer over dense, dipping beds; vel= holds the S
-velocities of the surface and the rock. Lengths are metres.
+plane waves on one to four axes. stack: a cube of dense, folded beds with a fault. hyperbolas:
+three reflections. dips: one flat event and two dipping ones. layers: the wave equation over a
+slow layer. headwaves: the same with deeper reflections, so that the signal under its head waves
+is known. elastic: a land shot by elastic finite differences, with a rough weathered layer over
+dense, dipping beds; vel= holds the S velocities of the surface and the rock. Lengths are metres.
 
     sfgathermodel model=groundroll signal=truth.rsf > shot.rsf
 """
@@ -42,6 +42,7 @@ def main(par: Parameters, rsf: Files) -> None:
     bad = par.float("bad", 0)  # share of traces with very loud noise
     dead = par.float("dead", 0)  # share of dead traces
     rough = par.bool("rough", False)  # add statics, coupling, scattering and further modes
+    dense = par.bool("dense", False)  # dense reflectivity in place of a few reflections
     water = par.float("water", 0.6)  # for marine, two-way time to the sea floor in seconds
     ncomp = par.int("ncomp", 4)  # for marine, the primaries and ncomp-1 orders of multiple
     depth = par.float("depth", 0)  # for elastic, depth of the charge; 0 is a force on the surface
@@ -60,7 +61,7 @@ def main(par: Parameters, rsf: Files) -> None:
         growth = drift ** (number / max(gathers - 1, 1))
         model, dt, points = unwarned(
             gather_model, kind, sizes=recipe.sizes, dt=dt, spacing=spacing, near=near,
-            speeds=[growth * speed for speed in speeds or recipe.speeds], depth=depth,
+            speeds=[growth * speed for speed in speeds or recipe.speeds], depth=depth, dense=dense,
             snr=snr, bad=bad, dead=dead, rough=rough, water=water, ncomp=ncomp, seed=seed + number,
         )  # fmt: skip
         time, outer = Axis(recipe.sizes[0], 0, dt, "Time", "s"), Axis(gathers, 1, 1, "Gather")

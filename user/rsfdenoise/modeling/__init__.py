@@ -45,6 +45,7 @@ RECIPES = {
     "crossspread": Recipe(models.cross_spread, (1001, 40, 40), 0.002, 20, None, 0, (300, 500)),
     "marine": Recipe(models.marine, (1000, 100), 0.004, 25, 100),
     "planes": Recipe(models.planes, (256, 32, 32), 0.004, 25, 0, -6),
+    "stack": Recipe(models.stack, (300, 96, 32), 0.004, 25, 0, -6),
     "hyperbolas": Recipe(models.hyperbolas, (512, 128), 0.004, 12.5, 0),
     "dips": Recipe(models.flat_and_dipping, (1001, 15), 0.001, 10, 0),
     "layers": Recipe(models.layers, (1001, 401), 0.001, 5, 0),
@@ -52,6 +53,7 @@ RECIPES = {
     "elastic": Recipe(land.land_shot, (500, 120), 0.004, 20, None, 20, (380, 950)),
 }
 _CAN_BE_ROUGH = ("refractions", "buried", "groundroll", "crossspread", "marine")
+_CAN_BE_DENSE = (*_CAN_BE_ROUGH, "hyperbolas")
 
 
 def recipe_for(kind: str, sizes: Sequence[int] | None) -> Recipe:
@@ -75,6 +77,8 @@ def _ignored(given: SimpleNamespace) -> Ignored:
         yield "speeds", f"in model={given.kind}"
     if given.kind not in _CAN_BE_ROUGH:
         yield "rough", f"in model={given.kind}"
+    if given.kind not in _CAN_BE_DENSE:
+        yield "dense", f"in model={given.kind}"
 
 
 @warns_of_ignored(_ignored)
@@ -95,13 +99,14 @@ def gather_model(
     ncomp: int = 4,
     seed: int = 1,
     depth: float = 0.0,
+    dense: bool = False,
 ) -> tuple[Model, float, tuple[np.ndarray, ...]]:
     """Model a noisy gather whose signal is known.
 
     Args:
         kind: "groundroll", "elastic", "crossspread", "refractions", "buried", "layers",
-            "headwaves", "marine", "planes", "hyperbolas" or "dips", as `sfgathermodel` describes
-            them. Each has defaults of its own.
+            "headwaves", "marine", "planes", "stack", "hyperbolas" or "dips", as `sfgathermodel`
+            describes them. Each has defaults of its own.
         sizes: Samples, then traces along each spatial axis.
         dt: Sample interval in seconds.
         spacing: Trace spacing in metres.
@@ -116,6 +121,7 @@ def gather_model(
         ncomp: Primaries and orders of multiple in a marine gather.
         seed: The seed of all that is random. `snr`, `bad` and `dead` do not change the rest.
         depth: Metres to the charge in an elastic model; at zero the source pushes on the surface.
+        dense: Put dense reflectivity in place of a few distinct reflections.
 
     Returns:
         The model, its sample interval in seconds, and the coordinates of axes 2, 3, ... in metres.
@@ -137,8 +143,8 @@ def gather_model(
     require(1e-5 <= (dt or recipe.dt) <= 0.016, f"dt={dt} must be from 1e-5 to 0.016 seconds")
     canvas = Canvas(recipe.sizes[0], dt or recipe.dt, seed)
     axes = recipe.axes(recipe.sizes, spacing, near)
-    setting = Setting(canvas, axes, tuple(speeds or recipe.speeds), rough, water, ncomp, depth)
-    model = recipe.build(setting)
+    speeds = tuple(speeds or recipe.speeds)
+    model = recipe.build(Setting(canvas, axes, speeds, rough, water, ncomp, depth, dense))
 
     shape, level = model.data.shape[:-1], recipe.snr if snr is None else snr
     data = model.data + at_level(canvas.random_noise(shape), model.signal, -level)

@@ -9,6 +9,9 @@ from rsfdenoise.modeling.waves import Canvas, at_level
 
 _FLAT = 1e6  # an RMS velocity that stands for no moveout
 _DIRECT_LEAD = 0.04  # seconds by which the direct wave's wavelet begins before its peak
+_SEA_BEDS = 0.5  # dense beds reflect so much less than usual beside the sea floor
+_FOLD, _FOLD_LENGTH = 0.04, 1900.0  # a fold's height as a share of its time, and its wavelength
+_THROW, _FAULT_SLANT = 0.022, 600.0  # a fault's, in seconds and in metres for each second
 
 
 @dataclass(frozen=True)
@@ -27,7 +30,10 @@ class Model:
 
 @dataclass(frozen=True)
 class Setting:
-    """`rough` adds what field records have: statics, coupling, scattering, further modes."""
+    """`rough` adds what field records have: statics, coupling, scattering, further modes.
+
+    `dense` puts dense reflectivity in place of a few distinct reflections.
+    """
 
     canvas: Canvas
     axes: tuple[np.ndarray, ...]
@@ -36,6 +42,14 @@ class Setting:
     water: float
     ncomp: int
     depth: float = 0.0
+    dense: bool = False
+
+    def reflections(
+        self, distance: np.ndarray, velocity: np.ndarray, count: int, peak: float, first: float
+    ) -> np.ndarray:
+        if self.dense:
+            return self.canvas.dense_reflections(distance, velocity, peak, first)
+        return self.canvas.reflections(distance, velocity, count, peak, first)
 
     def rising(self, top: float, bottom: float) -> np.ndarray:
         return np.linspace(top, bottom, len(self.canvas.times))
@@ -50,7 +64,7 @@ def refractions(setting: Setting) -> Model:
     """Groups of refraction multiples, one for each speed, over reflections."""
     canvas, offset = setting.canvas, setting.axes[0]
     velocity = setting.rising(1.1, 1.7) * max(setting.speeds)
-    signal = canvas.reflections(np.abs(offset), velocity, 24 if setting.rough else 11, 27, 0.55)
+    signal = setting.reflections(np.abs(offset), velocity, 24 if setting.rough else 11, 27, 0.55)
     noise = np.zeros_like(signal)
     for speed in setting.speeds:
         path = canvas.wander(offset, 0.03) if setting.rough else np.abs(offset)
@@ -73,7 +87,7 @@ def buried_reflections(setting: Setting) -> Model:
     """
     canvas, offset = setting.canvas, setting.axes[0]
     velocity = setting.rising(1, 1.6) * max(setting.speeds)
-    signal = canvas.reflections(np.abs(offset), velocity, 20, 45, 0.55)
+    signal = setting.reflections(np.abs(offset), velocity, 20, 45, 0.55)
     noise = np.zeros_like(signal)
     for speed in setting.speeds:
         path = canvas.wander(offset, 0.03) if setting.rough else np.abs(offset)
@@ -90,7 +104,7 @@ def ground_roll(setting: Setting) -> Model:
     canvas, offset = setting.canvas, setting.axes[0]
     slow, fast = min(setting.speeds), max(setting.speeds)
     velocity = setting.rising(1, 1.6) * max(2300, 2.5 * fast)
-    signal = canvas.reflections(np.abs(offset), velocity, 10, 34, 0.3)
+    signal = setting.reflections(np.abs(offset), velocity, 10, 34, 0.3)
     path = canvas.wander(offset, 0.02) if setting.rough else np.abs(offset)
     roll = canvas.surface_wave(path, 19, slow, fast)
     if setting.rough:
@@ -108,7 +122,7 @@ def cross_spread(setting: Setting) -> Model:
     canvas, x, y = setting.canvas, setting.axes[0], setting.axes[1][:, None]
     slow, fast = min(setting.speeds), max(setting.speeds)
     distance, velocity = np.hypot(x, y), setting.rising(1, 1.7) * max(2000, 2.5 * fast)
-    signal = canvas.reflections(distance, velocity, 11, 33, 0.3)
+    signal = setting.reflections(distance, velocity, 11, 33, 0.3)
     path = distance
     if setting.rough:
         path = distance * (1 + 0.05 * np.cos(2 * np.arctan2(y, x) + 1))
@@ -132,6 +146,9 @@ def marine(setting: Setting) -> Model:
         canvas.rng.laplace(0, 0.2, count) if setting.rough else canvas.rng.uniform(0.4, 0.8, count)
     )
     sizes = np.r_[1, sizes * canvas.rng.choice([-1, 1], count)][:, None]
+    if setting.dense:
+        below, beds = canvas.reflectivity(water, max(canvas.duration, water))
+        count, t0, sizes = len(below), np.r_[water, below], np.r_[1, _SEA_BEDS * beds][:, None]
     bends = np.zeros((count + 1, distance.size))
     if setting.rough:  # moveout that is not quite hyperbolic, and amplitude versus offset
         reach = distance / distance.max()
@@ -168,10 +185,21 @@ def planes(setting: Setting) -> Model:
     return Model(signal, signal, setting.rising(_FLAT, _FLAT))
 
 
+def stack(setting: Setting) -> Model:
+    """A stacked cube of dense beds, whose folds grow with depth and which a fault cuts."""
+    canvas, x, y = setting.canvas, setting.axes[0], setting.axes[1][:, None]
+    t0, sizes = (a[:, None, None] for a in canvas.reflectivity(0, 1.2 * canvas.duration))
+    along, across = canvas.rng.uniform(0, 2 * np.pi, 2)
+    fold = np.sin(2 * np.pi * x / _FOLD_LENGTH + along) + np.sin(np.pi * y / _FOLD_LENGTH + across)
+    dropped = x - x.mean() > _FAULT_SLANT * (t0 - canvas.duration / 2) + 0.3 * (y - y.mean())
+    signal = canvas.arrivals(t0 * (1 + _FOLD * fold) + _THROW * dropped, sizes, 28)
+    return Model(signal, signal, setting.rising(_FLAT, _FLAT))
+
+
 def hyperbolas(setting: Setting) -> Model:
     """Three reflections and nothing else."""
     velocity = setting.rising(1700, 2900)
-    signal = setting.canvas.reflections(np.abs(setting.axes[0]), velocity, 3, 22, 0.5)
+    signal = setting.reflections(np.abs(setting.axes[0]), velocity, 3, 22, 0.5)
     return Model(signal, signal, velocity)
 
 

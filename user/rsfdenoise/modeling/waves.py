@@ -4,6 +4,9 @@ import numpy as np
 
 from rsfdenoise.operators.fourier import TimeTransform, phasors
 
+_BED_TIME = 0.012  # mean seconds between dense reflectors; about a third of a period
+_BED_SIZE = 0.2
+
 
 class Canvas:
     """Traces of `nt` samples, with `rng` for everything random in them."""
@@ -41,9 +44,32 @@ class Canvas:
         column = (count,) + (1,) * distance.ndim
         speeds = np.interp(t0, self.times, velocity).reshape(column)
         sizes = self.rng.uniform(0.45, 1, column) * self.rng.choice([-1, 1], column)
-        trend = self.rng.uniform(-0.45, 0.3, column) * (distance / (distance.max() or 1)) ** 2
-        times = np.hypot(t0.reshape(column), distance / speeds)
-        return self.arrivals(times, sizes * (1 + trend), peak)
+        return self._hyperbolas(distance, t0.reshape(column), speeds, sizes, peak)
+
+    def reflectivity(self, first: float, last: float) -> tuple[np.ndarray, np.ndarray]:
+        """The times and sizes of beds too close to be told apart. A few are strong, as in a log."""
+        count = max(1, round((last - first) / _BED_TIME))
+        return np.sort(self.rng.uniform(first, last, count)), self.rng.laplace(0, _BED_SIZE, count)
+
+    def dense_reflections(
+        self, distance: np.ndarray, velocity: np.ndarray, peak: float, first: float
+    ) -> np.ndarray:
+        """As `reflections`, from `reflectivity`."""
+        t0, sizes = self.reflectivity(min(first, self.duration / 3), self.duration)
+        column = (len(t0),) + (1,) * distance.ndim
+        speeds = np.interp(t0, self.times, velocity).reshape(column)
+        return self._hyperbolas(distance, t0.reshape(column), speeds, sizes.reshape(column), peak)
+
+    def _hyperbolas(
+        self,
+        distance: np.ndarray,
+        t0: np.ndarray,
+        speeds: np.ndarray,
+        sizes: np.ndarray,
+        peak: float,
+    ) -> np.ndarray:
+        trend = self.rng.uniform(-0.45, 0.3, t0.shape) * (distance / (distance.max() or 1)) ** 2
+        return self.arrivals(np.hypot(t0, distance / speeds), sizes * (1 + trend), peak)
 
     def surface_wave(
         self, path: np.ndarray, peak: float, slow: float, fast: float, quality: float = 50.0

@@ -29,7 +29,7 @@ def rissa(data: ArrayLike, *, ncomp: int = 7, nrec: int = 10, niter: int = 20) -
         niter: The most iterations in a recursion (N). Component k takes k of them.
 
     Returns:
-        An array of shape (ncomp + 1, *data.shape) that sums to the data. The weakest band comes
+        An array of shape `(ncomp + 1, *data.shape)` that sums to the data. The weakest band comes
         first and the remainder last; under ground roll that is from high frequency to low.
 
     Examples:
