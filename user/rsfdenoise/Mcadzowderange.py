@@ -8,17 +8,11 @@ are kept, unless protect=n. Given no velocity, it seeks the air wave and ringing
 """
 
 from rsfdenoise.cli import Files, Parameters, program
-from rsfdenoise.cli.common import (
-    check_velocities,
-    filter_gathers,
-    gather_axes,
-    offsets,
-    shot_copies,
-    time_functions,
-)
+from rsfdenoise.cli.common import filter_gathers, gather_axes, offsets, shot_copies
 from rsfdenoise.cli.geometry import length_unit
 from rsfdenoise.cli.ignored import with_options
 from rsfdenoise.cli.picks import read_picks
+from rsfdenoise.cli.velocities import check_velocities, time_functions
 from rsfdenoise.methods.cadzow import cadzow_derange
 from rsfdenoise.stream.words import as_floats
 

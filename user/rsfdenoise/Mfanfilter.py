@@ -7,7 +7,8 @@ evenly spaced; both axes are padded, so nothing wraps round.
 from functools import partial
 
 from rsfdenoise.cli import Files, Parameters, program
-from rsfdenoise.cli.common import check_velocities, filter_gathers, offsets
+from rsfdenoise.cli.common import filter_gathers, offsets
+from rsfdenoise.cli.velocities import check_velocities
 from rsfdenoise.methods.fan import fan_filter
 
 

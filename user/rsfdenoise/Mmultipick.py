@@ -13,8 +13,9 @@ import numpy as np
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import firing_delays
-from rsfdenoise.cli.common import check_velocities, map_gathers, offsets
+from rsfdenoise.cli.common import map_gathers, offsets
 from rsfdenoise.cli.ignored import lacking, warn_of_ignored
+from rsfdenoise.cli.velocities import check_velocities
 from rsfdenoise.errors import InputError, require
 from rsfdenoise.methods.velocities import multipick, velocity_spectrum
 from rsfdenoise.noises.multiples.record import check_components

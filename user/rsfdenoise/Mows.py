@@ -7,15 +7,10 @@ shots. Velocities are in the offsets' unit per second.
 """
 
 from rsfdenoise.cli import Files, Parameters, program
-from rsfdenoise.cli.common import (
-    check_velocities,
-    filter_gathers,
-    offsets,
-    shot_copies,
-    time_functions,
-)
+from rsfdenoise.cli.common import filter_gathers, offsets, shot_copies
 from rsfdenoise.cli.ignored import with_options
 from rsfdenoise.cli.picks import read_picks
+from rsfdenoise.cli.velocities import check_velocities, time_functions
 from rsfdenoise.methods.ows import ows
 
 

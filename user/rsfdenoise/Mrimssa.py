@@ -7,9 +7,10 @@ Further axes hold further cross-spreads. Velocities are in the offsets' unit per
 """
 
 from rsfdenoise.cli import Files, Parameters, program
-from rsfdenoise.cli.common import check_velocities, filter_gathers, offsets, time_functions
+from rsfdenoise.cli.common import filter_gathers, offsets
 from rsfdenoise.cli.ignored import with_options
 from rsfdenoise.cli.picks import read_picks
+from rsfdenoise.cli.velocities import check_velocities, time_functions
 from rsfdenoise.methods.rimssa import rimssa
 
 

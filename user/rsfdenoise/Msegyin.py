@@ -17,8 +17,8 @@ from itertools import chain
 import numpy as np
 
 from rsfdenoise.cli import Files, Parameters, program
-from rsfdenoise.cli.files import Output
 from rsfdenoise.cli.ignored import lacking, warn_of_ignored
+from rsfdenoise.cli.output import Output
 from rsfdenoise.cli.tapes import imported_tape
 from rsfdenoise.errors import require, require_choice
 from rsfdenoise.segy.timing import firing_times

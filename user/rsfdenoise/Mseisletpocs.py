@@ -14,16 +14,10 @@ import numpy as np
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.auxiliary import entries, firing_delays
-from rsfdenoise.cli.common import (
-    WORKING_COPIES,
-    check_velocities,
-    filter_gathers,
-    offsets,
-    time_functions,
-    with_components,
-)
+from rsfdenoise.cli.common import WORKING_COPIES, filter_gathers, offsets, with_components
 from rsfdenoise.cli.ignored import with_options
 from rsfdenoise.cli.loop import Method
+from rsfdenoise.cli.velocities import check_velocities, time_functions
 from rsfdenoise.errors import require_choice
 from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
 from rsfdenoise.noises.multiples.record import check_components

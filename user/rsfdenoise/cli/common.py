@@ -4,24 +4,24 @@ A program's manual lists the parameters of each function here that its main call
 through a function above it.
 """
 
-import itertools
-import logging
 import math
 import sys
 from collections import deque
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from rsfdenoise.cli import auxiliary
-from rsfdenoise.cli.files import Files, Output
+from rsfdenoise.cli.delivery import Delivery
+from rsfdenoise.cli.files import Files
 from rsfdenoise.cli.geometry import header_offsets
-from rsfdenoise.cli.loop import Job, Loop, Method, Results
+from rsfdenoise.cli.loop import Job, Loop, Method
+from rsfdenoise.cli.output import Output
 from rsfdenoise.cli.parameters import Parameters
-from rsfdenoise.errors import InputError, require, require_at_least, require_choice
-from rsfdenoise.gathers.units import METRES
+from rsfdenoise.cli.splitting import filtered_planes, or_unchanged, with_noise
+from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.runtime import parallel
 from rsfdenoise.runtime.limits import memory_quota
 from rsfdenoise.stream.header import Axis, Header
@@ -30,12 +30,9 @@ from rsfdenoise.stream.reader import Input
 if TYPE_CHECKING:
     from rsfdenoise.methods.rankreduce import RankReduction
 
-log = logging.getLogger(__name__)
-
 WORKING_COPIES = 100  # about the most float32 copies of its gather that a method holds
+_LEAST_COPIES = 3  # any program holds its input and its result, and the offsets beside them
 _SHOT_COPIES, _PART_TRACES = 24, 520  # a larger shot is filtered in parts, and held so often whole
-
-_SEISMIC_METRES_PER_SECOND = (20.0, 100_000.0)
 
 
 def filter_in_slabs(par: Parameters, rsf: Files, data: Input, plan: "RankReduction") -> None:
@@ -54,17 +51,9 @@ def filter_in_slabs(par: Parameters, rsf: Files, data: Input, plan: "RankReducti
     signal, noise = filter_outputs(rsf)
     loop = gather_loop(par, rsf, plan.tile_bytes)
     rsf.stop_if_dry_run()
-    unwritten: deque[np.ndarray] = deque()
-
-    def read(start: int, stop: int) -> np.ndarray:
-        slab = data.read((stop - start, *plan.shape[1:]))
-        unwritten.extend(slab)
-        return slab
-
     with parallel.threads(min(loop.threads, loop.most_at_once)), parallel.forking():
-        planes = (plane for _ in range(count) for slab in plan.slabs(read) for plane in slab)
-        for plane in loop.progress(planes, count * plan.shape[0], "line"):
-            original = unwritten.popleft()
+        planes = loop.progress(filtered_planes(data, plan), count * plan.shape[0], "line")
+        for original, plane in planes:
             if noise:
                 noise.write(original - plane)
             signal.write(plane)
@@ -88,7 +77,7 @@ def filter_gathers(
     count = data.header.count(axes)
     sizes = [math.prod(output.header.sizes) // count if output else 0 for output in also]
     split, finite = split_or_passed(par, method, sizes)
-    _map(par, rsf, data, axes, split, [noise, signal, *also], copies, finite, each)
+    map_gathers(par, rsf, data, axes, split, [noise, signal, *also], copies, finite, **each)
 
 
 def split_or_passed(
@@ -100,8 +89,8 @@ def split_or_passed(
     """
     bad = par.string("bad", "stop")  # [stop,pass] pass names a gather that fails, and copies it
     require_choice("bad", bad, ["stop", "pass"])
-    split: Method = partial(_split, method)
-    return (split, True) if bad == "stop" else (partial(_or_unchanged, split, sizes), False)
+    split: Method = partial(with_noise, method)
+    return (split, True) if bad == "stop" else (partial(or_unchanged, split, sizes), False)
 
 
 def filter_outputs(rsf: Files) -> tuple[Output, Output | None]:
@@ -118,24 +107,14 @@ def map_gathers(
     method: Method,
     outputs: Sequence[Output | None],
     copies: int = WORKING_COPIES,
+    finite: bool = True,
+    /,
     **each: Iterator[Any],
 ) -> None:
-    """Call `method(gather, **arguments)` on gathers of `axes` axes; `each` yields the arguments."""
-    _map(par, rsf, data, axes, method, outputs, copies, True, each)
+    """Call `method(gather, **arguments)` on gathers of `axes` axes; `each` yields the arguments.
 
-
-def _map(
-    par: Parameters,
-    rsf: Files,
-    data: Input,
-    axes: int,
-    method: Method,
-    outputs: Sequence[Output | None],
-    copies: int,
-    finite: bool,
-    each: Mapping[str, Iterator[Any]],
-) -> None:
-    """The method holds that many `copies` of its gather, which is `finite` unless that is False."""
+    The method holds that many `copies` of its gather, which is `finite` unless that is False.
+    """
     keep = keeps_finished(par)
     shape, count = data.header.shape(axes), data.header.count(axes)
     loop = loop_for(par, rsf, data, axes, copies)
@@ -144,18 +123,10 @@ def _map(
         (number, data.read(shape, finite), {key: next(values) for key, values in each.items()})
         for number in range(1, count + 1)
     )
-    wanted = [output for output in outputs if output]
-    journal = rsf.start_journal(wanted, keep) if count > 1 else None
-    if journal:
-        deque(journal.taken_over(jobs), 0)
-        jobs = journal.rest
-        rsf.say(f"going on after gather {journal.finished}" if journal.finished else None)
-    for results in loop.run(method, jobs, count, journal.finished if journal else 0):
-        written = [result for output, result in zip(outputs, results, strict=False) if output]
-        for output, result in zip(wanted, written, strict=True):
-            output.write(result)
-        if journal:
-            journal.record(written)
+    delivery = Delivery(rsf, outputs, count, keep)
+    deque(delivery.taken_over(jobs), 0)
+    for results in loop.run(method, delivery.rest, count, delivery.skipped):
+        delivery.write(results)
 
 
 def keeps_finished(par: Parameters) -> bool:
@@ -178,13 +149,8 @@ def loop_for(
     waiting: int = 0,
 ) -> Loop:
     """For a method that holds that many `copies` of its gather, while others are `waiting`."""
-    return gather_loop(
-        par,
-        rsf,
-        4
-        * math.prod(data.header.shape(axes))
-        * (copies + min(waiting, data.header.count(axes) - 1)),
-    )
+    held = copies + min(waiting, data.header.count(axes) - 1)
+    return gather_loop(par, rsf, 4 * math.prod(data.header.shape(axes)) * held)
 
 
 def gather_loop(par: Parameters, rsf: Files, bytes_each: int) -> Loop:
@@ -229,62 +195,15 @@ def offsets(
     file = rsf.Input("offset")  # offset of each trace, in place of the header's axes
     half = par.bool("half", False)  # the offsets are half offsets
     header, scale = data.header, 2.0 if half else 1.0
-    memory_allows(par, 4 * math.prod(header.shape(axes)) * shot_copies(data, axes), "one gather")
+    # A header that claims too many traces is refused before their offsets are laid out.
+    memory_allows(par, 4 * math.prod(header.shape(axes)) * _LEAST_COPIES, "one gather")
     if file:
         found = auxiliary.entries(file, header.count(axes), header.shape(axes)[:-1])
         return (scale * entry.astype(float) for entry in found if entry is not None)
     return (scale * entry for entry in known or header_offsets(header, axes, half))
 
 
-def time_functions(
-    file: Input | None, data: Input, axes: int, *shapes: tuple[int, ...]
-) -> Iterator[np.ndarray | None]:
-    """Velocities for each gather, on the data's time axis. `shapes` leave that axis out."""
-    if file is None:
-        return itertools.repeat(None)
-    shapes = tuple((*shape, file.header.sizes[0]) for shape in shapes or [()])
-
-    def checked(entry: np.ndarray) -> np.ndarray:
-        if file.header.keys.get("label", "").lower().startswith("slowness"):  # as sfpick writes
-            require(entry.min() > 0, f"{file.name} is labelled slowness, which must be positive")
-            entry = 1 / entry
-        check_velocities(data, velocity=float(entry.min()))
-        return auxiliary.on_time_axis(file, entry, data.header.times)
-
-    found = auxiliary.entries(file, data.header.count(axes), *shapes)
-    return (checked(entry) for entry in found if entry is not None)
-
-
 def with_components(header: Header, count: int) -> Header:
     """The header with a new axis 3, ahead of those that count gathers."""
     axes = [header.axis(1), header.axis(2), Axis(count, 0, 1, "Component"), *header.axes[2:]]
     return header.with_axes(axes)
-
-
-def check_velocities(data: Input, **velocities: float | None) -> None:
-    """Where the header names the offsets' unit, refuse velocities that are in another."""
-    unit = data.header.axis(2).unit.strip().lower()
-    slowest, fastest = _SEISMIC_METRES_PER_SECOND
-    for name, value in velocities.items():
-        if value is not None and value > 0 and unit in METRES:
-            require(
-                slowest <= value * METRES[unit] <= fastest,
-                f"{name}={value:g} is no seismic velocity in {unit}/s, the unit that unit2 implies",
-            )
-
-
-def _split(method: Method, gather: np.ndarray, **arguments: Any) -> Results:
-    result = method(gather, **arguments)
-    signal, *others = result if isinstance(result, tuple) else (result,)
-    return gather - signal, signal, *others
-
-
-def _or_unchanged(split: Method, sizes: Sequence[int], gather: np.ndarray, **arguments: Any) -> Any:
-    """A gather that fails is all signal, and further outputs of these `sizes` get zeros."""
-    try:
-        finite = np.isfinite(gather).all(-1).ravel()
-        require(finite.all(), f"NaN or infinity in trace {finite.argmin() + 1}")
-        return split(gather, **arguments)
-    except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
-        log.error("passed unchanged: %s", error)
-        return np.zeros_like(gather), gather, *(np.zeros(size) for size in sizes), str(error)

@@ -5,20 +5,17 @@ import math
 import os
 import sys
 import time
-from collections.abc import Sequence
 from contextlib import suppress
 from typing import Literal, overload
 
-import numpy as np
-
-from rsfdenoise import __version__
 from rsfdenoise.cli.journal import Journal
+from rsfdenoise.cli.output import Output as _Output  # inside Files, the method hides the class
 from rsfdenoise.cli.parameters import Parameters
 from rsfdenoise.cli.typed import arranged
 from rsfdenoise.cli.typedpicks import arranged_picks
 from rsfdenoise.errors import InputError, require
 from rsfdenoise.runtime.limits import allow_open_files
-from rsfdenoise.stream import madagascar, reader, words
+from rsfdenoise.stream import madagascar, reader
 from rsfdenoise.stream.header import Header
 from rsfdenoise.stream.history import is_chunk
 from rsfdenoise.stream.moves import Moves
@@ -27,51 +24,10 @@ from rsfdenoise.stream.reader import identity
 from rsfdenoise.stream.writer import BuiltinSink, Draft, Sink
 
 _TABLES = {"picks", "offset", "velocity", "times", "delay"}  # the inputs that may be typed
-_WORTH_KEEPING = 60.0  # seconds of work
-_NO_EFFECT_ON_SAMPLES = {"threads", "verb", "scheduler", "memsize", "resume", "bad"}
 
 
 class DryRun(Exception):
     """Raised in place of the first computation when only the header is wanted."""
-
-
-class Output:
-    """An RSF output. Nothing is written, and `header` may be replaced, until the first samples."""
-
-    def __init__(self, files: "Files", path: str | None, header: Header) -> None:
-        self.files = files
-        self.path = path
-        self.header = header
-        self.binary = files.placement.binary(path)
-        self.sink: Sink | None = None
-        require(
-            words.spell(self.binary or "") == f'"{self.binary or ""}"',
-            f"an RSF header cannot name {self.binary}; "
-            "choose a name and a DATAPATH without double quotes, tabs or line breaks",
-        )
-        for name in filter(None, (path, self.binary)):
-            files.claim(name)
-
-    def open(self, builtin: bool = False) -> Sink:
-        if self.sink is None:
-            placement = self.files.placement
-            if not builtin and madagascar.carries_output(self.header, self.path, self.binary):
-                self.sink = madagascar.ApiSink(self.path, self.header, placement)
-            else:
-                self.sink = BuiltinSink(self.path, self.binary, self.header, placement.program)
-        return self.sink
-
-    def write(self, samples: np.ndarray) -> None:
-        self.files.stop_if_dry_run()
-        self.open().write(np.ascontiguousarray(samples, np.float32).reshape(-1))
-
-    def finish_early(self) -> None:
-        """Make the file whole now, for a program further down the pipe."""
-        self.open().finish()
-        self.sink = None
-
-
-_Output = Output  # inside Files, the method hides the class
 
 
 class Files:
@@ -83,7 +39,7 @@ class Files:
         self.placement = Placement(program, par.string("datapath", None), out)
         self.dry_run = par.bool("--dryrun", False)
         self.inputs: list[reader.Input] = []
-        self.outputs: list[Output] = []
+        self.outputs: list[_Output] = []
         self.drafts: list[Draft] = []
         self.claimed: set[str] = set()
         self.protected: set[tuple[int, int]] = set()
@@ -133,8 +89,11 @@ class Files:
             self.say(f"{tag}={path} will be RSF in spite of its name; sfsegyout makes SEG-Y of it")
         if path:
             self._require_unsplit(path)
-        self.outputs.append(Output(self, path, self.inherited))
-        return self.outputs[-1]
+        output = _Output(self.placement, path, self.inherited, self.stop_if_dry_run)
+        for name in filter(None, (path, output.binary)):
+            self.claim(name)
+        self.outputs.append(output)
+        return output
 
     def open(self, path: str, name: str, may_be_table: bool = True) -> reader.Input:
         try:
@@ -222,28 +181,6 @@ class Files:
         if journal:
             journal.discard()
         return 0
-
-    def start_journal(
-        self, outputs: Sequence[_Output], always_keep: bool, scratch: Sequence[str] = ()
-    ) -> Journal | None:
-        """None unless every output has a binary file of its own. `scratch` names further files."""
-        if not (outputs or scratch) or not all(output.binary for output in outputs):
-            return None
-        # Madagascar's writer empties a binary that exists.
-        sinks = [output.open(builtin=True) for output in outputs]
-        binaries = [sink.body for sink in sinks if isinstance(sink, BuiltinSink)]
-        if len(binaries) < len(sinks) or not all(binary.unfinished for binary in binaries):
-            return None
-        given = sorted(
-            item for item in self.par.values.items() if item[0] not in _NO_EFFECT_ON_SAMPLES
-        )
-        axes = [self.inherited.axes if self.inherited.keys else []]
-        axes += [data.header.axes for data in self.inputs]
-        command = repr((self.placement.program, __version__, given, axes))
-        self.journal = Journal(binaries, [Draft(path) for path in scratch], command)
-        resumed = self.journal.file.start > 0
-        self.keep_after = time.monotonic() + (0 if always_keep or resumed else _WORTH_KEEPING)
-        return self.journal
 
     def close(self) -> None:
         for data in self.inputs:

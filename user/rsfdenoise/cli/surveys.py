@@ -2,18 +2,18 @@
 
 import itertools
 import json
-import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple, dataclass
 from functools import cached_property, partial
-from typing import Any
 
 import numpy as np
 
 from rsfdenoise.cli.account import Account, Entry
-from rsfdenoise.cli.files import Files, Output
+from rsfdenoise.cli.delivery import Delivery
+from rsfdenoise.cli.files import Files
 from rsfdenoise.cli.geometry import gather_labels, known_positions
 from rsfdenoise.cli.loop import Job, Loop, Method, Results, computed
+from rsfdenoise.cli.output import Output
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.methods.picks import Pick
 from rsfdenoise.plot.report import Outcome
@@ -60,8 +60,7 @@ class _Group:
     members: Sequence[Member]
 
     def __repr__(self) -> str:
-        sums = [(zlib.crc32(x.data.data), zlib.crc32(x.offset.tobytes())) for x in self.members[1:]]
-        return repr(sums)
+        return repr([member.checksums for member in self.members[1:]])
 
 
 @dataclass(frozen=True)
@@ -97,33 +96,21 @@ class Line:
         was killed can write them again.
         """
         rsf.stop_if_dry_run()
-        count, jobs = self.data.header.count(self.axes), self._jobs()
-        wanted = [output for output in outputs if output]
-        scratch = account.scratch_names(with_signal=not outputs[1])
-        journal = None
-        if count > 1 and scratch is not None:
-            journal = rsf.start_journal(wanted, keep, scratch)
-        if journal:
-            for job, written in journal.taken_over(jobs):
-                if scratch:
-                    signal = np.frombuffer(written[-2], np.float32).reshape(job[1].shape)
-                    account.add(self._recalled(written[-1], job, signal, account.is_shown))
-                    yield signal
-            jobs = journal.rest
-            rsf.say(f"going on after gather {journal.finished}" if journal.finished else None)
-        stages = map(partial(self._staged, method), jobs)
-        skipped = journal.finished if journal else 0
-        for results in loop.run_staged(stages, 2 * self.reach, count, skipped):
-            *parts, entry = _with_entry(results)
-            kept: list[Any] = [part for output, part in zip(outputs, parts, strict=True) if output]
-            for output, part in zip(wanted, kept, strict=True):
-                output.write(part)
-            if journal:
-                journal.record(
-                    kept + ([parts[1]] * (not outputs[1]) + [_memo(entry)]) * bool(scratch)
-                )
+        count, signal_has_file = self.data.header.count(self.axes), outputs[1] is not None
+        scratch = account.scratch_names(with_signal=not signal_has_file)
+        delivery = Delivery(rsf, outputs, count, keep, scratch)
+        for job, written in delivery.taken_over(self._jobs()):
+            if scratch:
+                signal = np.frombuffer(written[-2], np.float32).reshape(job[1].shape)
+                account.add(self._recalled(written[-1], job, signal, account.is_shown))
+                yield signal
+        stages = map(partial(self._staged, method), delivery.rest)
+        for results in loop.run_staged(stages, 2 * self.reach, count, delivery.skipped):
+            noise, signal, entry = _with_entry(results)
+            kept = (_memo(entry),) if signal_has_file else (signal, _memo(entry))
+            delivery.write([noise, signal], kept if scratch else ())
             account.add(entry)
-            yield parts[1]
+            yield signal
         account.close()
 
     def _jobs(self) -> Iterator[Job]:

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import zlib
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -27,12 +28,17 @@ class Member:
     sensor: int = 0
 
     @cached_property
-    def reach(self) -> float:
+    def longest_offset(self) -> float:
         return float(np.abs(self.offset).max())
+
+    @cached_property
+    def checksums(self) -> tuple[int, int]:
+        """Of the samples and the offsets, by which a rerun tells that a neighbour is the same."""
+        return zlib.crc32(self.data.data), zlib.crc32(self.offset.tobytes())
 
     def is_near(self, other: "Member") -> bool:
         """Whether one kind of sensor recorded both, on the same ground."""
-        shorter, longer = sorted((self.reach, other.reach))
+        shorter, longer = sorted((self.longest_offset, other.longest_offset))
         known = self.position and other.position
         apart = math.dist(self.position or (), other.position or ()) if known else 0
         return self.sensor == other.sensor and apart <= longer <= _OTHER_SPREAD * shorter
