@@ -34,6 +34,12 @@ def test_panels_share_the_first_ones_clip():
     assert [axes.images[0].get_clim() for axes in figure.axes] == [(-clip, clip)] * 2
 
 
+def test_the_cut_edges_of_a_plane_wave_do_not_leak_over_its_spectrum():
+    wave = np.cos(2 * np.pi * (0.1013 * np.arange(400) - 0.1037 * np.arange(200)[:, None]))
+    spectrum = panel(wave[None]).section("inline", None).fk().values
+    assert max(spectrum[:100].max(), spectrum[:, 120:].max()) < 1e-3 * spectrum.max()
+
+
 def test_users_text_is_drawn_as_text(sh):
     sh.put("matplotlibrc", b"svg.fonttype: none")
     command = r"""sfgatherplot format=svg title='$5 or $\frac{ 100% "x"'"""

@@ -9,6 +9,8 @@ from rsfdenoise.operators.fourier import fft, power, rfft
 from rsfdenoise.operators.interpolation import sample
 from rsfdenoise.operators.smoothing import local_power
 
+_TAPER = 0.05  # of each end; a cut through a loud wave would leak over the whole spectrum
+
 
 @dataclass(frozen=True)
 class Scale:
@@ -96,7 +98,8 @@ class Panel:
     def fk(self) -> "Panel":
         """The 2-D amplitude spectrum, with events that get later along axis 2 at positive k."""
         count = fft().next_fast_len(2 * len(self.values))
-        spectrum = np.abs(fft().ifft(rfft(self.values.astype(float)), count, axis=0))
+        tapered = self.values * np.outer(*map(_cosine_ends, self.values.shape))
+        spectrum = np.abs(fft().ifft(rfft(tapered), count, axis=0))
         wavenumbers = np.fft.fftshift(np.fft.fftfreq(count, self.across.step))
         across = Scale(wavenumbers, "Wavenumber", f"1/{self.across.unit or 'unit'}")
         values = np.fft.fftshift(spectrum, 0)
@@ -104,9 +107,16 @@ class Panel:
 
     def amplitude_spectrum(self) -> np.ndarray:
         """The root mean square over all traces."""
-        traces = self.values.reshape(-1, self.values.shape[-1]).astype(float)
+        nt = self.values.shape[-1]
+        traces = self.values.reshape(-1, nt) * _cosine_ends(nt)
         return np.sqrt(power(rfft(traces)).mean(0))
 
     @property
     def frequencies(self) -> Scale:
         return Scale(np.fft.rfftfreq(len(self.down.points), self.down.step), "Frequency", "Hz")
+
+
+def _cosine_ends(count: int) -> np.ndarray:
+    """A Tukey window."""
+    inward = np.minimum(np.arange(count), np.arange(count)[::-1]) + 0.5
+    return np.sin(np.pi / 2 * np.minimum(inward / (_TAPER * count), 1)) ** 2
