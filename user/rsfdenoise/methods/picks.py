@@ -9,7 +9,7 @@ from rsfdenoise.gathers.gather import require_positive
 from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.shot import Shot
 from rsfdenoise.noises.airwave.detection import find_air_wave
-from rsfdenoise.noises.finding import share_removed, weighed
+from rsfdenoise.noises.finding import Finding, share_removed, weighed
 from rsfdenoise.noises.groundroll.cone import find_cone
 from rsfdenoise.noises.ringing.detection import find_ringing
 
@@ -71,10 +71,15 @@ def pick_of(
         sector = shot.found(find_cone)
         return pick_in(noise, sector, strength) if sector else None
     found = shot.found(find_air_wave if noise == AIR_WAVE else find_ringing)
-    if not found or not (share := share_removed(weighed(found.evidence, strength))):
-        return None
-    log.info("picked %s from %.4g to %.4g", noise, found.sector.vmin, found.sector.vmax)
-    return pick_in(noise, found.sector, share * strength)
+    if pick := found and graded_pick(noise, found, strength):
+        log.info("picked %s from %.4g to %.4g", noise, pick.vmin, pick.vmax)
+    return pick or None
+
+
+def graded_pick(noise: str, finding: Finding, strength: float) -> Pick | None:
+    """For a filter that weighs no evidence itself; None where there is too little."""
+    share = share_removed(weighed(finding.evidence, strength))
+    return pick_in(noise, finding.sector, share * strength) if share else None
 
 
 def pick_in(noise: str, sector: Sector, strength: float) -> Pick:

@@ -122,12 +122,12 @@ def flattest_slowness(
     """The linear moveout that gives the gather its largest first singular value."""
     band = energy_band(power(spectra).sum(0), _SCAN_BAND)
     spectra, frequencies = spectra[:, band], transform.frequencies[band]
-    turns = np.outer(distance - distance.min(), frequencies)
-    count = int(np.clip(2 * (1 / vmin - 1 / vmax) * turns.max(), 2, _MOST_TRIALS))
+    cycles = np.outer(distance - distance.min(), frequencies)
+    count = int(np.clip(2 * (1 / vmin - 1 / vmax) * cycles.max(), 2, _MOST_TRIALS))
     trials = np.linspace(1 / vmax, 1 / vmin, count)
     for _ in range(2):
-        aligned = spectra * phasors(turns * trials[0])
-        advance, values = phasors(turns * (trials[1] - trials[0])), []
+        aligned = spectra * phasors(cycles * trials[0])
+        advance, values = phasors(cycles * (trials[1] - trials[0])), []
         for _ in trials:
             values.append(first_singular_value(aligned))
             aligned *= advance

@@ -11,7 +11,7 @@ from rsfdenoise.operators.tiles import Tiling
 
 _OVERLAP = 0.66  # tapered tiles of time gain from a third overlap; the paper's have two
 _DAMPED_PADDING = 0.55  # of a tile; averages the damping's noise over more frequencies
-_STRETCHED_TURNS = 3  # longer steps speed the first turns, and would unsettle the last
+_OVERRELAXED_ITERATIONS = 3  # longer steps speed the first ones, and would unsettle the last
 
 
 def truncated(tile: Gather, rank: int, settings: Settings) -> np.ndarray:
@@ -29,7 +29,9 @@ def truncated(tile: Gather, rank: int, settings: Settings) -> np.ndarray:
         reducer = lowrank.RankReducer(settings.layout, settings.steps, gains)
         cells = spectra[..., inside].swapaxes(-1, -2)
         if settings.robust or not (paper or tile.live.all()):
-            cells = reweighted(reducer, cells, tile.live, settings.robust, _STRETCHED_TURNS)[0]
+            cells = reweighted(reducer, cells, tile.live, settings.robust, _OVERRELAXED_ITERATIONS)[
+                0
+            ]
         else:
             cells = reduced(reducer, cells)
         spectra[..., inside] = cells.swapaxes(-1, -2)

@@ -14,7 +14,7 @@ from rsfdenoise.qc.velocity import VelocitySpectrum
 _MOST_TRACES = 300  # the nearest, where the noise is; that is fold enough for a brute stack
 _PERIODS = 5.0  # over which a level is measured
 _SILENCE = 1e-2  # of the signal's mean power; a model's median level is zero
-_LEVEL_TRACES = 48  # enough to measure the period and the usual amplitude
+_LEVEL_TRACES = 48  # enough to measure the period and the median amplitude
 _MISFIT = 0.2  # of an offset; coordinates that miss it by more are not believed
 
 
@@ -27,7 +27,7 @@ def kept_samples(nt: int) -> int:
 class Excerpt:
     """The live traces nearest to the shot, in channel order, with fewer samples.
 
-    `parts` is signal and noise as (2, trace, time), after one gain that brings the usual amplitude
+    `parts` is signal and noise as (2, trace, time), after one gain that brings the median amplitude
     to 1. `log_gain` is that gain's mean logarithm at evenly spaced times, and `period` is the
     signal's, in samples. `coordinates` (4, trace) and `spectrum` are None where nothing can be
     stacked.
@@ -60,7 +60,7 @@ class Excerpt:
         parts, geometry = gained.select(chosen).resampled(screen_stride(geometry.nt))
         some = parts[:, :: 1 + len(chosen) // _LEVEL_TRACES]
         period = 1 / mean_frequency(some[0], 1.0)
-        parts = parts / np.float32(_usual_amplitude(some, period) or np.abs(parts).max() or 1)
+        parts = parts / np.float32(_median_amplitude(some, period) or np.abs(parts).max() or 1)
         mean_gain = log_gain[chosen].mean(0)
         if coordinates is None or not located.any():
             return cls(parts, geometry, mean_gain, period)
@@ -73,7 +73,7 @@ class Excerpt:
         return local_power(self.parts[0], _PERIODS * self.period)
 
 
-def _usual_amplitude(parts: np.ndarray, period: float) -> float:
+def _median_amplitude(parts: np.ndarray, period: float) -> float:
     """That of the input, so that a shot which lost its reflections looks weak."""
     level = np.median(local_power(parts.sum(0), _PERIODS * period)[:, ::8])
     return math.sqrt(level + _SILENCE * np.mean(parts[0] ** 2))

@@ -24,7 +24,7 @@ _SLOPES = 41
 _SLOPE_TILES = 1.0  # over which the slope is averaged, which carries it across a muted zone
 _BESIDE = 2.0  # cycles across the tile
 _BLUR = (1.0, 0.7)  # frequencies and tiles
-_LOUD = 100.0  # times the stack of a strong reflection; louder noise hides whatever is under it
+_MASKING_POWER = 100.0  # times the stack of a strong reflection; louder noise hides it
 _STRONG_QUANTILE = 0.8  # of the tiles, at which a reflection is called strong
 _FAINT = 0.1  # of the mean power; the map fades out over weaker reflections
 _LEAST_TRACES = 4
@@ -97,7 +97,7 @@ def _in_windows(
     by_window = products.reshape(-1, nf, *places).transpose(1, 3, 0, 2)
     strong, shared, on_slope, *beside, loudness = np.moveaxis(blurred(by_window, *_BLUR), 2, 0)
     usual = quantile(strong.max(0), _STRONG_QUANTILE) + np.float32(1e-30)
-    visible = ordinary(loudness / (_LOUD * usual))
+    visible = ordinary(loudness / (_MASKING_POWER * usual))
     excess = np.maximum(on_slope - np.maximum(*beside), 0) * visible
     shared = shared * visible
     return np.array([(shared + excess).sum(0).T, (strong + 2 * shared + excess).sum(0).T])

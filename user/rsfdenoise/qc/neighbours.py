@@ -1,7 +1,7 @@
 """How far a gather was treated unlike those before and after it.
 
-A value is odd by as much as it lies outside the range between the median of the gathers before
-and that of the gathers after. So a steady change or a step along the line is not odd.
+A value is an outlier by as much as it lies outside the range from the median of the gathers before
+to that of the gathers after. So a steady change or a step along the line gives none.
 """
 
 import math
@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 from rsfdenoise.methods.picks import Pick
 
-REACH = 3  # gathers on each side; their median outvotes one that is odd itself
-_FEWEST = 2  # neighbours; of two gathers, nobody can say which is the odd one
+REACH = 3  # gathers on each side; their median outvotes one that is an outlier itself
+_FEWEST = 2  # neighbours; of two gathers, nobody can say which is the outlier
 # The least differences that show on a section.
 _REMOVED = 3.0  # decibels
 _LOST = 0.1  # of the reflections' amplitude

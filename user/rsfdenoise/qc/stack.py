@@ -22,7 +22,7 @@ _AHEAD = 16  # gathers that are awaited, so that the first too gets a pooled vel
 _MEMORY = 1 - 1 / (2 * _AHEAD)  # a spectrum fades so for each gather: as much lies behind as ahead
 _PICK_EVERY = 4  # gathers; so long a memory changes little in fewer
 _STRETCH, _TAPER = 1.5, 0.15  # the mute, in recorded time over zero-offset time
-_LOUD = 2.0  # times the usual power; louder signal is turned down, or one trace would rule a CMP
+_CLIP_POWER = 2.0  # times the median; louder signal is scaled down, or one trace would rule a CMP
 _CELLS_IN_CMP = 2  # at first; no cell then holds two CMPs, in whatever direction the line runs
 _MOST_CELLS = 4096  # about 40 MB
 _LEAST_FOLD = 3  # of the usual trace's CMP; with less, near traces show more
@@ -138,7 +138,7 @@ def corrected(excerpt: Excerpt, velocity: np.ndarray) -> np.ndarray:
     stretch = times / np.maximum(geometry.times, 1e-3 * geometry.dt).astype(np.float32)
     mute = np.clip((_STRETCH - stretch) / _TAPER, 0, 1) * (places <= geometry.nt - 0.5)
     mute *= geometry.times >= 0
-    weight = 1 / np.sqrt(np.maximum(excerpt.level() / _LOUD, 1))
+    weight = 1 / np.sqrt(np.maximum(excerpt.level() / _CLIP_POWER, 1))
     traces = np.empty((len(mute), 3, geometry.nt), np.float32)
     for index, part in enumerate(excerpt.parts):
         np.multiply(sample(part * weight, places), mute, out=traces[:, index])

@@ -8,14 +8,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from rsfdenoise.gathers.geometry import Sector
-from rsfdenoise.methods.picks import GROUND_ROLL, MOST_STRENGTH, NOISES, Pick, pick_in
+from rsfdenoise.methods.picks import GROUND_ROLL, MOST_STRENGTH, NOISES, Pick, graded_pick, pick_in
 from rsfdenoise.noises.finding import PLAIN, Finding, share_removed, weighed
 from rsfdenoise.survey.scouting import Findings
 
-_DOUBT = 2.0  # the most by which neighbours lower a gather's evidence
-_SUPPORT = 4.0  # and by which they raise that of its ground roll; a clean gather stays near 1
-_HOPELESS = 0.4  # under this evidence, a closer look at ground roll would find nothing either
-_LEAST_SAY = 1e-3  # in the velocities, for a gather without evidence
+_MOST_LOWERED = 2.0  # the factor by which neighbours may lower a gather's evidence
+_MOST_RAISED = 4.0  # and by which they may raise that of its ground roll; a clean one stays near 1
+_LEAST_EVIDENCE = 0.4  # under this, a closer look at ground roll would find nothing either
+_LEAST_WEIGHT = 1e-3  # in the velocities, of a gather without evidence
 
 
 def pooled(own: Findings, others: Sequence[Findings], strength: float) -> list[Pick]:
@@ -26,33 +26,36 @@ def pooled(own: Findings, others: Sequence[Findings], strength: float) -> list[P
             continue
         levels = [finding.evidence if finding else 0.0 for finding in found]
         own_level, median = levels[0], float(np.median(levels))
+        sector = _median_sector([finding for finding in found if finding])
         if noise == GROUND_ROLL:
             factor = _roll_strength(own_level, median, strength)
+            picks.append(pick_in(noise, sector, factor) if factor else None)
         else:
-            factor = share_removed(weighed(max(median, own_level / _DOUBT), strength)) * strength
-        if factor:
-            picks.append(pick_in(noise, _voted([x for x in found if x]), factor))
-    return picks
+            evidence = max(median, own_level / _MOST_LOWERED)
+            picks.append(graded_pick(noise, Finding(sector, evidence), strength))
+    return [pick for pick in picks if pick]
 
 
 def _roll_strength(own: float, median: float, strength: float) -> float:
     """The filter weighs the gather's evidence again, so this only moves it towards the others'.
 
-    A faint cone's evidence is often read too low, so it is doubted only among clean neighbours.
+    A faint cone's evidence is often read too low, so it is lowered only among clean neighbours.
     """
-    if weighed(max(own, median), strength) < _HOPELESS:
+    if weighed(max(own, median), strength) < _LEAST_EVIDENCE:
         return 0.0
-    had = weighed(own, 1.0)
+    alone = weighed(own, 1.0)
     if median >= own:
-        factor = min(min(weighed(median, 1.0), PLAIN) / min(had, PLAIN), _SUPPORT)
+        factor = min(min(weighed(median, 1.0), PLAIN) / min(alone, PLAIN), _MOST_RAISED)
     else:
-        factor = min(max(median, had / (PLAIN * _DOUBT), 1 / _DOUBT), 1.0)
+        factor = min(max(median, alone / (PLAIN * _MOST_LOWERED), 1 / _MOST_LOWERED), 1.0)
     return min(strength * factor, MOST_STRENGTH)
 
 
-def _voted(findings: Sequence[Finding]) -> Sector:
+def _median_sector(findings: Sequence[Finding]) -> Sector:
     """The median of each edge. A gather counts as far as it shows the noise."""
-    say = [share_removed(x.evidence) + _LEAST_SAY * weighed(x.evidence, 1.0) for x in findings]
+    weights = [
+        share_removed(x.evidence) + _LEAST_WEIGHT * weighed(x.evidence, 1.0) for x in findings
+    ]
     edges = np.array([finding.sector for finding in findings])
-    medians = np.quantile(edges, 0.5, 0, weights=np.array(say), method="inverted_cdf")
+    medians = np.quantile(edges, 0.5, 0, weights=np.array(weights), method="inverted_cdf")
     return Sector(*medians.tolist())

@@ -24,7 +24,7 @@ Findings = dict[str, Finding]
 
 
 def scouted(data: np.ndarray, offset: np.ndarray, recipe: Recipe) -> Findings | None:
-    """None for a gather that is dead or faulty, which then has no say among its neighbours."""
+    """None for a gather that is dead or faulty, which its neighbours then leave out."""
     try:
         shot = recipe.shot(data, offset)
         chosen = shot.found(lambda spread: shot.order[_nearest_line(spread)])
@@ -32,9 +32,9 @@ def scouted(data: np.ndarray, offset: np.ndarray, recipe: Recipe) -> Findings | 
             return None
         offsets = shot.geometry.offset[chosen]
         few = recipe.shot(shot.gather.original[chosen], offsets)
-        tidy: Shot = recipe.shot(mended(few, recipe.noises, 1.0)[0], offsets)
+        edited: Shot = recipe.shot(mended(few, recipe.noises, 1.0)[0], offsets)
         with parallel.threads(None):
-            return tidy.found(lambda spread: _findings(spread, recipe))
+            return edited.found(lambda spread: _findings(spread, recipe))
     except (InputError, ArithmeticError, np.linalg.LinAlgError):
         return None  # its own filter will name the fault
 
@@ -50,7 +50,8 @@ def _findings(spread: Spread, recipe: Recipe) -> Findings:
     if GROUND_ROLL in recipe.noises and (sector := find_cone(spread)):
         assessed = Assessment.of(spread, sector, Reflectors())
         findings[GROUND_ROLL] = Finding(sector, assessed.evidence)
-        spread = spread.holding(spread.traces - assessed.noise(1.0))  # it would hide the others
+        if recipe.noises & {AIR_WAVE, RINGING}:  # it would hide them
+            spread = spread.holding(spread.traces - assessed.noise(1.0))
     for noise, search in ((AIR_WAVE, find_air_wave), (RINGING, find_ringing)):
         if noise in recipe.noises and (finding := search(spread)):
             findings[noise] = finding

@@ -9,8 +9,8 @@ from typing import Any
 
 from rsfdenoise.plot.report.line import Line, bytes_for_line
 from rsfdenoise.plot.report.outcome import Outcome
+from rsfdenoise.plot.report.selection import Selection
 from rsfdenoise.plot.report.sheet import bytes_for, packed
-from rsfdenoise.plot.report.shelf import Shelf
 from rsfdenoise.qc.neighbours import REACH, Treatment, differences
 
 __all__ = ["Outcome", "Report"]
@@ -39,7 +39,7 @@ class Report:
     ) -> None:
         """The page opens on gather `first`, or else on the line."""
         taken = min(_ROW * count, _MOST_PLAIN) + bytes_for_line(count, shape)
-        self._shelf = Shelf(max(2, (_ROOM - taken) // bytes_for(shape)), count, first)
+        self._selection = Selection(max(2, (_ROOM - taken) // bytes_for(shape)), count, first)
         self._title, self._count, self._first = _brief_title(title), count, first
         self._rows: list[dict[str, Any]] = []
         self._queues: dict[int, _Queue] = defaultdict(_Queue)
@@ -81,7 +81,7 @@ class Report:
         if self._line:
             blocks.append(_json_block("sheet-line", _json(self._line.sheet())))
         room, held = _ROOM - sum(map(len, blocks)), {}
-        for number, sheet in self._shelf.sheets().items():
+        for number, sheet in self._selection.sheets().items():
             block = _json_block(f"sheet-{number}", sheet)
             if len(block) <= room:
                 held[number], room = block, room - len(block)
@@ -105,7 +105,7 @@ class Report:
             if found:
                 reasons = [one.reason for one in found[:_MOST_REASONS]]
                 self._rows[number - 1] |= {"odd": size, "reasons": reasons}
-            self._shelf.offer(number, (size, own.lost), sheet)
+            self._selection.offer(number, (size, own.lost), sheet)
 
 
 def _brief_title(title: str) -> str:

@@ -7,7 +7,7 @@ import numpy as np
 Rank = tuple[float, float]  # higher is worse
 
 
-class Shelf:
+class Selection:
     """Has `room` for that many of `count` sheets: the worst, an even sample, and the `first`."""
 
     def __init__(self, room: int, count: int, first: int | None) -> None:

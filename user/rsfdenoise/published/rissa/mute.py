@@ -27,8 +27,8 @@ def cut_off(traces: np.ndarray, cone: np.ndarray, dt: float) -> float:
     share = (cone**2).sum() / (((1 - cone) ** 2).sum() + 1e-20)
     upper = slice(int(np.searchsorted(np.cumsum(outside), outside.sum() / 2)), None)
     level = max(inside[upper].sum() / outside[upper].sum(), _LEAST_LEVEL * share)
-    ordinary = np.flatnonzero(inside[peak:] < 2 * level * outside[peak:])
-    return float(frequencies[peak + ordinary[0]]) if ordinary.size and ordinary[0] else 0.0
+    quiet = np.flatnonzero(inside[peak:] < 2 * level * outside[peak:])
+    return float(frequencies[peak + quiet[0]]) if quiet.size and quiet[0] else 0.0
 
 
 def slow_part(

@@ -53,7 +53,7 @@ def filter_side(
     reflections = Stacks.measure(flat, window, method)
     if method == "svd":
         return nmo.undo(reflections.wave(flat))
-    reflections = _steadied(reflections, flat)
+    reflections = _shrunk_amplitudes(reflections, flat)
     stacked = nmo.undo(reflections.wave(flat))
     roll = replace(roll, variances=reflections.variances)
     return _compensated(
@@ -61,10 +61,10 @@ def filter_side(
     )
 
 
-def _steadied(stacks: Stacks, flat: np.ndarray) -> Stacks:
+def _shrunk_amplitudes(stacks: Stacks, flat: np.ndarray) -> Stacks:
     """A noisy trace cannot tell its reflections' amplitude, so it takes its neighbours'."""
-    trust = 1 / stacks.variances
-    usual = (stacks.amplitudes * trust).sum(1, keepdims=True) / trust.sum(1, keepdims=True)
+    weights = 1 / stacks.variances
+    usual = (stacks.amplitudes * weights).sum(1, keepdims=True) / weights.sum(1, keepdims=True)
     prior = (_AMPLITUDE_SPREAD * usual) ** 2
     share = prior / (prior + stacks.variances * _DEPENDENT_SAMPLES / flat.shape[1])
     return replace(stacks, amplitudes=usual + share * (stacks.amplitudes - usual))
@@ -79,7 +79,7 @@ def _compensated(
     reflections: Stacks,
     curve: tuple[np.ndarray, np.ndarray],
 ) -> np.ndarray:
-    """The factor c_r / c of B-9, which returns what the first stage took from the reflections.
+    """The factor c_r / c of B-9, which recycles what the first stage took from the reflections.
 
     It depends on their delays, which change with time, so it is applied tile by tile.
     """
@@ -100,7 +100,7 @@ def _compensated(
     return stacked + tiles.add(transform.inverse(spectra) * np.sqrt(tiles.tapers)) * zone
 
 
-def overlap(b: np.ndarray, a: np.ndarray, variances: np.ndarray, turns: np.ndarray) -> np.ndarray:
-    """|c_rg|^2 / (c_r c_g) of B-9, for waves whose phases differ by `turns` (..., trace)."""
-    cross = phasors(turns) @ (a * b / variances)
+def overlap(b: np.ndarray, a: np.ndarray, variances: np.ndarray, cycles: np.ndarray) -> np.ndarray:
+    """|c_rg|^2 / (c_r c_g) of B-9, for waves whose phases differ by `cycles` (..., trace)."""
+    cross = phasors(cycles) @ (a * b / variances)
     return power(cross) / ((b**2 / variances).sum() * (a**2 / variances).sum() + 1e-300)
