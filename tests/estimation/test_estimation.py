@@ -60,8 +60,8 @@ def test_the_noise_spectrum_is_measured_beside_the_signal(signal_level):
     canvas = Canvas(NT, DT, 0)
     noise = np.random.default_rng(0).standard_normal((96, NT), np.float32)
     signal = at_level(records.reflections(canvas, 10.0 * np.arange(96)), noise, signal_level)
-    tiles = [(tile, np.ones(tile.shape, bool)) for tile in np.split(signal + noise, 4)]
-    level = noise_level(tiles, Spectrogram.of(NT, 64))
+    frame, recorded = Spectrogram.of(NT, 64), np.ones((24, NT), bool)
+    level = noise_level([(frame.forward(x), recorded) for x in np.split(signal + noise, 4)], frame)
     assert np.median(level.spectrum[4:14]) == pytest.approx(1, abs=0.15)
     assert level.growth == pytest.approx(1, abs=0.1)
 

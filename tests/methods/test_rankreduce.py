@@ -8,8 +8,9 @@ import numpy as np
 import pytest
 
 from rsfdenoise import gather_model, rank_reduce, snr, threads
-from rsfdenoise.operators import lowrank
+from rsfdenoise.operators import eigen, lowrank, shortline
 from rsfdenoise.operators.hankel import Layout, Trajectory
+from rsfdenoise.operators.localfk import LocalFk
 
 NT, DT = 32, 0.004
 F = np.fft.rfftfreq(NT, DT)
@@ -85,6 +86,36 @@ def test_products_are_those_of_the_matrix_on_short_and_long_axes():
         assert damped[..., 0] == pytest.approx(
             literal.reduce_slice(values, letters, 2, 3), abs=2e-3
         )
+
+
+@pytest.mark.parametrize("count", [3, 14, 15, 40])
+def test_a_short_line_is_reduced_as_by_a_dense_svd_at_any_scale(count):
+    assert shortline._LANES == eigen.LANES
+    values = np.random.default_rng(count).standard_normal((count, 70, 2)) @ [1, 1j]
+    scales, rank = np.geomspace(1e-12, 1e12, 70) * (np.arange(70) != 9), max(1, count // 4)
+    reducer = lowrank.RankReducer(Layout("C", (count,)), 8, lowrank.truncation(rank, 3))
+    for found, given, scale in zip(reducer(values * scales).T, values.T, scales, strict=True):
+        expected = scale * literal.reduce_slice(given, "C", rank, 3)
+        assert found == pytest.approx(expected, abs=1e-3 * scale)
+
+
+@pytest.mark.parametrize("shape", [(1, 50), (23, 101), (9, 13, 64)])
+def test_local_fk_inverts_and_keeps_the_power_of_its_windows(shape):
+    gather, frame = np.random.default_rng(0).standard_normal(shape), LocalFk(shape, 8, 24)
+    cells, wavenumbers = frame.forward(gather), tuple(range(1, 2 * len(shape) - 2, 2))
+    assert snr(gather, frame.inverse(cells)) > 110
+    on_traces = np.abs(frame.time.forward(gather).swapaxes(-1, -2)) ** 2
+    assert (
+        snr(np.mean(np.abs(cells) ** 2, wavenumbers, keepdims=True), frame.mean_power(on_traces))
+        > 90
+    )
+
+
+def test_a_long_line_shows_no_seams_between_its_blocks():
+    flat = np.sin(np.arange(600) / 2) * np.ones((500, 1))
+    data = flat + np.random.default_rng(0).standard_normal(flat.shape)
+    error = np.mean((rank_reduce(data, DT) - flat) ** 2, 1).reshape(-1, 10).mean(1)[1:-1]
+    assert error.max() < 2 * np.median(error) < 0.2
 
 
 def test_equal_singular_values_are_all_found():

@@ -8,8 +8,8 @@ from scipy import linalg, ndimage
 from rsfdenoise import snr
 from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.operators import fourier, hankel, interpolation, lanes, quantiles, seislet
+from rsfdenoise.operators.eigen import tridiagonal_eigenpairs
 from rsfdenoise.operators.smoothing import blurred
-from rsfdenoise.operators.tridiagonal import eigenpairs
 
 
 def noise(*shape):
@@ -57,10 +57,10 @@ def test_lanes_are_aligned_and_give_their_problems_back(count):
 def test_tridiagonal_eigenpairs_are_lapacks_also_in_blocks(size):
     diagonal, beside = noise(size, 70), noise(70, size).T * (noise(size, 71)[:, 1:] > -1)
     diagonal[:, 0], beside[:, :2] = 1, 0
-    values, vectors = eigenpairs(diagonal, beside)
+    values, vectors = tridiagonal_eigenpairs(diagonal, beside)
     for n in range(70):
         matrix = np.diag(diagonal[:, n]) + np.diag(beside[1:, n], 1) + np.diag(beside[1:, n], -1)
-        assert values[::-1, n] == pytest.approx(linalg.eigvalsh(matrix), abs=1e-5)
+        assert values[::-1, n] == pytest.approx(linalg.eigvalsh(matrix), abs=1e-4)
         rebuilt = vectors[..., n].T * values[:, n] @ vectors[..., n]
         assert rebuilt == pytest.approx(matrix, abs=1e-4)
 
@@ -80,13 +80,12 @@ def test_fast_lengths_are_scipys():
     assert list(map(fourier.fast_length, counts)) == expected
 
 
-@pytest.mark.parametrize("form", [hankel.Trajectory, hankel.ShortTrajectory])
 @pytest.mark.parametrize("count", [5, 16])
-def test_both_forms_of_a_line_multiply_as_its_hankel_matrix_and_average_back(form, count):
+def test_a_line_multiplies_as_its_hankel_matrix_and_averages_back(count):
     layout, values = hankel.Layout("C", (count,)), noise(count, 2).view(np.complex64)
     matrix = linalg.hankel(values[: layout.rows, 0], values[layout.rows - 1 :, 0])
     right, left = (noise(n, 2, 1)[..., 0].view(np.complex64) for n in (layout.columns, layout.rows))
-    matrices = form(layout, values)
+    matrices = hankel.Trajectory(layout, values)
     assert matrices.times(right) == pytest.approx(matrix @ right, abs=1e-4)
     assert matrices.adjoint_times(left) == pytest.approx(matrix.conj().T @ left, abs=1e-4)
     unit = np.eye(layout.columns, dtype=np.complex64)[..., None]

@@ -26,5 +26,5 @@ class Settings:
     def steps(self) -> int:
         """Of Lanczos iteration. The paper's truncation is carried to convergence."""
         if self.rank is None:
-            return shrinkage.STEPS
+            return shrinkage.LANCZOS_STEPS
         return converged_steps(self.rank) if self.paper else self.rank + _SPARE_STEPS

@@ -1,41 +1,56 @@
-"""Rank reduction of traces that are not all to be trusted."""
+"""Robust weights for erratic traces, and rank reduction with them."""
 
 import numpy as np
 
 from rsfdenoise.operators.fourier import power
 from rsfdenoise.operators.lowrank import RankReducer
+from rsfdenoise.operators.smoothing import box
 
-_TURNS = 6
-_ERRATIC = 2.0  # times the usual misfit; a trace with more counts less
+_NITER = 6
+_ERRATIC = 1.25  # times the usual power of the misfit; a trace with more counts less
+_NEIGHBOURS = 6  # traces on either side, whose misfit is the usual one
+
+
+def erratic_weights(level: np.ndarray, live: np.ndarray) -> np.ndarray:
+    """For a misfit's power (*space, time): 1 where it is like the neighbours', and less above.
+
+    The usual power is the geometric mean over the `live` neighbours, which outliers barely move.
+    """
+    level = level + np.float32(1e-6 * level.mean() + 1e-20)
+    counts = live[..., None].astype(np.float32)
+    logs = np.log(level) * counts
+    for axis in range(live.ndim):
+        logs, counts = box(logs, _NEIGHBOURS, axis), box(counts, _NEIGHBOURS, axis)
+    usual = np.exp(logs / np.maximum(counts, np.float32(1e-6)))
+    return np.minimum(1, _ERRATIC * usual / level)
+
+
+def cell_weights(misfit: np.ndarray, live: np.ndarray) -> np.ndarray:
+    """`erratic_weights` for cells (*space, frequency, time), the same at all frequencies."""
+    return erratic_weights(power(misfit).sum(-2), live)[..., None, :]
 
 
 def reduced(reducer: RankReducer, cells: np.ndarray) -> np.ndarray:
-    """Of cells (*space, frequency, tile)."""
+    """Of cells (*space, frequency, time)."""
     return reducer(cells.reshape(*cells.shape[:-2], -1)).reshape(cells.shape)
 
 
 def reweighted(
-    reducer: RankReducer, cells: np.ndarray, live: np.ndarray, robust: bool, stretched_turns: int
+    reducer: RankReducer, cells: np.ndarray, live: np.ndarray, robust: bool, long_steps: int = 0
 ) -> tuple[np.ndarray, np.ndarray]:
     """The signal, and the cells with it in place of the dead and, if `robust`, erratic traces.
 
-    Whatever the dead traces hold is the first guess.
+    Whatever the dead traces hold is the first guess. The first `long_steps` are divided by the
+    share of the traces that count.
     """
     signal, trusted = cells * ~live[..., None, None], cells
-    for turn in range(_TURNS):
+    for iteration in range(_NITER):
         misfit = cells - signal
         weights = live[..., None, None].astype(np.float32)
         if robust:
-            weights = weights * erratic_weights(misfit, live)
-        # Stretching the first steps by the share of traces that count saves iterations.
-        share = weights.mean(tuple(range(live.ndim)), keepdims=True)
-        trusted = signal + weights * misfit / np.maximum(share, 0.5) ** (turn < stretched_turns)
+            weights = weights * cell_weights(misfit, live)
+        if iteration < long_steps:
+            weights /= np.maximum(weights.mean(tuple(range(live.ndim)), keepdims=True), 0.5)
+        trusted = signal + weights * misfit
         signal = reduced(reducer, trusted)
     return signal, trusted
-
-
-def erratic_weights(misfit: np.ndarray, live: np.ndarray) -> np.ndarray:
-    """For each trace and tile of time, 1 unless its misfit is far above the usual."""
-    energy = power(misfit).sum(-2, keepdims=True)
-    usual = np.median(energy[live], axis=0)
-    return np.minimum(1, (_ERRATIC * usual + 1e-12) / (energy + 1e-12))

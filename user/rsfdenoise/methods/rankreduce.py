@@ -18,19 +18,18 @@ from rsfdenoise.operators.tiles import Tiling, grid, tile_length
 from rsfdenoise.published import rankreduction
 from rsfdenoise.runtime import parallel
 
-# A tile's length in seconds, and its traces along each axis by the number of axes. A chosen rank
-# needs a short tile, in which curved events are nearly straight.
-_TILE_AT_A_GIVEN_RANK = 0.19, {1: 32, 2: 32, 3: 12, 4: 8}
-_TILE_AT_A_CHOSEN_RANK = 0.25, {1: 16, 2: 32, 3: 12, 4: 8}
-_RUN = 2**22  # samples; the noise of a larger gather is measured anew in each run of this size
-_MEASURED = 2**19  # samples of a run are enough to measure it
+# A tile's length in seconds. Damping against measured noise gains from a longer one.
+_SECONDS_AT_A_GIVEN_RANK, _SECONDS = 0.19, 0.25
 _TILE_SAMPLES = (32, 128)  # at least and at most, whatever the sample interval
+_TILE_TRACES = (14, 32, 12, 8)  # along each axis, for one to four axes
 _NEARLY_ONE_TILE = 1.25  # an axis that is only a little longer than a tile is not worth two
-# Working memory in bytes for each sample of a tile, of a slab, and of a run that is read ahead.
-_TILE_BYTES, _SLAB_BYTES, _RUN_BYTES = 128, 24, 12
+_LINE_BLOCK = 16  # tile widths of a line that are filtered together, sharing their transforms
+_RUN = 2**22  # samples; the noise of a larger gather is measured anew in each run of this size
+# Working memory in bytes for each sample of a block, of a slab, and of a run that is read ahead.
+_BLOCK_BYTES, _SLAB_BYTES, _RUN_BYTES = 128, 24, 12
 
-# A tile (*space, time), its taper, and the gather's noise where the rank is to be chosen.
-_Tile = tuple[np.ndarray, np.ndarray, NoiseLevel | None]
+# One thread's task: a block (*space, time), its taper, and the noise where the rank is chosen.
+_Block = tuple[np.ndarray, np.ndarray, NoiseLevel | None]
 
 
 @times_in_seconds
@@ -130,6 +129,8 @@ class RankReduction:
         self.layout = Layout(filter.upper()[::-1], self.sizes[:-1])
         band = (flo, fhi or np.inf)
         self.settings = Settings(self.layout, self.sizes[-1], dt, band, rank, damp, robust, paper)
+        in_blocks = not rank and sum(n > 1 for n in self.sizes[:-1]) == 1
+        self.blocks = list(map(_line_blocks if in_blocks else Tiling.of, shape, self.sizes[:-1]))
 
     def __str__(self) -> str:
         rank = self.settings.rank or f"up to {self.settings.steps}, by the noise"
@@ -138,17 +139,18 @@ class RankReduction:
 
     @property
     def tile_bytes(self) -> int:
-        """The working memory of one thread: a tile through all time, and its Lanczos vectors."""
+        """The working memory of one thread: a block through all time, and its Lanczos vectors."""
         layout, traces = self.layout, math.prod(self.sizes[:-1])
         steps = min(self.settings.steps, layout.rows + 1, layout.columns)
         vectors, transforms = 2 * steps * (layout.rows + layout.columns), 8 * traces
         for_slice = np.dtype(np.complex64).itemsize * (vectors + transforms + 4 * steps**2)
-        return _TILE_BYTES * traces * self.shape[-1] + for_slice * lowrank.batch_size(layout)
+        samples = math.prod(tiling.size for tiling in self.blocks) * self.shape[-1]
+        return _BLOCK_BYTES * samples + for_slice * lowrank.batch_size(layout)
 
     @property
     def slab_bytes(self) -> int:
         ahead = 0 if self.settings.rank else min(_RUN, math.prod(self.shape))
-        return _SLAB_BYTES * self.sizes[0] * math.prod(self.shape[1:]) + _RUN_BYTES * ahead
+        return _SLAB_BYTES * self.blocks[0].size * math.prod(self.shape[1:]) + _RUN_BYTES * ahead
 
     def __call__(self, data: np.ndarray) -> np.ndarray:
         out = np.empty(self.shape, np.float32)
@@ -160,12 +162,12 @@ class RankReduction:
 
     def slabs(self, read: Callable[[int, int], np.ndarray]) -> Iterator[np.ndarray]:
         """The result in pieces along the first axis; `read(start, stop)` is called in order."""
-        outer, *inner = map(Tiling.of, self.shape[:-1], self.sizes[:-1])
+        outer, *inner = self.blocks
         places = list(grid(inner))
         with parallel.threads(None):
-            tiles = self._tiles(read, outer, places)
+            blocks = self._blocks(read, outer, places)
             filtered = parallel.spread(
-                self._filter_tile, tiles, len(outer) * len(places), math.prod(self.shape)
+                self._filter_block, blocks, len(outer) * len(places), math.prod(self.shape)
             )
             total = np.zeros((outer.size, *self.shape[1:]), np.float32)
             for count in np.diff(outer.starts, append=outer.length):
@@ -174,12 +176,12 @@ class RankReduction:
                 yield total[:count]
                 total = np.concatenate([total[count:], np.zeros_like(total[:count])])
 
-    def _tiles(
+    def _blocks(
         self,
         read: Callable[[int, int], np.ndarray],
         outer: Tiling,
         places: list[tuple[tuple[slice, ...], np.ndarray]],
-    ) -> Iterator[_Tile]:
+    ) -> Iterator[_Block]:
         """In order. The data are read a run of slabs at a time, and their noise is measured."""
         runs = len(outer) if self.settings.rank else math.ceil(math.prod(self.shape) / _RUN)
         held, stop = np.empty((0, *self.shape[1:]), np.float32), 0
@@ -187,38 +189,34 @@ class RankReduction:
             start, end = outer.starts[slabs[0]], outer.starts[slabs[-1]] + outer.size
             overlap, fresh = held[len(held) - (stop - start) :], read(stop, end)
             held, stop = np.concatenate([overlap, fresh]) if len(overlap) else fresh, end
-            tiles = [
-                held[(slice(row, row + outer.size), *place)]
-                for row in outer.starts[slabs] - start
-                for place, _ in places
-            ]
-            noise = None
-            if not self.settings.rank:
-                step = math.ceil(len(tiles) * tiles[0].size / _MEASURED)
-                noise = removal.measured_noise(
-                    tiles[min(step, len(tiles)) // 2 :: step], self.settings
-                )
-            tapers = (
-                np.multiply.outer(outer.tapers[slab], taper)[..., None]
-                for slab in slabs
-                for _, taper in places
-            )
-            yield from ((tile, taper, noise) for tile, taper in zip(tiles, tapers, strict=True))
+            noise = None if self.settings.rank else removal.measured_noise(held, self.settings)
+            for slab in slabs:
+                rows = held[outer.starts[slab] - start :][: outer.size]
+                for place, taper in places:
+                    weights = np.multiply.outer(outer.tapers[slab], taper)[..., None]
+                    yield rows[(slice(None), *place)], weights, noise
 
-    def _filter_tile(self, tile: _Tile) -> np.ndarray:
-        """The tile's tapered share of the signal."""
-        data, taper, noise = tile
+    def _filter_block(self, block: _Block) -> np.ndarray:
+        """The block's tapered share of the signal."""
+        data, taper, noise = block
         gather = Gather.of(data)
         if not gather.scale or min(self.layout.rows, self.layout.columns) == 1:
             return data.astype(np.float32) * taper
         if noise:
-            signal = removal.shrunk(gather, taper, noise, self.settings)
+            signal = removal.signal_of(gather, noise, self.settings)
         else:
             signal = rankreduction.truncated(gather, self.settings.rank or 1, self.settings)
         restored = gather.restored(signal)
         if self.fill:
             restored[~gather.live] = signal[~gather.live] * gather.scale
         return restored * taper
+
+
+def _line_blocks(length: int, size: int) -> Tiling:
+    """As few equal blocks as cover a line, overlapping by one tile of that size."""
+    count = max(1, math.ceil((length - size) / (size * (_LINE_BLOCK - 1))))
+    width = math.ceil((length + (count - 1) * size) / count)
+    return Tiling.evenly(length, width, count) if size > 1 else Tiling.of(length, size)
 
 
 def _tile_sizes(
@@ -232,8 +230,10 @@ def _tile_sizes(
     if len(given) > 1:
         sizes = given + given[-1:] * (axes + 1 - len(given))
     else:
-        seconds, traces = _TILE_AT_A_GIVEN_RANK if rank else _TILE_AT_A_CHOSEN_RANK
-        usual = traces[max(1, sum(n > 1 for n in shape[:-1]))]
+        seconds = _SECONDS_AT_A_GIVEN_RANK if rank else _SECONDS
+        long_axes = max(1, sum(n > 1 for n in shape[:-1]))
+        # A line's short tile suits a pilot. A given rank needs more traces to stand out of noise.
+        usual = _TILE_TRACES[max(long_axes, 2 if rank else 1) - 1]
         samples = tile_length(seconds / dt, *_TILE_SAMPLES)
         across = (n if n <= _NEARLY_ONE_TILE * usual else usual for n in shape[-2::-1])
         sizes = [*(given or [samples]), *across]

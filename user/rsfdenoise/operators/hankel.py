@@ -14,7 +14,6 @@ from rsfdenoise.runtime.compiled import kernel
 
 # Up to this length a Fourier transform is quickest as a matrix product, which also skips padding.
 _LONGEST_DENSE_TRANSFORM = 96
-_LONGEST_PLAIN_SUM = 40  # traces
 
 
 class Layout:
@@ -32,6 +31,11 @@ class Layout:
         self.column_levels = tuple(n - n // 2 for n in self.levels)
         self.rows = math.prod(self.row_levels) * self.blocks[0]
         self.columns = math.prod(self.column_levels) * self.blocks[1]
+
+    @property
+    def is_line(self) -> bool:
+        """Whether the matrix is a plain Hankel matrix, of traces along one axis."""
+        return math.prod(self.shape) == max(self.levels, default=0)
 
     @cached_property
     def counts(self) -> np.ndarray:
@@ -98,36 +102,6 @@ class Trajectory:
         return _transform(product.reshape(*full, -1), full, wanted, 1).reshape(-1, self.batch)
 
 
-class ShortTrajectory:
-    """`Trajectory` for one short line of traces, where plain sums are quicker than transforms."""
-
-    def __init__(self, layout: Layout, slices: np.ndarray) -> None:
-        self.layout = layout
-        self.batch = slices.shape[-1]
-        self.slices = slices.reshape(-1, self.batch)
-        self.conjugates = self.slices.conj()
-
-    def times(self, vectors: np.ndarray) -> np.ndarray:
-        return _hankel_product(self.slices, vectors)
-
-    def adjoint_times(self, vectors: np.ndarray) -> np.ndarray:
-        return _hankel_product(self.conjugates, vectors)
-
-    def average(self, left: np.ndarray, right: np.ndarray) -> np.ndarray:
-        sums = _antidiagonal_sums(left, right) * (1 / self.layout.counts.reshape(-1, 1))
-        return sums.reshape(*self.layout.shape, self.batch)
-
-
-Matrices = Trajectory | ShortTrajectory
-
-
-def trajectory(layout: Layout, slices: np.ndarray) -> Matrices:
-    """In whichever form is quicker."""
-    traces = math.prod(layout.shape)
-    is_short_line = traces == max(layout.levels, default=0) <= _LONGEST_PLAIN_SUM
-    return (ShortTrajectory if is_short_line else Trajectory)(layout, slices)
-
-
 def _transform(
     array: np.ndarray, lengths: tuple[int, ...], kept: tuple[int, ...], sign: int
 ) -> np.ndarray:
@@ -161,25 +135,3 @@ def _multiply_blocks(matrices: np.ndarray, vectors: np.ndarray, out: np.ndarray)
             for column in range(1, columns):
                 for b in range(batch):
                     out[k, row, b] += matrices[k, row, column, b] * vectors[k, column, b]
-
-
-@kernel
-def _hankel_product(slices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
-    out = np.zeros((len(slices) + 1 - len(vectors), slices.shape[1]), np.complex64)
-    for i in range(len(out)):
-        for j in range(len(vectors)):
-            for b in range(slices.shape[1]):
-                out[i, b] += slices[i + j, b] * vectors[j, b]
-    return out
-
-
-@kernel
-def _antidiagonal_sums(left: np.ndarray, right: np.ndarray) -> np.ndarray:
-    rank, rows, batch = left.shape
-    out = np.zeros((rows + right.shape[1] - 1, batch), np.complex64)
-    for k in range(rank):
-        for i in range(rows):
-            for j in range(right.shape[1]):
-                for b in range(batch):
-                    out[i + j, b] += left[k, i, b] * right[k, j, b].conjugate()
-    return out

@@ -7,13 +7,15 @@ from functools import cache
 
 import numpy as np
 
-from rsfdenoise.operators.hankel import Layout, Matrices, trajectory
-from rsfdenoise.operators.tridiagonal import eigenpairs
+from rsfdenoise.operators import shortline
+from rsfdenoise.operators.eigen import tridiagonal_eigenpairs
+from rsfdenoise.operators.hankel import Layout, Trajectory
 from rsfdenoise.runtime import parallel
 from rsfdenoise.runtime.compiled import kernel
 
 _BATCH_BYTES = 2**20  # slices are taken in batches that stay in the processor's cache
 _SMALLEST_BATCH = 8
+_LONGEST_SHORT_LINE = 40  # traces; up to here, finding every eigenvector is quicker than iterating
 _SPARE_STEPS = 30  # beyond twice the rank; with these, close singular values converge too
 _NUDGE = 2e-6  # of a vector's length; just above rounding error
 _CANCELLED = 0.1  # of its length; a vector with less left is orthogonalised again
@@ -37,9 +39,12 @@ class RankReducer:
         return np.concatenate(list(parallel.spread(self._reduce, parts)), axis=-1)
 
     def _reduce(self, slices: np.ndarray) -> np.ndarray:
+        if self.layout.is_line and math.prod(self.layout.shape) <= _LONGEST_SHORT_LINE:
+            line = slices.reshape(-1, slices.shape[-1])
+            return shortline.reduced(self.layout, line, self.gains).reshape(slices.shape)
         # Lanczos works with fourth powers, which float32 holds only near unit scale.
         scale = np.abs(slices).reshape(-1, slices.shape[-1]).max(0) + np.float32(1e-30)
-        matrices = trajectory(self.layout, np.ascontiguousarray(slices * (1 / scale), np.complex64))
+        matrices = Trajectory(self.layout, np.ascontiguousarray(slices * (1 / scale), np.complex64))
         powers, mixtures, images, basis = lanczos(matrices, self.steps)
         gains = self.gains(powers * scale.astype(float) ** 2).astype(np.float32)
         rank = max(1, int(np.flatnonzero(gains.any(1)).max(initial=0)) + 1)
@@ -62,13 +67,13 @@ def truncation(rank: int, damp: float | None = None) -> Gains:
     def gains(powers: np.ndarray) -> np.ndarray:
         if damp is None or rank >= len(powers):
             return np.ones_like(powers[:rank])
-        return 1 - (powers[rank] / np.maximum(powers[:rank], 1e-300)) ** (damp / 2)
+        return 1 - (powers[rank] / np.maximum(powers[:rank], 1e-37)) ** (damp / 2)
 
     return gains
 
 
 def lanczos(
-    matrices: Matrices, steps: int
+    matrices: Trajectory, steps: int
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """Squared singular values, largest first, and `mixtures`, `images` and `basis`.
 
@@ -87,7 +92,7 @@ def lanczos(
         beside[step] = _orthonormalise(basis, step, nudges[step])
         image = images[step] = matrices.times(basis[step])
         diagonal[step] = _squared_lengths(image)
-    powers, mixtures = eigenpairs(diagonal, beside)
+    powers, mixtures = tridiagonal_eigenpairs(diagonal, beside)
     return np.maximum(powers, 0), mixtures, images, basis
 
 
