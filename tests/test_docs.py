@@ -34,6 +34,14 @@ def test_the_tutorial(either):
     assert either.bytes("qc.png").startswith(b"\x89PNG")
 
 
+def test_the_command_of_the_readme(sh):
+    command = re.search(r"^    (sfdenoise .*)", (CHECKOUT / "README.md").read_text(), re.M)[1]
+    sh.put("raw.sgy", tape(shot().data, fldr=1, offset=[*map(int, OFFSET)]))
+    assert sh.run(command).stderr == b""
+    assert snr(shot().signal, sh.array("sfsegyin tape=clean.sgy")) > 3
+    assert b"ground roll" in sh.bytes("qc.html")
+
+
 def test_the_python_example(sh):
     sh.put("example.py", blocks("docs/python.md", "python")[0].encode())
     assert int(sh(f"{sys.executable} example.py").split()[0]) > 15
