@@ -45,6 +45,7 @@ def new_figure(width: float, height: float, title: str = "") -> Any:
 
     # Users' text is text: $ starts no formula.
     matplotlib.rcParams.update({"text.parse_math": False, "font.size": 9, "axes.titlesize": 10})
+    matplotlib.rcParams["axes.titley"] = 1.0  # or every layout searches for room above the axes
     figure = Figure((width, height), dpi=130, layout="constrained")
     if title:
         figure.suptitle(printable(title), fontweight="bold")
