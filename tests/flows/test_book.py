@@ -38,6 +38,7 @@ CLAIMS = {
         "abs(plain_svd1 - plain_published1) < 2",
         "plain_noisy_published1 > plain_noisy_svd1 + 2",
         "dispersive_noisy_published2 > dispersive_noisy_svd2 + 10",
+        "dispersive_noisy_published2 > dispersive_killed_fan > dispersive_noisy_fan_all",
         "dispersive_default1 > dispersive_fan + 1",
         "plain_published1 > plain_fan",
         "land_default1 > land_published1 + 3",

@@ -1,6 +1,7 @@
 """One gather in four sparse domains (Figs 1 and 2), two ways to its slopes, and equation 4."""
 
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -103,9 +104,11 @@ def slope_error(field: np.ndarray, truth: np.ndarray, signal: np.ndarray) -> flo
     return 100 * float(np.sqrt(np.sum(weight * (field - truth) ** 2) / np.sum(weight * truth**2)))
 
 
-def tuned_slopes(gather: np.ndarray, truth: np.ndarray, signal: np.ndarray) -> np.ndarray:
+def tuned_slopes(
+    gather: np.ndarray, truth: np.ndarray, signal: np.ndarray, radii: Sequence[int] = PWD_RADII
+) -> np.ndarray:
     """With the smoothing that brings them nearest to the truth."""
-    trials = (destruction_slopes(gather, radius) for radius in PWD_RADII)
+    trials = (destruction_slopes(gather, radius) for radius in radii)
     return min(trials, key=lambda field: slope_error(field, truth, signal))
 
 
@@ -143,8 +146,9 @@ def slope_scores(
 
     radii = PWD_RADII[2:3] if small else PWD_RADII
     pairs = [[destruction_slopes(side, radius) for side in (record, combed)] for radius in radii]
+    unblended = tuned_slopes(signal, truth, signal, PWD_RADII[:1] if small else PWD_RADII)
     return {
-        "error_clean": slope_error(destruction_slopes(signal, PWD_RADII[0]), truth, signal),
+        "error_clean": slope_error(unblended, truth, signal),
         "error_pwd": min(slope_error(own, truth, signal) for own, _ in pairs),
         "error_picked": slope_error(picked.reshape(2, *record.shape)[0], truth, signal),
         "deblended_pwd": max(map(deblended, pairs)),

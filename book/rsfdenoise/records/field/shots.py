@@ -49,7 +49,7 @@ class Shot:
 
     @classmethod
     def read(cls, name: str, path: Path) -> "Shot":
-        """Gained for spreading and with its traces balanced, as the papers' records were."""
+        """Gained for spreading and with its traces balanced."""
         offset = _OFFSETS[name]
         if name == "poland":
             with segyio.open(path, ignore_geometry=True) as tape:
