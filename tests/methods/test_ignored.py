@@ -9,6 +9,7 @@ import pytest
 from samples import COMMANDS, DT, FUNCTIONS, OFFSET, parts, shot, stream
 
 import rsfdenoise as rd
+from rsfdenoise.cli.manual import manuals
 
 RMS = np.full(300, 2500.0)
 PICKS = [rd.Pick("ground roll", 500, 600), rd.Pick("ringing", 500, 600)]
@@ -86,3 +87,11 @@ def test_what_is_named_changes_no_sample(function, form, ignored):
 def test_a_program_warns_once_for_all_its_gathers(sh, command, note):
     done = sh.run(command, stream(np.array([[shot().data] * 2] * 2), "d3=20"))
     assert (done.returncode, done.stderr.decode()) == (0, f"{command.split()[0]}: {note}\n")
+
+
+def test_every_parameter_of_a_tape_is_named_without_one(sh):
+    own = {manual.name: {entry.name for entry in manual.entries} for manual in manuals()}
+    names = own["sfdenoise"] & own["sfsegyin"] - {"tape", "offset", "bad", "verb"}
+    words = " ".join(f"{name}=1" for name in names)
+    note = sh.run(f"sfdenoise noises=none {words}", stream()).stderr.decode()
+    assert set(re.findall(r"(\w+)=", note)) == names | {"tape"}

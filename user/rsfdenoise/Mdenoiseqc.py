@@ -48,7 +48,7 @@ def main(par: Parameters, rsf: Files) -> None:
     require(header.dt and shape[1] > 1, "traces of one sample have no spectra")
     memory_allows(par, 4 * WORKING_COPIES * math.prod(shape), "one gather")
     if form == "html":
-        warn_of_ignored(rsf, [("pclip gain", "with format=html, whose page sets them")])
+        warn_of_ignored(rsf, [("pclip gain", "with format=html")])
     else:
         warn_of_ignored(rsf, [("picks offset half", "without format=html")])
 
