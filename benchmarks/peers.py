@@ -13,9 +13,11 @@ import numpy as np
 
 import rsfdenoise as rd
 from benchmarks.clock import Rows, best, once, shell, spelt, two_digits
+from benchmarks.filters import _PAIRS, _there_and_back
 
 
 def seislet(folder: Path) -> Rows:
+    yield from _demultiple()
     model, dt, (offset,) = rd.gather_model("hyperbolas", sizes=(1000, 128))
     slopes = rd.velocity_slopes(model.velocity, dt, offset)
     transform = rd.Seislet(slopes)
@@ -40,6 +42,21 @@ def seislet(folder: Path) -> Rows:
     peer = once(lambda: operator @ model.data.astype(float).ravel())
     yield what, "PyLops `Seislet`", f"{two_digits(peer / ours)} times faster", spelt(ours, peer)
     yield "its set-up", "one transform", f"{two_digits(setup / ours)} times the cost", spelt(setup)
+
+
+def _demultiple() -> Rows:
+    """The whole default, on the gather of `scaling.costs`."""
+    model, dt, (offset,) = rd.gather_model(
+        "marine", sizes=(2000, 240), dt=0.002, spacing=12.5, snr=25, rough=True
+    )
+    run = partial(rd.seislet_pocs, model.data, dt, offset, ncomp=4, vmin=1300, vmax=4000)
+    ours, pairs = best(run, partial(_there_and_back, model.data.astype("f4")), rounds=3)
+    yield (
+        "`seislet_pocs(ncomp=4)`, 240 x 2000",
+        "NumPy's `rfftn` and `irfftn`",
+        f"{two_digits(ours / pairs * _PAIRS)} times the cost",
+        f"{spelt(ours, pairs / _PAIRS)}; {rd.snr(model.signal, run()):.1f} dB",
+    )
 
 
 def rimssa(folder: Path) -> Rows:

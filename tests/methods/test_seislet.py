@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
+from scipy import ndimage
 
 import rsfdenoise as rd
 from rsfdenoise import snr
 from rsfdenoise.modeling.waves import Canvas
-from rsfdenoise.noises.multiples import frames
+from rsfdenoise.noises.blending.localfk import garrote
+from rsfdenoise.noises.multiples import eventfit, frames
 from rsfdenoise.published import pocs
 
 
@@ -76,8 +78,9 @@ def test_a_dense_and_noisy_gather():
 @pytest.mark.parametrize("spread", [0, 0.01])
 def test_equal_or_tiny_delays_share_the_record_out(paper, spread):
     _, record, delay, velocity = blended(spread)
+    niter = 15 if paper else None
     found = rd.seislet_pocs(
-        *record, ncomp=3, velocity=velocity, delay=delay, keep="all", paper=paper, niter=15
+        *record, ncomp=3, velocity=velocity, delay=delay, keep="all", paper=paper, niter=niter
     )
     assert 0.3 < np.linalg.norm(found) / np.linalg.norm(record[0]) < 0.95
 
@@ -143,6 +146,30 @@ def test_corrected_gathers_through_slopes(step):
     slope = [0 * flat, np.gradient(bend, axis=0) / 0.004 + 0 * flat]
     data = flat + events([0.75 + bend, 1.1 + bend, 1.6 + bend])
     assert snr(flat, rd.seislet_pocs(data, 0.004, x, slope=slope, blended=False)) > 20
+
+
+def test_the_garrote_and_the_frames_gain_are_their_formulas():
+    rng, blur = np.random.default_rng(0), np.outer([0.2, 1, 0.2], [0.2, 1, 0.2]) / 1.4**2
+    cells, threshold = rng.standard_normal((2, 3, 6, 9, 2)) @ [1, 1j], 3 * rng.random((2, 1, 6, 9))
+    level = ndimage.correlate(np.abs(cells) ** 2, blur[None, None], mode="constant")
+    expected = cells * np.maximum(1 - threshold / level, 0)
+    assert garrote(cells, threshold)[..., 1:-1] == pytest.approx(expected[..., 1:-1], abs=1e-5)
+
+    rows, window = rng.standard_normal((2, 40), np.float32), np.bartlett(9)[1:-1].astype("f4") / 4
+    level, floors = ndimage.correlate1d(rows**2, window, mode="constant"), np.float32([0.5, 2])
+    expected = rows * level / (level + floors[:, None])
+    frames._shrink(rows, window, floors)
+    assert rows == pytest.approx(expected, abs=1e-5)
+
+
+def test_one_step_finds_the_wavelet_of_an_event_that_leaves_the_record():
+    taps, event = np.arange(-15, 16), np.array([(0, 50.3, 90.0, [2, 0.5, 0])], eventfit.EVENT)
+    wavelet = (np.sin(0.7 * taps) * np.exp(-((taps / 5) ** 2))).astype("f4")
+    layout = eventfit.Layout(
+        *eventfit.tabulated(wavelet), np.linspace(0, 1, 30), np.zeros((1, 30)), 0.0
+    )
+    gather = eventfit.drawn(event, layout, 100)
+    assert snr(wavelet, eventfit.wavelet_change(event, layout, np.ones_like(gather), gather)) > 30
 
 
 def test_slopes_are_refined_towards_the_estimates():

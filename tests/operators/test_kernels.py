@@ -5,7 +5,7 @@ import pytest
 import scipy.fft
 from scipy import linalg, ndimage
 
-from rsfdenoise import snr
+from rsfdenoise import InputError, snr
 from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.operators import fourier, hankel, interpolation, lanes, quantiles, seislet
 from rsfdenoise.operators.eigen import tridiagonal_eigenpairs
@@ -101,5 +101,21 @@ def test_mutes_are_the_long_runs_of_zeros_and_those_at_the_ends():
     assert (Gather.of(data).muted == expected).all()
 
 
-def test_the_seislets_kernel_reads_the_interpolation_table_as_it_is_made():
-    assert interpolation.sinc_table().shape == (seislet._PHASES, seislet._TAPS)
+@pytest.mark.parametrize("nt", [1, 7, 200])
+@pytest.mark.parametrize("slope", [-300, -9.3, 0.4, 5])
+def test_the_seislet_predicts_a_trace_as_the_sinc_does(nt, slope):
+    times, gather = np.arange(nt), blurred(noise(2, nt), 0, 1.5)
+    slopes = slope + np.sin(times / 9)
+    back = times - (slopes + np.interp(times - slopes, times, slopes)) / 2
+    detail = seislet.Seislet(np.array([slopes, slopes])).forward(gather)[1]
+    expected = gather[1] - interpolation.sample(gather[:1], back[None])[0]
+    assert detail == pytest.approx(expected, abs=0.01 * float(np.abs(gather).max()))
+
+
+def test_the_seislet_refuses_what_its_kernels_could_not_read():
+    with pytest.raises(InputError, match="NaN"):
+        seislet.Seislet(np.full((3, 9), np.nan))
+    with pytest.raises(InputError, match="the slopes have"):
+        seislet.Seislet(np.zeros((3, 9))).forward(np.zeros((2, 9)))
+    steep, gather = seislet.Seislet(1e37 * noise(9, 30)), noise(9, 30)
+    assert snr(gather, steep.inverse(steep.forward(gather))) > 100

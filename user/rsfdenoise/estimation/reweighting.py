@@ -7,7 +7,7 @@ from rsfdenoise.operators.lowrank import RankReducer
 from rsfdenoise.operators.smoothing import box
 
 _NITER = 6
-_ERRATIC = 1.25  # times the usual power of the misfit; a trace with more counts less
+_ERRATIC = 1.5  # times the usual power of the misfit; a trace with more counts less
 _NEIGHBOURS = 6  # traces on either side, whose misfit is the usual one
 
 
@@ -28,6 +28,19 @@ def erratic_weights(level: np.ndarray, live: np.ndarray) -> np.ndarray:
 def cell_weights(misfit: np.ndarray, live: np.ndarray) -> np.ndarray:
     """`erratic_weights` for cells (*space, frequency, time), the same at all frequencies."""
     return erratic_weights(power(misfit).sum(-2), live)[..., None, :]
+
+
+def sample_weights(misfit: np.ndarray, recorded: np.ndarray, period: float) -> np.ndarray:
+    """`erratic_weights` for a gather (trace, time), by its power within a `period` of samples.
+
+    Samples that were not `recorded` have no weight.
+    """
+    nt, length = misfit.shape[1], max(1, round(period / 2))
+    pieces = np.pad(misfit, ((0, 0), (0, -nt % length))).reshape(len(misfit), -1, length)
+    energy = np.pad(np.einsum("kpi,kpi->kp", pieces, pieces), ((0, 0), (1, 1)), "edge")
+    level = energy[:, :-2] + 2 * energy[:, 1:-1] + energy[:, 2:]
+    weights = erratic_weights(level, np.asarray(recorded.any(1)))
+    return np.repeat(weights, length, 1)[:, :nt] * recorded
 
 
 def reduced(reducer: RankReducer, cells: np.ndarray) -> np.ndarray:

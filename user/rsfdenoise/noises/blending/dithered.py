@@ -1,26 +1,18 @@
-"""Deblending what follows no picked hyperbola, by shrinkage in local f-k tiles."""
+"""Deblending the records of sources that fire with a different delay on each trace."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from rsfdenoise.noises.blending.localfk import INNER, LocalFk, with_margins
+from rsfdenoise.estimation.reweighting import sample_weights
+from rsfdenoise.noises.blending.localfk import Schedule, separated
 from rsfdenoise.operators.blending import Firing
-from rsfdenoise.operators.smoothing import box, local_power
 
-# Traces and periods. Changing the tiles at every step averages their edges away.
-_TILES = ((16, 11.0), (24, 16.0), (10, 8.0), (36, 7.0))
-_STEPS = 32
-_RELAXATION = 1.5  # a step past the misfit converges sooner; 2 would be unstable
-_CAUTION = (8.0, 1.0)  # at the first step and the last: the threshold, over the misfit's power
-_ERRATIC_CAUTION = 3.0
-_ERRATIC_STEPS = 10
-_ERRATIC_NEIGHBOURS = 6  # on either side, whose misfit is the usual one
-_SHARING_NEIGHBOURS = 3  # on either side, over which a source's local power is averaged
-
-# The correction of the delays.
-_RETIMED_AT = range(4, _STEPS - 1, 2)  # steps; earlier estimates hold too little of their source
-_DAMPING = 0.05  # of the mean stiffness; a quiet trace keeps its delay
+_KNOWN_DELAYS = Schedule(((16, 11.0), (24, 16.0), (10, 8.0), (36, 7.0)))
+# With nothing to explain the other sources, the residual stays loud and the threshold high.
+_UNKNOWN_DELAYS = Schedule(_KNOWN_DELAYS.tiles, 8, (3.5, 2.6), step=0.8)
+_RETIMED_AT = range(4, Schedule.niter, 4)  # iterations; earlier estimates hold too little
+_DAMPING = 0.05  # of the mean curvature; where there is no signal, a shift stays as it is
 _LONGEST_STEP = 1 / 8  # periods; a linear step holds no further
 
 
@@ -38,31 +30,25 @@ def with_delays(
     """
     if len(firings) == 1:
         return firings[0].comb(record)
-    firings, recent = list(firings), np.zeros_like(record)
-    known = np.zeros((len(firings), *record.shape), np.float32) if known is None else known
-    sources = [with_margins(recent) for _ in firings]
-    frames, residual = _frames(sources[0].shape, period), record.copy()
-    for step, caution in enumerate(np.geomspace(*_CAUTION, _STEPS)):
-        for source, firing in zip(sources, firings, strict=True):
-            misfit = with_margins(_RELAXATION * firing.comb(residual * recorded))
-            change = frames[step % len(frames)].shrunk(source, misfit, caution) - source
-            source += change
-            residual -= firing.blend(change[INNER])
-        if step in _RETIMED_AT:
-            for other in range(1, len(firings)):
-                gather = known[other] + sources[other][INNER]
-                firings[other], residual = retimed(
-                    firings[other], gather, residual, recorded, period
-                )
-        if step >= _STEPS - len(frames):
-            recent += sources[0][INNER] / len(frames)
-    # What is still unexplained goes to the sources by their local power.
-    powers = (box(local_power(s[INNER], period), _SHARING_NEIGHBOURS, 0) for s in sources)
-    levels = [
-        np.maximum(firing.blend(level), 0) + np.float32(1e-20)
-        for level, firing in zip(powers, firings, strict=True)
-    ]
-    return recent + firings[0].comb(residual * recorded * levels[0] / sum(levels))
+    firings, shape = list(firings), (len(firings), *record.shape)
+    taken = np.zeros(shape, np.float32) if known is None else known
+
+    def blend(sources: np.ndarray) -> np.ndarray:
+        return np.sum([firing.blend(x) for firing, x in zip(firings, sources, strict=True)], 0)
+
+    def comb(traces: np.ndarray) -> np.ndarray:
+        return np.array([firing.comb(traces) for firing in firings])
+
+    whole = record + blend(taken)
+
+    def residual(sources: np.ndarray, iteration: int) -> np.ndarray:
+        sources = sources + taken
+        rest = whole - blend(sources)
+        for k in range(1, len(firings)) if iteration in _RETIMED_AT else ():
+            firings[k], rest = retimed(firings[k], sources[k], rest, recorded, period)
+        return comb(rest * recorded)
+
+    return separated(residual, lambda x: comb(blend(x)), shape, period, _KNOWN_DELAYS)[0]
 
 
 def retimed(
@@ -73,32 +59,24 @@ def retimed(
     A delay that was rounded to a sample leaves about a tenth of the source in the record.
     """
     transform, heard = firing.transform, firing.blend(gather)
-    derivative = (2j * np.pi * transform.frequencies).astype(np.complex64)
+    derivative = (2j * np.pi * transform.dt * transform.frequencies).astype(np.complex64)
     rate = transform.inverse(transform.forward(heard) * derivative) * recorded
-    stiffness = np.sum(rate**2, 1, dtype=float)
-    change = -np.sum(rate * residual, 1) / (stiffness + _DAMPING * stiffness.mean() + 1e-30)
-    most = _LONGEST_STEP * period * transform.dt
-    better = Firing(firing.delays + np.clip(change, -most, most), transform.nt, transform.dt)
+    change = shift_step(-np.sum(rate * residual, 1), np.sum(rate**2, 1), period)
+    better = Firing(firing.delays + change * transform.dt, transform.nt, transform.dt)
     return better, residual + heard - better.blend(gather)
+
+
+def shift_step(descent: np.ndarray, curvature: np.ndarray, period: float) -> np.ndarray:
+    """The damped Gauss-Newton step for shifts in time. It and `period` are in samples."""
+    step = descent / (curvature + np.float32(_DAMPING * curvature.mean() + 1e-30))
+    return np.clip(step, -_LONGEST_STEP * period, _LONGEST_STEP * period)
 
 
 def without_delays(record: np.ndarray, recorded: np.ndarray, period: float) -> np.ndarray:
     """The coherent part of a record in which other sources are erratic noise."""
-    frames = _frames(record.shape, period)
-    source = np.zeros_like(record)
-    for step in range(_ERRATIC_STEPS):
-        misfit = (record - source) * recorded
-        misfit *= erratic_weights(misfit, period)
-        source = frames[step % len(frames)].shrunk(source, misfit, _ERRATIC_CAUTION)
-    return source
 
+    def residual(sources: np.ndarray, _: int) -> np.ndarray:
+        rest = (record - sources[0]) * recorded
+        return rest * sample_weights(rest, recorded, period)
 
-def erratic_weights(misfit: np.ndarray, period: float) -> np.ndarray:
-    """1 where a trace's misfit is like its neighbours', and less in proportion where it is more."""
-    level = local_power(misfit, period) + np.float32(1e-6 * np.mean(misfit**2) + 1e-20)
-    usual = np.exp(box(np.log(level), _ERRATIC_NEIGHBOURS, 0))
-    return np.minimum(1, 2 * usual / level)
-
-
-def _frames(shape: tuple[int, ...], period: float) -> list[LocalFk]:
-    return [LocalFk(shape, traces, periods * period) for traces, periods in _TILES]
+    return separated(residual, None, (1, *record.shape), period, _UNKNOWN_DELAYS)[0]

@@ -1,67 +1,143 @@
-"""Shrinkage in local f-k: the step by which deblending tells a source from the others."""
+"""Deblending by iterative shrinkage in local f-k: the loop that every kind of blending shares.
+
+In its own time a source is coherent, and the others are flat in wavenumber. Each iteration is
+
+    x <- F^-1 T F [y + step W r(y)],    y = x + momentum (x - previous x),
+
+where r is the residual, W shares it among the sources that are heard at once, and F is a local f-k
+transform. The threshold of the garrote T is a multiple of the residual's power, so it falls by
+itself, at each time and frequency, as the record is explained.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.operators.fourier import ShortTimeTransform, fft, power
-from rsfdenoise.operators.smoothing import blurred
-from rsfdenoise.operators.tiles import Tiling
+from rsfdenoise.operators.fourier import power
+from rsfdenoise.operators.localfk import LocalFk as LocalFk
+from rsfdenoise.operators.smoothing import blurred, box, local_power
+from rsfdenoise.runtime.compiled import kernel
 
-_WINDOW_BLUR = 1.5  # of the misfit's power, over the windows of each spatial axis
-_MISFIT_BLUR = (1.5, 2.0)  # tiles of time and frequencies
-_TIME_BLUR, _FREQUENCY_BLUR = 0.5, 0.6  # of a cell's own power
-_MARGIN = 6  # traces; about half of the smallest tile
-INNER = slice(_MARGIN, -_MARGIN)  # the traces between the margins
+_RESIDUAL_BLUR = 1.5  # tiles and frequencies, over which the residual's power is averaged
+_CELL_BLUR = np.float32(0.2)  # a cell's power includes this share of each neighbour's
+_NEIGHBOURS = 3  # traces on either side, over which a source's power is averaged
+_MARGIN = 6  # unrecorded traces at each end of a line; half of a small tile
+
+# From estimates (source, *space, time) and the iteration's number, to what the record holds and
+# their blend lacks, in each source's own time.
+Residual = Callable[[np.ndarray, int], np.ndarray]
+# From something for each source, to the sum of all that is heard at each source's samples.
+Heard = Callable[[np.ndarray], np.ndarray]
 
 
-def with_margins(gather: np.ndarray) -> np.ndarray:
-    """With unrecorded traces at both ends, into which an estimate may run on.
+@dataclass(frozen=True)
+class Schedule:
+    """The `tiles`, as traces and periods, take turns, which averages their edges away.
 
-    Without them the outer tiles cut events off, and a cut is no sparser than interference.
+    The `thresholds` are those of the first and the last iteration. The iteration is stable while
+    step < 2 (1 + momentum) / (1 + 2 momentum). The share `by_power` of the residual goes to the
+    sources by their local power, and the rest equally.
     """
-    return np.pad(gather, ((_MARGIN, _MARGIN), (0, 0)))
+
+    tiles: Sequence[tuple[int, float]]
+    niter: int = 32
+    thresholds: tuple[float, float] = (16.0, 2.0)
+    step: float = 1.4
+    momentum: float = 0.55
+    by_power: float = 0.0
 
 
-class LocalFk:
-    """A tight frame of tapered tiles, over a line of traces or a carpet of them.
+def separated(
+    residual: Residual,
+    heard: Heard | None,
+    shape: tuple[int, ...],
+    period: float,
+    schedule: Schedule,
+) -> np.ndarray:
+    """The sources, (source, *space, time). `period` is in samples.
 
-    Its coefficients are (window, wavenumber) for each spatial axis, then (time tile, frequency).
+    With `heard`, they add up to the record. Without, there is one, and the rest is left as noise.
     """
-
-    def __init__(self, shape: tuple[int, ...], traces: int, samples: float) -> None:
-        self.time = ShortTimeTransform.lasting(samples, shape[-1], 1.0)
-        self.space = [Tiling.of(length, traces) for length in shape[:-1]]
-
-    def forward(self, gather: np.ndarray) -> np.ndarray:
-        cells = self.time.forward(gather)
-        for number, tiling in enumerate(self.space):
-            axis = 2 * number
-            windows = np.take(cells, tiling.starts[:, None] + np.arange(tiling.size), axis)
-            cells = fft().fft(windows * _taper(tiling, windows.ndim - axis), axis=axis + 1)
-        return cells
-
-    def inverse(self, cells: np.ndarray) -> np.ndarray:
-        for number, tiling in reversed(list(enumerate(self.space))):
-            axis = 2 * number
-            windows = fft().ifft(cells, axis=axis + 1) * _taper(tiling, cells.ndim - axis)
-            cells = np.zeros((*cells.shape[:axis], tiling.length, *cells.shape[axis + 2 :]), "c8")
-            for (place, _), window in zip(tiling, np.moveaxis(windows, axis, 0), strict=True):
-                cells[(slice(None),) * axis + (place,)] += window
-        return self.time.inverse(cells)
-
-    def shrunk(self, estimate: np.ndarray, misfit: np.ndarray, caution: float) -> np.ndarray:
-        """Their sum, less what the misfit's level could explain: blending is flat in wavenumber."""
-        change, axes = self.forward(misfit), len(self.space)
-        total = self.forward(estimate) + change
-        level = power(change).mean(tuple(range(1, 2 * axes, 2)), keepdims=True)
-        noise = np.float32(caution) * blurred(level, *(_WINDOW_BLUR, 0) * axes, *_MISFIT_BLUR)
-        return self.inverse(garrote(total, noise, _TIME_BLUR))
+    # An event that is cut off is no sparser than interference, so events may run on into margins.
+    # Those of a carpet would cost as much as the carpet.
+    margin = _MARGIN if len(shape) == 3 else 0
+    inner = np.s_[:, margin : margin + shape[1]]
+    sources = np.zeros((shape[0], shape[1] + 2 * margin, *shape[2:]), np.float32)
+    previous, change, mean = sources, np.zeros_like(sources), np.zeros(shape, np.float32)
+    frames = [LocalFk(sources.shape[1:], n, periods * period) for n, periods in schedule.tiles]
+    shares = equal = 1 / np.maximum(heard(np.ones_like(mean)), 1) if heard else np.float32(1)
+    averaged = min(len(frames), schedule.niter)
+    for iteration, threshold in enumerate(np.geomspace(*schedule.thresholds, schedule.niter)):
+        if heard and schedule.by_power and iteration and not iteration % len(frames):
+            shares = equal + schedule.by_power * (
+                _shares_by_power(sources[inner], heard, period) - equal
+            )
+        ahead = sources + schedule.momentum * (sources - previous)
+        change[inner] = schedule.step * shares * residual(ahead[inner], iteration)
+        ahead += change
+        frame = frames[iteration % len(frames)]
+        for source, own in zip(ahead, change, strict=True):
+            cells = garrote(frame.forward(source), np.float32(threshold) * _mean_power(own, frame))
+            source[:] = frame.inverse(cells)
+        sources, previous = ahead, sources
+        if iteration >= schedule.niter - averaged:
+            mean += sources[inner] / averaged
+    if heard is None:
+        return mean
+    return mean + _shares_by_power(mean, heard, period) * residual(mean, schedule.niter)
 
 
-def garrote(cells: np.ndarray, threshold: np.ndarray, time_blur: float = 0.0) -> np.ndarray:
-    """Each cell times 1 - threshold / power, or zero where its power is less."""
-    level = blurred(power(cells), *[0] * (cells.ndim - 2), time_blur, _FREQUENCY_BLUR)
-    return cells * (1 - threshold / np.maximum(level, threshold + np.float32(1e-20)))
+def _mean_power(gather: np.ndarray, frame: LocalFk) -> np.ndarray:
+    """Over all wavenumbers, and smooth along the other axes."""
+    level = frame.mean_power(power(frame.time.forward(gather).swapaxes(-1, -2)))
+    return blurred(level, *(_RESIDUAL_BLUR, 0) * len(frame.space), _RESIDUAL_BLUR, _RESIDUAL_BLUR)
 
 
-def _taper(tiling: Tiling, dimensions: int) -> np.ndarray:
-    return np.sqrt(tiling.tapers).reshape(*tiling.tapers.shape, *[1] * (dimensions - 2))
+def _shares_by_power(sources: np.ndarray, heard: Heard, period: float) -> np.ndarray:
+    level = local_power(sources, period)
+    for axis in range(1, sources.ndim - 1):
+        level = box(level, _NEIGHBOURS, axis)
+    level = np.maximum(level, np.float32(1e-6 * level.mean() + 1e-20))
+    return level / np.maximum(heard(level), level)
+
+
+def garrote(cells: np.ndarray, threshold: np.ndarray) -> np.ndarray:
+    """Cells (..., time, frequency) times 1 - threshold / power, or zero where the power is less."""
+    plane, cells = cells.shape[-2:], np.ascontiguousarray(cells, np.complex64)
+    limits = np.broadcast_to(threshold, (*threshold.shape[:-2], *plane)).reshape(-1, *plane)
+    which = np.broadcast_to(np.arange(len(limits)).reshape(threshold.shape[:-2]), cells.shape[:-2])
+    out = np.empty_like(cells)
+    given, kept = (x.reshape(-1, *plane).view(np.float32) for x in (cells, out))
+    _garrote(given, np.array(limits, np.float32, order="C"), which.flatten(), _CELL_BLUR, kept)
+    return out
+
+
+@kernel
+def _garrote(
+    cells: np.ndarray, limits: np.ndarray, which: np.ndarray, side: np.float32, out: np.ndarray
+) -> None:
+    """The cells are complex ones, seen as pairs of real numbers. Plane k has `limits[which[k]]`.
+
+    A plane is taken as one row, so Nyquist counts as a neighbour of the next tile's zero hertz.
+    """
+    times, count = limits.shape[1:]
+    size, total = times * count, (np.float32(1) + side + side) ** 2
+    own, across = np.zeros(size + 2, np.float32), np.zeros(size + 2 * count, np.float32)
+    for k in range(len(cells)):
+        parts, result, limit = (
+            cells[k].reshape(-1),
+            out[k].reshape(-1),
+            limits[which[k]].reshape(-1),
+        )
+        for i in range(size):
+            own[i + 1] = parts[2 * i] ** 2 + parts[2 * i + 1] ** 2
+        for i in range(size):
+            across[np.uint64(count + i)] = own[i + 1] + side * (own[i] + own[i + 2])
+        for i in range(size):
+            level = across[np.uint64(count + i)] + side * (
+                across[i] + across[np.uint64(2 * count + i)]
+            )
+            floor = total * limit[i]
+            gain = np.float32(1) - floor / max(level, floor + np.float32(1e-20))
+            result[2 * i], result[2 * i + 1] = gain * parts[2 * i], gain * parts[2 * i + 1]

@@ -11,25 +11,18 @@ from functools import reduce
 
 import numpy as np
 
-from rsfdenoise.estimation.semblance import hyperbolic_stacks, scan_stride
+from rsfdenoise.estimation.semblance import hyperbolic_stacks, picked_traces, scan_stride
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.noises.multiples import eventfit
 from rsfdenoise.operators.blending import Firing
 from rsfdenoise.operators.fourier import TimeTransform, irfft, power, rfft
-from rsfdenoise.operators.interpolation import sample
 
+SWEEPS = 4  # steps of Gauss-Newton for each event, whenever something else has changed
 _MOST_EVENTS = 100  # for each source
 _MOST_CANDIDATES = 400  # from one scan
 _PEAK_REACH = 2  # trials and scanned times, within which a peak is the highest
-_WEAKEST, _SPENT = 0.01, 0.003  # of the strongest event: the least that is taken, and that is kept
-_LEAST_LAG = 1e-3  # samples; gives a flat event a finite velocity
-
-_WAVELET_PERIODS = 1.8  # on each side of its centre
-_LEAST_TAPS = 3  # likewise
-_LAG_WINDOW = 1.5  # of that reach; longer lags of the autocorrelation belong to the reflectivity
-_TAPER = 1 / 3  # of a Hann window's height; the wavelet is tapered only below it
-_STRONGEST = 24  # events, from which the wavelet is learnt
-_DAMPING = 1e-3  # of the largest weight, for taps that few of them record
+_WEAKEST = 0.005  # of the strongest event; weaker ones are neither taken nor kept
+_WAVELET_PERIODS = 1.6  # on each side of its centre
 _ALL = slice(None)
 
 
@@ -69,7 +62,7 @@ class Pursuit:
         period: float,
     ) -> "Pursuit":
         """With no events yet. `period` is in samples."""
-        wavelet = _zero_phase_wavelet(record, max(_LEAST_TAPS, round(_WAVELET_PERIODS * period)))
+        wavelet = _zero_phase_wavelet(record, eventfit.half_length(_WAVELET_PERIODS * period))
         layout = eventfit.Layout(
             *eventfit.tabulated(wavelet),
             reach=geometry.distance / _farthest(geometry),
@@ -81,7 +74,7 @@ class Pursuit:
 
     def events(self, source: int) -> Events:
         rows, dt = self.table[self.table["source"] == source], self.geometry.dt
-        velocities = _farthest(self.geometry) / np.maximum(np.abs(rows["lag"]), _LEAST_LAG) / dt
+        velocities = _farthest(self.geometry) / (np.abs(rows["lag"]) + 1e-6) / dt
         return Events(rows["time"] * dt, velocities, _strengths(rows))
 
     def drawn(self, source: int, chosen: np.ndarray | slice = _ALL) -> np.ndarray:
@@ -94,34 +87,27 @@ class Pursuit:
         """With the peaks of a velocity scan that are above that share of the highest."""
         room = _MOST_EVENTS * len(self.firings) - len(self.table)
         found, residual = eventfit.admitted(
-            self._candidates(trials, share), self.layout, self.weights, self.residual, room
+            self._candidates(trials, share), self.layout, self.weights, self.residual, room, SWEEPS
         )
         return replace(self, table=np.concatenate([self.table, found]), residual=residual)
 
-    def refitted(self, sweeps: int) -> "Pursuit":
+    def refitted(self, sweeps: int = SWEEPS) -> "Pursuit":
         """With better events, and without those that have dwindled."""
         table, rest = eventfit.refitted(
             self.table, self.layout, self.weights, self.residual, sweeps
         )
-        spent = _strengths(table) < _SPENT * _strengths(table).max(initial=0)
-        returned = eventfit.drawn(table[spent], self.layout, self.geometry.nt)
-        return replace(self, table=table[~spent], residual=rest + returned)
+        spent = _strengths(table) < _WEAKEST * _strengths(table).max(initial=0)
+        if spent.any():
+            rest += eventfit.drawn(table[spent], self.layout, self.geometry.nt)
+        return replace(self, table=table[~spent], residual=rest)
 
     def with_better_wavelet(self) -> "Pursuit":
-        """By one least-squares step: a stack of the residual along the strongest events."""
-        rows, layout = self.table[np.argsort(-_strengths(self.table))[:_STRONGEST]], self.layout
-        centres = np.hypot(rows["time"], rows["lag"] * layout.reach[:, None])
-        centres += layout.shifts[rows["source"]].T - layout.origin
-        places = centres[..., None] + np.arange(len(self.wavelet)) - len(self.wavelet) // 2
-        sizes = eventfit.amplitudes_on_traces(rows, layout)
-        change = np.einsum("ke,ket->t", sizes, sample(self.residual * self.weights, places))
-        weight = np.einsum("ke,ket->t", sizes**2, sample(self.weights, places))
-        learnt = self.wavelet + change / (weight + _DAMPING * weight.max() + 1e-30)
-
+        change = eventfit.wavelet_change(self.table, self.layout, self.weights, self.residual)
+        learnt = self.wavelet + change
         table, wavelet = self.table.copy(), _of_unit_length(learnt)
         table["amplitudes"] *= np.linalg.norm(learnt)
         wavelets, derivatives = eventfit.tabulated(wavelet)
-        layout = layout._replace(wavelets=wavelets, derivatives=derivatives)
+        layout = self.layout._replace(wavelets=wavelets, derivatives=derivatives)
         residual = self.record - eventfit.drawn(table, layout, self.geometry.nt)
         return replace(self, wavelet=wavelet, layout=layout, table=table, residual=residual)
 
@@ -129,10 +115,11 @@ class Pursuit:
         """Strongest first."""
         matched = _matched(self.residual * self.weights, self.wavelet)
         stride = scan_stride(self.period)
-        scanned = self.geometry.resampled(stride)
-        stacks = np.abs(
-            [hyperbolic_stacks(f.comb(matched)[:, ::stride], scanned, trials) for f in self.firings]
-        )
+        # The scan only proposes events, so some of the traces will do.
+        chosen = picked_traces(self.geometry)
+        scanned = self.geometry.select(chosen).resampled(stride)
+        gathers = (firing.comb(matched)[chosen, ::stride] for firing in self.firings)
+        stacks = np.abs([hyperbolic_stacks(gather, scanned, trials) for gather in gathers])
         least = max(share * stacks.max(), _WEAKEST * _strengths(self.table).max(initial=0))
         peaks = (stacks > least) & (stacks == [_highest_nearby(stack) for stack in stacks])
         source, trial, time = np.nonzero(peaks)
@@ -176,6 +163,7 @@ def _zero_phase_wavelet(record: np.ndarray, half: int) -> np.ndarray:
     length = 2 * max(record.shape[1], 2 * (taps - 1))
     lags = irfft(power(rfft(record, length)).sum(0), length)
     distance = np.minimum(np.arange(length), length - np.arange(length))
-    spectrum = rfft(lags * np.exp(-((distance / (_LAG_WINDOW * half)) ** 2))).real
+    # Longer lags of the autocorrelation belong to the reflectivity.
+    spectrum = rfft(lags * np.exp(-((distance / half) ** 2))).real
     wavelet = np.roll(irfft(np.sqrt(np.maximum(spectrum, 0)), length), half)[:taps]
-    return _of_unit_length(wavelet * np.minimum(1, np.hanning(taps + 2)[1:-1] / _TAPER))
+    return _of_unit_length(wavelet)

@@ -2,23 +2,18 @@
 
 import numpy as np
 
+from rsfdenoise.noises.blending.dithered import shift_step
+from rsfdenoise.operators.fourier import fast_length, irfft, rfft
 from rsfdenoise.operators.interpolation import sample
 from rsfdenoise.operators.seislet import Seislet
 from rsfdenoise.operators.smoothing import box, local_power, triangle
 from rsfdenoise.runtime import parallel
+from rsfdenoise.runtime.compiled import kernel
 
-_ROOTS = (0.3, 0.55, 0.8)  # of the spread; the mean over dyadic grids has no blocks
-_LAST_THRESHOLD = 0.3  # of the gather's RMS amplitude
-_LEVEL_PERIODS = 1.5  # over which a coefficient's power is measured
-_SHARING_REACH = (5, 1.5)  # traces and periods
-_BENEFIT_OF_DOUBT = np.float32(1e-3)  # of the mean power; what none claims goes to the primaries
-_LEAST_THRESHOLD = 1e-3  # of the largest coefficient
-_REFINED_AT = (0.5, 0.75)  # shares of the iterations; by then the components show their slopes
-
-# Plane-wave destruction.
-_SLOPE_TRACES = 8  # over which a change of slope is averaged
-_DAMPING = 0.05  # of the mean stiffness; slopes stay as they are where there is no signal
-_LONGEST_STEP = 1 / 8  # periods per trace; a linear step holds no further
+_SAMPLES_IN_PERIOD = 8  # at least; a gather with twice as many is decimated
+_ROOTS = (0.3, 0.8)  # of the spread; the mean over dyadic grids has no blocks
+_LAST_THRESHOLD = 0.35  # of the gather's RMS amplitude
+_REACH = 6, 2.0  # traces and periods, over which powers and changes of slope are averaged
 
 
 def decompose(
@@ -34,52 +29,106 @@ def decompose(
     All but `gather` are (component, trace, time). `known` holds what has been found of each
     component already; it helps to refine the slopes. `allowed` is where each may lie.
     """
-
-    def on_one_grid(share: float) -> np.ndarray:
-        root = int(share * (len(gather) - 1))
-        return _pocs(gather, slopes, known, allowed, period, niter, root)
-
-    parts = np.mean(list(parallel.spread(on_one_grid, _ROOTS)), axis=0)
+    nt, stride = gather.shape[1], max(1, int(period / _SAMPLES_IN_PERIOD))
+    known, period = known[..., ::stride], period / stride
+    parts = _by_frames(
+        _resampled(gather, 1, stride),
+        slopes[..., ::stride] / stride,
+        known,
+        allowed[..., ::stride].astype(np.float32),
+        period,
+        niter,
+    )
     # What follows no slope exactly goes to the components by their local power.
-    traces, periods = _SHARING_REACH
-    levels = box(local_power(parts + known, periods * period), traces, 1) * allowed
-    levels[0] += _BENEFIT_OF_DOUBT * levels.mean() + np.float32(1e-30)
-    return parts + (gather - parts.sum(0)) * levels / levels.sum(0)
+    traces, periods = _REACH
+    levels = box(local_power(parts + known, periods * period), traces, 1)
+    levels = np.repeat(levels, stride, -1)[..., :nt] * allowed
+    levels[0] += np.float32(1e-6 * levels.mean() + 1e-30)  # what none claims goes to the primaries
+    parts = _resampled(parts, stride, 1)[..., :nt] * allowed
+    return parts + levels * ((gather - parts.sum(0)) / levels.sum(0))
 
 
-def _pocs(
+def _resampled(traces: np.ndarray, up: int, down: int) -> np.ndarray:
+    """With up / down times as many samples, by the Fourier transform."""
+    if up == down:
+        return traces
+    nt = traces.shape[-1]
+    length = fast_length(nt // down + _SAMPLES_IN_PERIOD)
+    spectra = rfft(traces, length * down)[..., : (length + 1) // 2] * np.float32(up / down)
+    return irfft(spectra, length * up)[..., : -(-nt * up // down)]
+
+
+def _by_frames(
     gather: np.ndarray,
     slopes: np.ndarray,
     known: np.ndarray,
     allowed: np.ndarray,
     period: float,
     niter: int,
-    root: int,
 ) -> np.ndarray:
-    """POCS with a falling threshold T, and the gain P / (P + T^2) for a local power P.
+    """Half of the iterations show the components' slopes, and the rest follow those."""
+    roots = [int(share * (len(gather) - 1)) for share in _ROOTS]
+    frames = [Seislet(field, roots[0]) for field in slopes]
+    top = max(float(np.abs(frame.forward(gather)).max()) for frame in frames) / 2
+    bottom = max(_LAST_THRESHOLD * float(np.sqrt(np.mean(gather**2))), 1e-12)
+    early, late = np.split(np.geomspace(max(top, bottom), bottom, niter), [niter // 2])
+    parts = _pocs(gather, np.zeros(known.shape, np.float32), frames, allowed, period, early)
+    better = [refined(*pair, period) for pair in zip(slopes, known + parts, strict=True)]
+
+    def on_one_grid(root: int) -> np.ndarray:
+        frames = [Seislet(field, root) for field in better]
+        return _pocs(gather, parts, frames, allowed, period, late)
+
+    return np.mean(list(parallel.spread(on_one_grid, roots)), axis=0)
+
+
+def _pocs(
+    gather: np.ndarray,
+    start: np.ndarray,
+    frames: list[Seislet],
+    allowed: np.ndarray,
+    period: float,
+    thresholds: np.ndarray,
+) -> np.ndarray:
+    """An iteration for each threshold T, with the gain P / (P + T^2) for a local power P.
 
     Dense reflections are not sparse in time, and this gain shares them out where a cut would not.
     """
-    frames = [Seislet(field, root) for field in slopes]
-    parts, misfit = np.zeros_like(known), gather.copy()
-    top = max(float(np.abs(frame.forward(gather)).max()) for frame in frames)
-    rms = float(np.sqrt(np.mean(gather**2)))
-    bottom = max(_LAST_THRESHOLD * rms, _LEAST_THRESHOLD * top, 1e-12)
-    for step, threshold in enumerate(np.geomspace(max(top / 2, bottom), bottom, niter)):
-        if step in [int(share * niter) for share in _REFINED_AT]:
-            slopes = np.array(
-                [refined(*pair, period) for pair in zip(slopes, known + parts, strict=True)]
-            )
-            frames = [Seislet(field, root) for field in slopes]
+    parts, misfit = start.copy(), gather - start.sum(0)
+    reach = max(1, round(_REACH[1] * period))
+    window = (np.bartlett(2 * reach + 3)[1:-1] / (reach + 1)).astype(np.float32)
+    for threshold in thresholds:
         for part, frame, place in zip(parts, frames, allowed, strict=True):
-            coefficients = frame.forward(part + misfit)
-            level = local_power(coefficients, _LEVEL_PERIODS * period)
-            # Any frame can draw anything with its fine scales, so those must pay more.
-            price = (threshold**2 * 2.0 ** (frame.levels.max() - frame.levels)).astype(np.float32)
-            updated = frame.inverse(coefficients * level / (level + price[:, None])) * place
-            misfit -= updated - part
-            part[:] = updated
+            misfit += part
+            coefficients = frame.forward(misfit)
+            # Any frame can draw anything with its fine scales, so their threshold is higher.
+            floors = threshold**2 * 2.0 ** (frame.levels.max() - frame.levels)
+            _shrink(coefficients, window, floors.astype(np.float32))
+            np.multiply(frame.inverse(coefficients), place, out=part)
+            misfit -= part
     return parts
+
+
+@kernel
+def _shrink(coefficients: np.ndarray, window: np.ndarray, thresholds: np.ndarray) -> None:
+    """Each row times P / (P + its threshold), where P is the power under the window."""
+    nt, reach = coefficients.shape[1], len(window) // 2
+    squares, level = np.zeros(nt + 2 * reach, np.float32), np.empty(nt, np.float32)
+    for k in range(len(coefficients)):
+        row, threshold, middle = coefficients[k], thresholds[k], squares[reach:]
+        for i in range(nt):
+            middle[i] = level[i] = row[i] * row[i]
+        for tap in range(reach):
+            weight, early, late = (
+                window[tap] / window[reach],
+                squares[tap:],
+                squares[2 * reach - tap :],
+            )
+            for i in range(nt):
+                level[i] += weight * (early[i] + late[i])
+        threshold /= window[reach]
+        for i in range(nt):
+            row[i] *= level[i] / (level[i] + threshold)
 
 
 def refined(slopes: np.ndarray, estimate: np.ndarray, period: float) -> np.ndarray:
@@ -90,10 +139,8 @@ def refined(slopes: np.ndarray, estimate: np.ndarray, period: float) -> np.ndarr
     half = (slopes[:-1] + slopes[1:]) / 4
     before, after = sample(estimate[:-1], times - half), sample(estimate[1:], times + half)
     rate = np.gradient(before + after, axis=1) / 2
-    push, stiffness = (
-        triangle(triangle(x, period), _SLOPE_TRACES, 0) for x in ((before - after) * rate, rate**2)
+    descent, curvature = (
+        triangle(triangle(x, period), _REACH[0], 0) for x in ((before - after) * rate, rate**2)
     )
-    change = push / (stiffness + np.float32(_DAMPING * stiffness.mean() + 1e-30))
-    most = _LONGEST_STEP * period
-    change = np.pad(np.clip(change, -most, most), ((1, 1), (0, 0)), "edge")
+    change = np.pad(shift_step(descent, curvature, period), ((1, 1), (0, 0)), "edge")
     return slopes + (change[:-1] + change[1:]) / 2

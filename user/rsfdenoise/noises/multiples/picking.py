@@ -12,10 +12,10 @@ log = logging.getLogger(__name__)
 _TOLERANCE = 0.2  # periods of moveout on the farthest trace
 _TIE = _TOLERANCE / 4  # components whose moveouts are this close are not told apart
 _WIDEST_RANGE = 100  # vmax over vmin
-_FAINT, _STRONG = 0.05, 0.3  # of the strongest event; fainter ones are ignored
+_STRONG = 0.3  # of the strongest event; the water bottom is the first to reach it
 _SLOWEST_PRIMARY = 0.93  # of the velocity of the last few primaries
 _LAST_FEW = 3
-_LEAD_PERIODS = 3  # by which an order's own pick begins before its first arrival
+LEAD_PERIODS = 3  # by which a multiple may begin before the time of its first event
 _NEAR = 0.05  # of the spread; nearer traces have too little slope to count for more
 
 
@@ -26,7 +26,7 @@ def velocity_range(geometry: Geometry) -> tuple[float, float]:
 
 
 def pick(events: Events, geometry: Geometry, ncomp: int, period: float) -> np.ndarray | None:
-    """RMS velocities (component, time), or None without events. `period` is in seconds.
+    """RMS velocities (component, time), or None without events. `period` is in samples.
 
     The first strong event is the water bottom. Each trip through the water adds its time T at its
     velocity w to a primary's path, so order k has v^2 t = v0^2 (t - k T) + w^2 k T.
@@ -35,11 +35,10 @@ def pick(events: Events, geometry: Geometry, ncomp: int, period: float) -> np.nd
         return None
     from scipy.optimize import isotonic_regression
 
-    order = np.argsort(events.times)
-    order = order[events.strengths[order] >= _FAINT * events.strengths.max()]
+    order, cycle = np.argsort(events.times), period * geometry.dt
     t, v, strength = events.times[order], events.velocities[order], events.strengths[order]
     first = int(np.argmax(strength >= _STRONG * strength.max()))
-    first += int(np.argmax(strength[first:] * (t[first:] < t[first] + period)))
+    first += int(np.argmax(strength[first:] * (t[first:] < t[first] + cycle)))
     water_time, water = t[first], v[first]
     log.info("water bottom at %.3f s and %.4g", water_time, water)
 
@@ -47,9 +46,9 @@ def pick(events: Events, geometry: Geometry, ncomp: int, period: float) -> np.nd
     for i in range(first + 1, len(t)):
         trips = np.rint((t[i] - t[primaries]) / water_time)
         predicted = _with_water(v[primaries], t[primaries], trips * water_time, water)
-        on_time = (trips > 0) & (np.abs(t[i] - t[primaries] - trips * water_time) < period)
+        on_time = (trips > 0) & (np.abs(t[i] - t[primaries] - trips * water_time) < cycle)
         later = np.hypot(t[i], far / v[i]) - np.hypot(t[i], far / predicted)
-        multiple = (on_time & (later > -_TOLERANCE * period)).any()
+        multiple = (on_time & (later > -_TOLERANCE * cycle)).any()
         if not multiple and v[i] > _SLOWEST_PRIMARY * np.median(v[primaries[-_LAST_FEW:]]):
             primaries.append(i)
     weights = strength[primaries] ** 2
@@ -59,7 +58,7 @@ def pick(events: Events, geometry: Geometry, ncomp: int, period: float) -> np.nd
     picks = _with_water(np.interp(parent, t[primaries], trend), parent, delays, water)
     # No multiple of order k comes before k + 1 trips through the water, so there is none to pick.
     for k in range(1, ncomp):
-        early = geometry.times < (k + 1) * water_time - _LEAD_PERIODS * period
+        early = geometry.times < (k + 1) * water_time - LEAD_PERIODS * cycle
         picks[k, early] = picks[k - 1, early]
     return picks
 
@@ -71,7 +70,7 @@ def components_of(
     far = geometry.distance.max()
     curves = np.array([np.interp(events.times, geometry.times, trace) for trace in velocity])
     own = np.hypot(events.times, far / events.velocities)
-    return _nearest(np.abs(np.hypot(events.times, far / curves) - own), period)
+    return _nearest(np.abs(np.hypot(events.times, far / curves) - own) / geometry.dt, period)
 
 
 def components_along(
@@ -84,7 +83,7 @@ def components_along(
     errors = slopes[:, np.arange(samples.shape[1]), nearest] - np.gradient(samples, axis=1)
     # A median, because a field has only one slope where two events cross.
     reach = geometry.distance + _NEAR * geometry.distance.max()
-    return _nearest(np.median(np.abs(errors) / reach, -1) * reach.sum() * geometry.dt, period)
+    return _nearest(np.median(np.abs(errors) / reach, -1) * reach.sum(), period)
 
 
 def _nearest(apart: np.ndarray, period: float) -> np.ndarray:

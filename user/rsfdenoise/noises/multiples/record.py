@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require
+from rsfdenoise.estimation.reweighting import sample_weights
 from rsfdenoise.estimation.semblance import slowness_trials, stacking_velocity
 from rsfdenoise.gathers.gather import Gather, real_array, shaped
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.noises.blending.dithered import erratic_weights
 from rsfdenoise.noises.multiples import picking
 from rsfdenoise.noises.multiples.events import Pursuit
 from rsfdenoise.operators.blending import Firing
@@ -21,16 +21,16 @@ MOST_SOURCES = 8
 _LEAST_TRACES, _LEAST_SAMPLES = 4, 16  # a smaller gather passes unchanged
 
 # Of the velocities that are searched.
-_BELOW_GIVEN, _ABOVE_GIVEN = 0.9, 1.15  # events may stray this far from a given velocity
-_LEAST_BELOW, _LEAST_ABOVE = 4, 1.2  # the least factor from a given end of the range to the other
+_STRAY = 1.15  # the factor by which an event's may differ from a given one
+_LEAST_RANGE = 4  # vmax over vmin, where only vmax is given
 _EACH_ORDER_SLOWER = 0.85  # where no event stands out to show the multiples' velocities
 
 # The pursuit of strong events.
 _LEAST_DISTANCES = 8  # an event has five unknowns
 # Of the highest peak in each scan. The first few events teach the wavelet to the rest.
 _SHARES = (0.7, *[0.3] * 6)
-_WAVELET_STEPS = 3  # after each scan
-_SWEEPS, _LAST_SWEEPS = 4, 20
+_WAVELET_STEPS = 2  # after each scan
+_LAST_SWEEPS = 24
 
 
 def check_components(ncomp: int) -> None:
@@ -89,10 +89,10 @@ class Record:
     ) -> tuple[float, float]:
         slowest, fastest = picking.velocity_range(self.geometry)
         if velocities is not None:
-            slowest, fastest = _BELOW_GIVEN * velocities.min(), _ABOVE_GIVEN * velocities.max()
+            slowest, fastest = velocities.min() / _STRAY, _STRAY * velocities.max()
         if vmin is None:
-            vmin = slowest if vmax is None else min(slowest, vmax / _LEAST_BELOW)
-        vmax = max(fastest, _LEAST_ABOVE * vmin) if vmax is None else vmax
+            vmin = slowest if vmax is None else min(slowest, vmax / _LEAST_RANGE)
+        vmax = max(fastest, _STRAY * vmin) if vmax is None else vmax
         if not self.too_small:
             self.geometry.check_velocities(vmin, vmax)
         return vmin, vmax
@@ -110,10 +110,9 @@ class Record:
                 break
             for _ in range(_WAVELET_STEPS):
                 if self.erratic:
-                    weights = self.recorded * erratic_weights(pursuit.residual, self.period)
+                    weights = sample_weights(pursuit.residual, self.recorded, self.period)
                     pursuit = replace(pursuit, weights=weights)
-                pursuit = pursuit.refitted(_SWEEPS).with_better_wavelet()
-            pursuit = pursuit.refitted(_SWEEPS)
+                pursuit = pursuit.refitted().with_better_wavelet()
         return pursuit.refitted(_LAST_SWEEPS)
 
     def picks(
@@ -122,8 +121,7 @@ class Record:
         """Velocities (source, component, time) of the first `sources`; by default, of all."""
         picks = []
         for source, firing in enumerate(self.firings[:sources]):
-            period = self.period * self.geometry.dt
-            found = picking.pick(pursuit.events(source), self.geometry, ncomp, period)
+            found = picking.pick(pursuit.events(source), self.geometry, ncomp, self.period)
             if found is None:  # no event stands out: multiples are whatever is clearly slower
                 primary = stacking_velocity(firing.comb(self.samples), self.geometry, span[0])
                 found = primary * _EACH_ORDER_SLOWER ** np.arange(ncomp)[:, None]

@@ -14,7 +14,6 @@ log = logging.getLogger(__name__)
 
 _NEGLIGIBLE = 1e-4  # of the record's energy; so little is not worth deblending
 _ROUGH = 0.1  # of it; events that leave more do not describe the record
-_LEAD_PERIODS = 3  # by which a multiple may begin before its first event
 
 
 def separate(
@@ -27,7 +26,7 @@ def separate(
     sum_only: bool,
 ) -> np.ndarray:
     """The first source's components."""
-    geometry, period = record.geometry, record.period * record.geometry.dt
+    geometry, period = record.geometry, record.period
     pursuit = record.pursued(span)
     events = pursuit.events(0)
     if slopes is None:
@@ -58,7 +57,9 @@ def separate(
         return parts
     fields = record.slopes_of(velocity) if slopes is None else slopes[0]
     allowed = np.ones(parts.shape, bool)
-    allowed[1:] = _from_first(events, labels > 0, geometry, _LEAD_PERIODS * period)
+    allowed[1:] = _from_first(
+        events, labels > 0, geometry, picking.LEAD_PERIODS * period * geometry.dt
+    )
     # Nothing is called a multiple where its slopes cannot be told from the primaries'.
     allowed[1:] &= np.abs(fields[1:] - fields[0]).sum(1, keepdims=True) > record.period / 2
     return parts + frames.decompose(rest, fields, parts, allowed, record.period, niter)
