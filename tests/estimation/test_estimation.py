@@ -10,8 +10,8 @@ from rsfdenoise.estimation.background import background
 from rsfdenoise.estimation.onset import first_arrivals
 from rsfdenoise.estimation.ridge import best_path
 from rsfdenoise.estimation.trains.side import Side
-from rsfdenoise.estimation.trains.wavetrains import find_trains
-from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.estimation.trains.wavetrains import find_trains, may_stack
+from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.lines import Line
 from rsfdenoise.modeling.waves import Canvas, at_level
 from rsfdenoise.noises.channels.bursts import bridged
@@ -79,8 +79,18 @@ def test_aliased_reflections_are_not_taken_for_slow_trains():
     times = np.hypot(2 * depths, OFFSET - 0.2 * depths) / 3000
     noise = canvas.surface_wave(OFFSET, 15, 550, 550)
     traces = noise + at_level(canvas.arrivals(times, np.ones((8, 1)), 28), noise, -10)
-    trains = find_trains(Side.of(traces, Geometry(OFFSET, 600, DT), (400, 1500)), 6)
-    assert [1 / train.slowness[0] for train in trains] == pytest.approx([550], rel=0.01)
+    side = Side.of(traces, Geometry(OFFSET, 600, DT), Sector(400, 1500, 0.3))
+    (train,) = find_trains(side, 6, strongest=0.6)
+    band = (side.frequencies > 8) & (side.frequencies < 22)
+    assert 1 / train.slowness[band] == pytest.approx(550, rel=0.01)
+
+
+def test_the_quick_look_for_a_train_passes_a_regular_mode_and_no_scattered_one():
+    canvas, geometry = Canvas(NT, DT, 5), Geometry(OFFSET, NT, DT)
+    regular = canvas.surface_wave(OFFSET, 15, 450, 800)
+    scattered = canvas.surface_wave(OFFSET + canvas.rng.normal(0, 15, 72), 15, 450, 800)
+    found = [may_stack(x, geometry, Sector(350, 1000, 0.3), 0.6) for x in (regular, scattered)]
+    assert found == [True, False]
 
 
 @pytest.mark.parametrize(("nt", "taps"), [(100, 15), (101, 7), (8, 21)])

@@ -12,6 +12,8 @@ from rsfdenoise.methods.picks import RINGING, pick_of
 from rsfdenoise.modeling.waves import Canvas, at_level
 from rsfdenoise.noises.finding import PLAIN
 from rsfdenoise.noises.ringing.detection import find_ringing
+from rsfdenoise.noises.ringing.groups import Side, find_groups
+from rsfdenoise.noises.ringing.shifts import shifted
 
 told = partial(rd.cadzow_derange, vmin=1000, vmax=2300)
 
@@ -144,3 +146,46 @@ def test_more_strength_takes_noise_that_is_too_faint_to_be_evident():
     taken = [amplitude(noise / 10, data - told(data, DT, offset, strength=s)) for s in (1, 3, 10)]
     assert taken[0] < taken[1] < taken[2]
     assert taken[2] > 0.7
+
+
+@pytest.mark.parametrize("starts", [[0, -30, 45, 500, -500], [0.5, -30.2, 45.9, 7, -500.5]])
+def test_a_shift_reads_a_wavelet_between_its_samples_and_zeros_outside_its_trace(starts):
+    def wavelet(samples):
+        return np.exp(-(((samples - 60) / 6) ** 2)) * np.cos(1.2 * samples)
+
+    traces, starts = np.tile(wavelet(np.arange(100)), (5, 1)), np.array(starts, float)
+    expected = wavelet(starts[:, None] + np.arange(150))
+    assert shifted(traces, starts, 150) == pytest.approx(expected, abs=5e-3)
+
+
+def test_a_groups_wandering_arrivals_and_amplitudes_are_measured():
+    canvas, distance = Canvas(400, DT, 1), 20.0 * np.arange(80)
+    arrivals = distance / 1300 + 0.012 * np.sin(distance / 400)
+    amplitudes = canvas.rng.uniform(0.7, 1.3, 80)
+    times = arrivals + canvas.rng.uniform(0.05, 0.8, (6, 1))
+    traces = canvas.arrivals(times, amplitudes[None], 40)
+    noisy = traces + at_level(canvas.random_noise(distance.shape), traces, -15)
+    (group,) = find_groups(Side(noisy, distance, 6.0), [(800 * DT, 3000 * DT)] * 3, False, True)
+    assert np.ptp(group.arrivals * DT - arrivals) < 0.001
+    assert np.corrcoef(group.amplitudes, amplitudes)[0, 1] > 0.95
+    assert rd.snr(traces, group.traces) > 22
+
+
+def test_aliased_groups_that_wander_go_and_the_reflections_under_them_stay():
+    model, dt, (offset,) = rd.gather_model("buried", sizes=(600, 201), dt=DT, rough=True)
+    result = rd.cadzow_derange(model.data, dt, offset, vmin=1000, vmax=2600)
+    ahead_of_the_roll = DT * np.arange(600) < np.abs(offset[:, None]) / 700
+    assert rd.snr(model.signal[ahead_of_the_roll], result[ahead_of_the_roll]) > 12
+
+
+def test_first_arrivals_that_ring_stay_unless_their_velocity_is_named():
+    canvas, order, offset = Canvas(500, DT, 2), np.arange(12)[:, None], 100 + 20.0 * np.arange(80)
+    times = 0.05 + 0.25 * order + offset / 2000
+    first = canvas.arrivals(times[:1], np.ones((1, 1)), 30)
+    echoes = canvas.arrivals(times[1:], (-0.9) ** order[1:], 30)
+    signal = canvas.reflections(offset, np.linspace(2600, 3400, 500), 12, 30, 0.7)
+    data = first + echoes + at_level(signal, echoes, -6)
+    found, named = rd.denoise(data, DT, offset), rd.cadzow_derange(data, DT, offset, vel=[2000])
+    assert amplitude(first, found) > 0.95
+    assert abs(amplitude(first, named)) < 0.2
+    assert max(abs(amplitude(echoes, x)) for x in (found, named)) < 0.1

@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.estimation.flattened import Reflectors
-from rsfdenoise.estimation.trains.wavetrains import VELOCITY_TOLERANCE
 from rsfdenoise.gathers.gather import Gather, require_positive, times_in_seconds
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
@@ -17,7 +16,9 @@ from rsfdenoise.gathers.shot import Shot, check_dip, check_window
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.methods.picks import AIR_WAVE, RINGING, Pick, check_strength, pick_of
 from rsfdenoise.noises.airwave.removal import air_wave
-from rsfdenoise.noises.ringing import removal
+from rsfdenoise.noises.ringing.rankone import Search
+from rsfdenoise.noises.ringing.removal import linear_noise
+from rsfdenoise.noises.ringing.scan import WANDER
 from rsfdenoise.published import derangement
 
 MOST_GROUPS = 32
@@ -131,8 +132,8 @@ def cadzow_derange(
 
     def groups_in(spread: Spread, sector: Sector, strength: float) -> np.ndarray:
         if not (paper or order or rank):
-            search = removal.Search(sector, known, groups or _GROUPS, protect, strength)
-            return removal.linear_noise(spread, search, reflectors)
+            search = Search(sector, known, groups or _GROUPS, protect, strength)
+            return linear_noise(spread, search, reflectors)
         spans = [(v, v) for v in known] or [sector[:2]] * (groups or derangement.GROUPS)
         cadzow = derangement.Cadzow(window or derangement.WINDOW, rank or 1, order or "derange")
         kept = partial(derangement.filter_side, groups=spans, cadzow=cadzow, seed=seed)
@@ -161,7 +162,7 @@ def _velocity_span(
 ) -> tuple[float, float]:
     if known:
         require_positive(vel=float(np.min(known)))
-        slowest, fastest = min(known) / VELOCITY_TOLERANCE, max(known) * VELOCITY_TOLERANCE
+        slowest, fastest = min(known) / (1 + WANDER), max(known) * (1 + WANDER)
         return min(slowest, vmin or np.inf), max(fastest, vmax or 0)
     assert vmax is not None
     return vmax / _SCANNED_RANGE if vmin is None else vmin, vmax

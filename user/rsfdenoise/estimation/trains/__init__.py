@@ -1,1 +1,1 @@
-"""Trains of linear or dispersive waves, which ground roll and ringing both are."""
+"""Dispersive wave trains, and the slant stacks that find them."""

@@ -4,31 +4,28 @@ import numpy as np
 
 from rsfdenoise.estimation.ridge import best_path
 from rsfdenoise.operators.fourier import energy_band, phasors, planar, power
+from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime.compiled import kernel
 
 _TRIALS_IN_CYCLE = 3  # across the spread; fewer could step over a peak
-_LEAST_TRIALS, _MOST_TRIALS = 3, 1200
+_MOST_TRIALS = 1200
 _FINE_TRIALS = 21  # between the neighbours of the best coarse one
 
+WHOLE_BAND = 0.995  # of the energy
+
 # Following a dispersive ridge.
-_RIDGE_BAND = 0.995  # of the energy
-_RIDGE_FREQUENCIES = 72  # at least; enough to step from one alias to the next without a jump
+SCANNED_FREQUENCIES = 72  # at least; enough to step from one alias to the next without a jump
 _STIFFNESS = 0.05  # of a perfect ridge: the cost of crossing all slownesses at an even pace
 _NEWTON_STEPS = 3
-_SPLINE_INTERVALS = 12  # a dispersion curve has few bends
+NODES = 12  # across the band; a dispersion curve, like a mode's spectrum, has few bends
 _SPLINE_STIFFNESS = 3e-3  # carries the curve across frequencies that have no weight
 
-# Scanning for one slowness.
-_SCAN_BAND, _SCAN_FREQUENCIES = 0.9, 96  # a share of the energy, and how many sample it
-
-# In cycles per trace.
-_REFLECTION_WAVENUMBERS = 0.28  # the width of the band that reflections hold
-_BACKWARD_SHARE = 1 / 3  # of that band lies below zero, since few reflections dip to the shot
-_ALIASED = 0.8  # above this, a wave comes round to that band again
+MAIN_BAND = 0.9  # of the energy
+_SAMPLED = 16  # frequencies, each for an equal share of the energy, show what a stack could keep
+_REFLECTION_WAVENUMBERS = (-0.09, 0.19)  # cycles per trace; few reflections dip towards the shot
 
 _NEIGHBOURS = 5  # on either side, whose level is the usual one
-_USUAL_QUANTILE = 0.4  # below the median, since bad traces are loud
 
 
 def slant_power(
@@ -46,14 +43,14 @@ def slant_power(
 def slowness_trials(vmin: float, vmax: float, frequency: float, distance: np.ndarray) -> np.ndarray:
     """Slownesses that sample the stack's power finely enough at that frequency."""
     cycles = (1 / vmin - 1 / vmax) * frequency * np.ptp(distance)
-    count = np.clip(_TRIALS_IN_CYCLE * cycles, _LEAST_TRIALS, _MOST_TRIALS)
+    count = np.clip(_TRIALS_IN_CYCLE * cycles, _TRIALS_IN_CYCLE, _MOST_TRIALS)
     return np.linspace(1 / vmax, 1 / vmin, int(count))
 
 
-def finer_trials(trials: np.ndarray, best: int) -> np.ndarray:
-    """From the trial before the best to the one after it."""
-    last = len(trials) - 1
-    return np.linspace(trials[max(best - 1, 0)], trials[min(best + 1, last)], _FINE_TRIALS)
+def finer_trials(trials: np.ndarray, best: int, reach: int = 1) -> np.ndarray:
+    """Between the trials that lie `reach` steps before and after the best."""
+    first, last = max(best - reach, 0), min(best + reach, len(trials) - 1)
+    return np.linspace(trials[first], trials[last], _FINE_TRIALS)
 
 
 def measure(
@@ -65,10 +62,10 @@ def measure(
     repeat, continuity with the lower frequencies chooses among them. Noisy traces count little.
     """
     levelled = level_traces(spectra)
-    band = energy_band(power(levelled).sum(0), _RIDGE_BAND)
+    band = energy_band(power(levelled).sum(0), WHOLE_BAND)
     band = slice(max(band.start, 1), max(band.stop, 2))
     picked = np.arange(len(frequencies))[band]
-    picked = picked[:: max(1, len(picked) // _RIDGE_FREQUENCIES)]
+    picked = picked[:: max(1, len(picked) // SCANNED_FREQUENCIES)]
     trials = slowness_trials(vmin, vmax, frequencies[picked[-1]], distance)
     stacked = slant_power(levelled[:, picked], frequencies[picked], distance, trials)
     score = np.sqrt(stacked / (stacked.max() + 1e-30))
@@ -85,36 +82,30 @@ def measure(
     return np.clip(slowness, 1 / vmax, 1 / vmin)
 
 
-def measure_constant(
+def most_semblance(
     spectra: np.ndarray, frequencies: np.ndarray, distance: np.ndarray, vmin: float, vmax: float
-) -> np.ndarray:
-    """As `measure`, for a wave that does not disperse. Summing over frequency undoes aliasing."""
-    band = energy_band(power(spectra).sum(0), _SCAN_BAND)
-    band = slice(band.start, band.stop, max(1, (band.stop - band.start) // _SCAN_FREQUENCIES))
-    spectra, picked = spectra[:, band], frequencies[band]
-    trials = slowness_trials(vmin, vmax, picked[-1], distance)
-    stacked = slant_power(spectra, picked, distance, trials)
-    best = int((stacked * ~among_reflections(picked, trials[:, None], distance)).sum(1).argmax())
-    trials = finer_trials(trials, best)
-    best = int(slant_power(spectra, picked, distance, trials).sum(1).argmax())
-    return np.full(len(frequencies), trials[best])
+) -> float:
+    """What a stack would keep of the energy if each frequency took its own best slowness."""
+    total = np.cumsum(power(spectra).sum(0), dtype=float)
+    picked = np.searchsorted(total, total[-1] * (np.arange(_SAMPLED) + 0.5) / _SAMPLED)
+    spectra, frequencies = spectra[:, picked], frequencies[picked]
+    trials = slowness_trials(vmin, vmax, frequencies[-1], distance)
+    best = slant_power(spectra, frequencies, distance, trials).max(0)
+    return float(np.mean(best / (len(spectra) * power(spectra).sum(0) + 1e-30)))
 
 
 def among_reflections(
-    frequencies: np.ndarray,
-    slowness: np.ndarray,
-    distance: np.ndarray,
-    width: float = _REFLECTION_WAVENUMBERS,
+    frequencies: np.ndarray, slowness: np.ndarray | float, distance: np.ndarray
 ) -> np.ndarray:
-    """Where a wave is aliased onto the `width` cycles per trace in which reflections lie."""
-    turns = frequencies * slowness * np.median(np.diff(distance))
-    shifted = turns + _BACKWARD_SHARE * width
-    return (turns > _ALIASED) & (shifted - np.floor(shifted) < width)
+    """Where a wave is aliased onto the wavenumbers of reflections."""
+    lowest, highest = _REFLECTION_WAVENUMBERS
+    cycles = frequencies * (slowness * np.median(np.diff(distance))) - lowest
+    return (cycles >= 1) & (cycles - np.floor(cycles) < highest - lowest)
 
 
 def described(slowness: np.ndarray, frequencies: np.ndarray, spectra: np.ndarray) -> str:
     """The phase velocity at both ends of the band that these spectra hold."""
-    band = energy_band(power(spectra).sum(0), _SCAN_BAND)
+    band = energy_band(power(spectra).sum(0), MAIN_BAND)
     ends = (
         f"{1 / slowness[i]:.4g} at {frequencies[i]:.3g} Hz" for i in (band.start, band.stop - 1)
     )
@@ -124,9 +115,7 @@ def described(slowness: np.ndarray, frequencies: np.ndarray, spectra: np.ndarray
 def level_traces(spectra: np.ndarray) -> np.ndarray:
     """With ordinary traces brought to one level, and those far louder than usual below it."""
     energy = power(spectra).sum(1) + 1e-30
-    padded = np.pad(energy, _NEIGHBOURS, "reflect")
-    nearby = np.lib.stride_tricks.sliding_window_view(padded, 2 * _NEIGHBOURS + 1)
-    usual = np.quantile(nearby, _USUAL_QUANTILE, axis=1)
+    usual = running_median(energy[:, None], _NEIGHBOURS)[:, 0]
     return spectra * (np.sqrt(usual) / np.maximum(energy, usual)).astype(np.float32)[:, None]
 
 
@@ -139,7 +128,7 @@ def refined(
 ) -> np.ndarray:
     """One Newton step on the stack power of `aligned`, smooth over frequency."""
     size = np.abs(aligned) + np.float32(1e-30)
-    size = triangle(size, (band.stop - band.start) / _SPLINE_INTERVALS)
+    size = triangle(size, (band.stop - band.start) / NODES)
     near = (distance - distance.min()).astype(np.float32)
     lever = near[:, None] - near @ size / size.sum(0)
     stack = aligned.sum(0)
@@ -155,7 +144,7 @@ def smooth_curve(values: np.ndarray, weights: np.ndarray, band: slice) -> np.nda
     count = len(values[band])
     if count < 4:
         return np.full(len(values), values[band].mean())
-    intervals = min(_SPLINE_INTERVALS, count // 2)
+    intervals = min(NODES, count // 2)
     place = np.abs(np.linspace(0, intervals, count)[:, None] - np.arange(-1, intervals + 2))
     basis = (np.maximum(2 - place, 0) ** 3 - 4 * np.maximum(1 - place, 0) ** 3) / 6
     weighted = basis.T * (weights[band] / (float(weights[band].max()) + 1e-30) + 1e-9)

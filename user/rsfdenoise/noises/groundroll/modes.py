@@ -5,7 +5,7 @@ import logging
 import numpy as np
 
 from rsfdenoise.estimation.trains.side import Side
-from rsfdenoise.estimation.trains.wavetrains import drawn, find_trains
+from rsfdenoise.estimation.trains.wavetrains import drawn, find_trains, may_stack
 from rsfdenoise.gathers.geometry import Geometry, Sector
 
 log = logging.getLogger(__name__)
@@ -16,7 +16,9 @@ _REGULAR = 0.6  # semblance; subtracting a less regular mode only spreads its er
 
 def regular_modes(traces: np.ndarray, geometry: Geometry, sector: Sector) -> np.ndarray:
     """The modes on traces in order of distance; zero unless the strongest is regular."""
-    side = Side.of(traces, geometry, (sector.vmin, sector.vmax), sector.tail)
+    if not may_stack(traces, geometry, sector, _REGULAR):
+        return np.zeros_like(traces)
+    side = Side.of(traces, geometry, sector)
     trains = find_trains(side, _MOST_MODES, strongest=_REGULAR)
     for train in trains:
         log.info("%s", train.described(side))

@@ -9,31 +9,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.trains.dispersion import WHOLE_BAND
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.noises.ringing.limbs import Limbs, slowest_velocity
+from rsfdenoise.noises.ringing.limbs import TILE, Limbs, slowest_velocity
 from rsfdenoise.operators.fan import faster_than
-from rsfdenoise.operators.fourier import energy_band, fft, mean_frequency, power
+from rsfdenoise.operators.fourier import energy_band, mean_frequency, phasors, power
 from rsfdenoise.operators.quantiles import quantile
-from rsfdenoise.operators.smoothing import blurred, box, local_power
+from rsfdenoise.operators.smoothing import blurred, box
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.operators.tiles import Tiling
 from rsfdenoise.runtime import parallel
 
-_WINDOW, _LEAST_TRACES = 24, 8
-# In periods of the record's mean frequency.
-_TILE = 5.0
-_RESOLVED = 1.5  # of moveout along a line; a fan cannot tell less from none
-_FRONT = 2.0  # by which a wavelet may begin before its arrival
-_DECAY_REACH = 10.0  # over which the level is averaged, to fit its decay
-_STEEPEST_DECAY = 2.0  # the power of time by which amplitudes may fall
-_BAND = 0.999  # of the energy; the frequencies above it are left alone
-_BLUR = (1.0, 1.0, 0.4)  # wavenumbers, frequencies and tiles
-_LIMB = 3.0  # times the power of its apex, which a reflection may reach at far offsets
-_ROUGH = 0.05  # of the flat power, which uneven coupling puts at every wavenumber
-_DOUBT = 12.0  # where a share s of a tile is surely noise, a limb is allowed exp(-s _DOUBT) of that
-_SWAMPED = 1 / 3  # from that share on, the noise is taken to leak into the flat wavenumbers
-_PEAK = 3.0  # times the median over wavenumber, which scattered energy seldom reaches
+_WINDOW = 24  # traces
+_BLUR = (1.0, 1.0)  # wavenumbers and frequencies
+_LOUD = 3.0  # times the usual power: a limb's over its apex's, and a peak's over other wavenumbers'
+_COUPLING = 0.05  # of the flat power, which uneven coupling puts at every wavenumber
+_TRADE_OFF = 12.0  # where a share s of a tile is surely noise, a limb may have exp(-12 s) its power
+_ALIASED = 1 / 3  # from that share on, the noise is taken to leak into the flat wavenumbers
 _TINY = np.float32(1e-30)
 
 
@@ -45,12 +39,13 @@ def bent_noise(
     A `strength` over 1 allows the reflections so much less power.
     """
     geometry, (flat, noise) = spread.geometry, np.zeros((2, *spread.traces.shape), np.float32)
-    sides = [side for side in spread.sides if len(side) >= _LEAST_TRACES]
+    sides = [side for side in spread.sides if len(side) >= LEAST_TRACES]
     if not (sides and spread.is_filterable):
         return noise, 0.0
-    period = 1 / mean_frequency(spread.traces, 1.0)
+    period = 1 / mean_frequency(spread.traces[spread.outward(_WINDOW)], 1.0)
     for line in spread.lines:
-        edge = min(sector.vmax, np.ptp(line.position) / (_RESOLVED * period * geometry.dt))
+        # A fan cannot tell less than a period of moveout along the line from none.
+        edge = min(sector.vmax, np.ptp(line.position) / (period * geometry.dt))
         flat[line.traces] = faster_than(
             edge, spread.traces[line.traces], geometry.dt, line.position
         )
@@ -66,9 +61,17 @@ def bent_noise(
         seen += found[1]
     shares, sizes = np.transpose(seen)
     # The fan rings ahead of the first arrivals too.
-    early = (geometry.distance[:, None] / sector.vmax - geometry.times) / (period * geometry.dt)
-    noise *= spread.recorded * np.clip(_FRONT - early, 0, 1)
+    noise *= spread.recorded * _after(geometry, sector.vmax, period)
     return noise, float(shares @ sizes / (sizes.sum() + _TINY))
+
+
+def _after(geometry: Geometry, velocity: float, period: float) -> np.ndarray:
+    """Rises from 0 to 1 in the half tile before the arrival at that velocity."""
+    ramp = TILE / 2 * period * geometry.dt
+    times, arrivals = (
+        (x / ramp).astype("f4") for x in (geometry.times, geometry.distance / velocity)
+    )
+    return np.clip(1 + times - arrivals[:, None], 0, 1)
 
 
 @dataclass(frozen=True)
@@ -85,61 +88,57 @@ class _Windows:
         self, traces: np.ndarray, flat: np.ndarray, zone: np.ndarray, geometry: Geometry
     ) -> tuple[np.ndarray, list[tuple[float, float]]]:
         """The noise on one side, and each window's share that lines up, with its zone's size."""
-        gain = _gain(traces, flat, geometry, self.period)
-        tiles = Spectrogram.of(geometry.nt, _TILE * self.period)
+        gain, tiles = _gain(traces), Spectrogram.of(geometry.nt, TILE * self.period)
         cells = tiles.forward(np.array([traces - flat, flat]) * gain)
-        cells = cells[:, :, : energy_band(power(cells).sum((0, 1, 3)), _BAND).stop]
-        flat_power, inside = blurred(power(cells[1]), 0, *_BLUR[1:]), tiles.mean(zone)[:, 0]
+        powers = power(cells)
+        band = slice(energy_band(powers.sum((0, 1)).sum(1), WHOLE_BAND).stop)
+        cells = np.ascontiguousarray(cells[:, :, band])
+        flat_power, inside = blurred(powers[1, :, band], 0, _BLUR[1]), tiles.mean(zone)[:, 0]
         windows, noise, seen = Tiling.of(len(traces), _WINDOW), np.zeros_like(cells[0]), []
         apex = quantile(flat_power[: windows.size], 0.5)
         limbs = Limbs.of(apex, tiles, geometry, self.slowest, self.dip)
+        size = windows.size
+        fourier = phasors(np.outer(np.arange(size), np.arange(size)) / size)
         for place, taper in windows:
             # Scaled so that a plane wave has the same power here as on one trace.
-            root, count = np.sqrt(taper)[:, None, None], 2 * windows.size
-            spectra = fft().ifft(cells[:, place] * (root * count / root.sum()), count, 1)
+            matrix, scale = fourier * np.sqrt(taper), np.sqrt(taper).sum()
+            spectra = (matrix / scale) @ cells[:, place].reshape(2, size, -1)
             allowed, in_range = limbs.in_window(geometry.distance[place], taper, self.sector)
-            allowed += _ROUGH * quantile(flat_power[place], 0.5)
-            shares, peaks, whole = _shares(spectra, allowed / self.strength, in_range)
-            found = fft().fft((spectra * shares).sum(0), axis=0)[: windows.size]
-            noise[place] += found * (root * root.sum() / count)
+            allowed += _COUPLING * quantile(flat_power[place], 0.5)
+            spectra = spectra.reshape(2, *allowed.shape)
+            found, peaks, whole = _noise_of(spectra, allowed / self.strength, in_range)
+            found = (matrix.conj().T * (scale / size)) @ found.reshape(size, -1)
+            noise[place] += found.reshape(allowed.shape)
             weights = taper @ inside[place]
             seen.append((peaks @ weights / (whole @ weights + _TINY), weights.sum()))
-        return _coupled(tiles.inverse(noise), traces * gain) / gain, seen
+        return _coupled(tiles.inverse(noise) / gain, traces), seen
 
 
 def _coupled(noise: np.ndarray, traces: np.ndarray) -> np.ndarray:
     """The noise, scaled so that a weak or reversed channel is not given its neighbours'."""
-    coupling = np.sum(noise * traces, 1) / (np.sum(noise**2, 1) + _TINY)
-    return noise * np.clip(coupling, -1, 1)[:, None]
+    shared, own = (np.einsum("xt,xt->x", noise, x) for x in (traces, noise))
+    return noise * np.clip(shared / (own + _TINY), -1, 1)[:, None]
 
 
-def _gain(traces: np.ndarray, flat: np.ndarray, geometry: Geometry, period: float) -> np.ndarray:
-    """Undoes the decay with distance and time, which is read late, where reflections prevail."""
-    half = geometry.nt // 2
-    late = np.mean(traces[:, half:] ** 2, 1) + np.float32(1e-3) * np.mean(traces**2, 1) + _TINY
-    gain = np.exp(-box(np.log(late), _WINDOW // 2) / 2)[:, None]
-    near = quantile(local_power((flat * gain)[:_WINDOW], _DECAY_REACH * period), 0.5)
-    ages = np.maximum(geometry.times / geometry.dt, 0) + _TILE * period
-    # Only a decay that goes on counts, since one loud reflection would pass for a steep one.
-    thirds = np.array_split(np.log([ages, near + 1e-6])[:, half // 2 :], 3, 1)
-    spans, rises = np.diff([np.median(third, 1) for third in thirds], axis=0).T
-    decay = np.min(-rises / np.maximum(spans, 1e-3)) / 2
-    return gain * ((ages / ages[-1]) ** np.clip(decay, 0, _STEEPEST_DECAY)).astype(np.float32)
+def _gain(traces: np.ndarray) -> np.ndarray:
+    """Undoes the decay with distance, which is read late, where reflections prevail."""
+    early, late = (np.einsum("xt,xt->x", x, x) / x.shape[1] for x in np.array_split(traces, 2, 1))
+    return np.exp(-box(np.log(late + np.float32(1e-3) * early + _TINY), _WINDOW // 2) / 2)[:, None]
 
 
-def _shares(
+def _noise_of(
     spectra: np.ndarray, allowed: np.ndarray, in_range: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The noise's share of the steep and the flat `spectra`, each (wavenumber, frequency, tile);
+    """The noise in the steep and the flat `spectra`, each (wavenumber, frequency, tile);
     then each tile's energy of noise in peaks over wavenumber, and of all noise."""
     steep, flat = (blurred(power(part), *_BLUR, periodic=1) + _TINY for part in spectra)
-    sure = in_range * _excess(steep, _LIMB * allowed) * steep
-    noisy = blurred(sure.sum((0, 1)) / (steep + flat).sum((0, 1)), 1.0)
-    of_steep = in_range * _excess(steep, _LIMB * np.exp(-_DOUBT * noisy) * allowed)
-    of_flat = np.minimum(noisy / _SWAMPED, 1) * _excess(flat, allowed)
+    whole, sure = steep + flat, in_range * _excess(steep, _LOUD * allowed) * steep
+    noisy = blurred(sure.sum((0, 1)) / whole.sum((0, 1)), 1.0)
+    of_steep = in_range * _excess(steep, _LOUD * np.exp(-_TRADE_OFF * noisy) * allowed)
+    of_flat = np.minimum(noisy / _ALIASED, 1) * _excess(flat, allowed)
     taken = of_steep * steep
-    peaks = taken * _excess(steep, _PEAK * quantile(steep + flat, 0.5))
-    return np.array([of_steep, of_flat], np.float32), peaks.sum((0, 1)), taken.sum((0, 1))
+    peaks = taken * _excess(steep, _LOUD * quantile(whole, 0.5))
+    return spectra[0] * of_steep + spectra[1] * of_flat, peaks.sum((0, 1)), taken.sum((0, 1))
 
 
 def _excess(level: np.ndarray, usual: np.ndarray) -> np.ndarray:

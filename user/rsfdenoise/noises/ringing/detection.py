@@ -10,21 +10,21 @@ import math
 
 import numpy as np
 
-from rsfdenoise.estimation.onset import first_arrivals
-from rsfdenoise.gathers.geometry import TAIL, Sector
+from rsfdenoise.estimation.onset import Onset, first_arrivals
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
+from rsfdenoise.gathers.geometry import TAIL, Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.finding import Finding
-from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS
+from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS, WHITENING
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.smoothing import box, levelled, local_power, triangle
 
-_MOST_SIDES, _MOST_TRACES, _LEAST_TRACES = 2, 48, 8
+_MOST_SIDES, _MOST_TRACES = 2, 48
 _FASTEST = 30.0  # times the velocity that crosses the spread just as the record ends
 # In periods of the record's mean frequency.
 _LEAD = 2.0  # by which a first arrival may come before the straight line
 _WINDOW = 60.0  # behind the first arrivals
 _GAIN_REACH = 8.0
-_WHITENING = 0.02  # of the first arrivals' peak power, added when dividing by it
 _STEEP = 0.75  # the least share of true first arrivals that a flat stack leaves
 _RINGS = 0.075  # agreement; guided waves and a narrow band reach this on clean field records
 _GROWTH = 1.5  # the power of the score; at twice that agreement, the ringing is nearly plain
@@ -36,7 +36,7 @@ _TINY = np.float32(1e-30)
 def find_ringing(spread: Spread) -> Finding | None:
     """The evidence of the two longest sides together; None if no side is long enough."""
     longest = sorted(spread.sides, key=len)[-_MOST_SIDES:]
-    sides = [side for side in longest if len(side) >= _LEAST_TRACES]
+    sides = [side for side in longest if len(side) >= LEAST_TRACES]
     if not sides:
         return None
     found = [_ringing_of(spread, side[:: math.ceil(len(side) / _MOST_TRACES)]) for side in sides]
@@ -46,11 +46,17 @@ def find_ringing(spread: Spread) -> Finding | None:
     return Finding(sector, float(score / _RINGS) ** _GROWTH)
 
 
+def first_breaks(traces: np.ndarray, geometry: Geometry, period: float) -> Onset:
+    """A side's first arrivals, at any velocity. `period` is in samples."""
+    crossing = geometry.distance.max() / geometry.duration
+    return first_arrivals(traces, geometry, (crossing, _FASTEST * crossing), period)
+
+
 def _ringing_of(spread: Spread, side: np.ndarray) -> tuple[float, float]:
     """The score of these traces, from 0 to 1, and the velocity of their first arrivals."""
     traces, geometry = spread.traces[side], spread.geometry.select(side)
-    period, crossing = 1 / mean_frequency(traces, 1.0), geometry.distance.max() / geometry.duration
-    onset = first_arrivals(traces, geometry, (crossing, _FASTEST * crossing), period)
+    period = 1 / mean_frequency(traces, 1.0)
+    onset = first_breaks(traces, geometry, period)
     arrivals = onset.times(geometry) / geometry.dt
     starts = arrivals - geometry.t0 / geometry.dt - _LEAD * period
     aligned = _behind(traces, starts, period)
@@ -81,7 +87,7 @@ def _correlated(coda: np.ndarray, first: np.ndarray, period: float) -> np.ndarra
     transform = TimeTransform.padded(coda.shape[1], 1.0, coda.shape[1] / 2)
     spectra = transform.forward(first)
     wavelet = triangle(power(spectra).mean(0), spectra.shape[1] / period / 2)
-    matched = spectra.conj() / (wavelet + _WHITENING * wavelet.max() + _TINY)
+    matched = spectra.conj() / (wavelet + WHITENING * wavelet.max() + _TINY)
     return transform.inverse(transform.forward(coda) * matched)
 
 

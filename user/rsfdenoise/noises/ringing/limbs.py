@@ -20,13 +20,13 @@ from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.smoothing import levelled
 from rsfdenoise.operators.spectrogram import Spectrogram
+from rsfdenoise.runtime.compiled import kernel
 
 MARGIN = 0.9  # reflections may be this much slower than they are said or picked to be
 _SLOWEST_PICK = 0.2  # of vmax: water, beside a refractor of hard rock
-_GAIN_PERIODS = 3.0  # in the gain control before the pick
-_ALIASES = 3  # turns of the wavenumber axis through which a slope is followed
+TILE = 5.0  # periods of the record's mean frequency, in a tile of time and in a gain's window
+_ALIASES = 2  # turns of the wavenumber axis through which a slope is followed
 _STRETCH = 2.0  # t / t0, beyond which a hyperbola is as straight as the noise
-_STEEPER = 1.3  # the noise's range of slopes fades out at this many times its steepest
 
 
 def slowest_velocity(
@@ -36,7 +36,7 @@ def slowest_velocity(
     velocity = reflectors.velocity
     if velocity is None:
         chosen = picked_traces(spread.geometry)
-        pilot = levelled(spread.traces[chosen], _GAIN_PERIODS * period)
+        pilot = levelled(spread.traces[chosen], TILE * period)
         geometry = spread.geometry.select(chosen)
         velocity = stacking_velocity(pilot, geometry, _SLOWEST_PICK * sector.vmax)
     return MARGIN * velocity
@@ -76,30 +76,49 @@ class Limbs:
     ) -> tuple[np.ndarray, np.ndarray]:
         """The power that a reflection could have, and from 0 to 1 whether the noise could be there.
 
-        Both are (wavenumber, frequency, tile), of a window that is padded to twice its traces.
+        Both are (wavenumber, frequency, tile).
         """
-        middle, step = float(taper @ distance / taper.sum()), self.times[1] - self.times[0]
-        times = np.maximum(self.times, step / 4)
         cycles = self.frequencies * np.ptp(distance) / (len(distance) - 1) + 1e-12
-        steepest = max(_STEEPER / sector.vmin, (1 + self.sine) / self.slowest.min())
-        wavenumbers = np.fft.fftfreq(2 * len(distance))[:, None]
-        limb = np.zeros((len(wavenumbers), *self.apex.shape), np.float32)
+        middle, step = float(taper @ distance / taper.sum()), self.times[1] - self.times[0]
+        steepest = max(1 / sector.vmin, (1 + self.sine) / self.slowest.min())
+        wavenumbers = np.fft.fftfreq(len(distance))[:, None, None] + np.arange(_ALIASES)
+        slopes = (wavenumbers / cycles[:, None]).astype(np.float32)
+        slopes[slopes >= steepest] = -1
+        limb = np.zeros((len(slopes), *self.apex.shape), np.float32)
+        ends = np.array([middle, distance[-1]], np.float32)
+        _limb_power(self.apex, self.times, self.slowest, np.float32(self.sine), slopes, ends, limb)
+        in_range = ((slopes >= 0) & (slopes * sector.vmin < 1)).any(2, keepdims=True)
         # Inside the sector, scattered noise has every slope.
-        in_range = limb + np.clip((middle / sector.vmin + sector.tail - times) / step, 0, 1)
-        for turn in range(min(_ALIASES, math.ceil(cycles[-1] * steepest + 0.5))):
-            slopes = ((wavenumbers + turn) / cycles).astype(np.float32)
-            k, f = np.nonzero((slopes >= 0) & (slopes < steepest))
-            p = slopes[k, f, None]
-            squeeze = np.maximum(1 - middle * p / times, 0)  # (t0 / t)^2
-            tile = np.rint((times * np.sqrt(squeeze) - self.times[0]) / step)
-            tile = np.clip(tile, 0, len(times) - 1).astype(int)
-            v = self.slowest[tile]
-            possible = (p * v - self.sine) * times * v <= distance[-1]
-            curved = np.minimum(_STRETCH**2 * squeeze, 1) ** 2
-            limb[k, f] = np.maximum(limb[k, f], self.apex[f[:, None], tile] * possible * curved)
-            named = np.clip((_STEEPER - p * sector.vmin) / (_STEEPER - 1), 0, 1)
-            in_range[k, f] = np.maximum(in_range[k, f], named)
-        return _widened(limb, 0), in_range
+        inside = np.clip((middle / sector.vmin + sector.tail - self.times) / step, 0, 1)
+        return _widened(limb, 0), np.maximum(in_range, inside)
+
+
+@kernel
+def _limb_power(
+    apex: np.ndarray,
+    times: np.ndarray,
+    slowest: np.ndarray,
+    sine: np.float32,
+    slopes: np.ndarray,
+    offsets: np.ndarray,
+    limb: np.ndarray,
+) -> None:
+    """`slopes` is (wavenumber, frequency, alias); negative ones do not count.
+
+    The `offsets` are those of a window's middle and of its far end.
+    """
+    zero, one, step = np.float32(0), np.float32(1), times[1] - times[0]
+    for k in range(len(slopes)):
+        for f in range(slopes.shape[1]):
+            for p in slopes[k, f]:
+                for tile in range(len(times) if p >= 0 else 0):
+                    t = max(times[tile], step / np.float32(4))
+                    squeeze = max(one - offsets[0] * p / t, zero)  # (t0 / t)^2
+                    place = (t * np.sqrt(squeeze) - times[0]) / step + np.float32(0.5)
+                    top = np.uint32(min(max(place, zero), np.float32(len(times) - 1)))
+                    if (p * slowest[top] - sine) * t * slowest[top] <= offsets[1]:
+                        curved = min(np.float32(_STRETCH**2) * squeeze, one)
+                        limb[k, f, tile] = max(limb[k, f, tile], apex[f, top] * curved * curved)
 
 
 def _widened(values: np.ndarray, axis: int) -> np.ndarray:

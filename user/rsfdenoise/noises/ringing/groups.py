@@ -1,0 +1,161 @@
+"""Groups of parallel events on one side of a shot, each of rank 1 once it is flattened.
+
+On the trace at distance x a group has the spectrum
+
+    [a(x) + b(x) (f - f0)] B(f) exp(-2 pi i f (p x + e(x))),
+
+with one waveform B of mean frequency f0, and one slowness p. The amplitude a, the delay e and the
+spectral tilt b, which stands for absorption, are the trace's own. Each sample counts by the inverse
+of the residual's local power, which keeps reflections and noisy traces out of B.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from rsfdenoise.estimation.coupling import steadied
+from rsfdenoise.estimation.trains.fit import stepped_delays
+from rsfdenoise.noises.ringing.scan import PARTS, Scan
+from rsfdenoise.noises.ringing.shifts import shifted
+from rsfdenoise.operators.fourier import TimeTransform, power
+from rsfdenoise.operators.quantiles import quantile
+from rsfdenoise.operators.smoothing import box, local_power
+
+_LEAST_SEMBLANCE = 0.03  # beyond chance, unless the user names the velocity
+_SWEEPS = 3
+_SAMPLES_IN_PERIOD = 3  # that are independent
+# Of a trace's median power, added to the local power in a weight. The scan is balanced only
+# mildly, or a brief, loud group would count for nothing in it.
+_FIT_FLOOR = 0.2
+_SCAN_FLOOR = 10.0
+_ROUNDING = np.float32(1e-6)
+_TINY = np.float32(1e-30)
+
+
+@dataclass(frozen=True)
+class Group:
+    """p, the `arrivals` p x + e(x), a, b, B in time, and the `traces` that they give.
+
+    Times are in samples.
+    """
+
+    slowness: float
+    arrivals: np.ndarray
+    amplitudes: np.ndarray
+    tilts: np.ndarray
+    waveform: np.ndarray
+    traces: np.ndarray
+
+
+@dataclass(frozen=True)
+class Side:
+    """`traces` are nearest first, at that `distance` from the first. `period` is in samples."""
+
+    traces: np.ndarray
+    distance: np.ndarray
+    period: float
+
+
+def find_groups(
+    side: Side, spans: Sequence[tuple[float, float]], named: bool, slow_reflections: bool
+) -> list[Group]:
+    """At most one group in each span of velocities, which are in units of distance per sample.
+
+    Far out, a slow reflection is as straight as a group. So among `slow_reflections` a group must
+    also show on the near traces.
+    """
+    least, spans = 0 if named else _LEAST_SEMBLANCE, list(spans)
+    groups: list[Group] = []
+    residual = side.traces
+    while spans:
+        scan = _scan(side, residual)
+        taken = [group.slowness for group in groups]
+        (found, slowness), span = max((scan.strongest(*span, taken), span) for span in set(spans))
+        arrivals = scan.tracked(slowness)
+        # On a short side flat reflections stack along any small slope, and as well along less.
+        tilt = min(side.period / side.distance[-1], slowness / 2) * side.distance
+        own, *flatter = (scan.semblance(slowness, arrivals - n * tilt) for n in (0, 0.5, 1))
+        if not found or own - max(min(flatter), 0) <= least:
+            break
+        spans.remove(span)
+        groups, residual = _swept(side, [_unfitted(side, slowness, arrivals), *groups], residual)
+    for _ in range(_SWEEPS if groups else 0):
+        groups, residual = _swept(side, groups, residual)
+
+    def near_semblance(group: Group) -> float:
+        near = slice(len(residual) // PARTS)
+        scan = _scan(side, residual[near] + group.traces[near])
+        return scan.semblance(group.slowness, group.arrivals[near])
+
+    return [g for g in reversed(groups) if not slow_reflections or near_semblance(g) > least]
+
+
+def _scan(side: Side, nearest: np.ndarray) -> Scan:
+    balanced = nearest * np.sqrt(_weights(side, nearest, _SCAN_FLOOR))
+    return Scan.of(balanced, side.distance[: len(nearest)], side.period)
+
+
+def _weights(side: Side, residual: np.ndarray, floor: float) -> np.ndarray:
+    """Of the nearest traces, as many as the `residual` has; zero in mutes."""
+    level = box(local_power(residual, side.period), 1, 0)
+    sample = level[:, :: int(side.period)].T
+    level += (floor * quantile(sample, 0.5) + _ROUNDING * sample.mean() + _TINY)[:, None]
+    return np.divide(side.traces[: len(level)] != 0, level, out=level)
+
+
+def _unfitted(side: Side, slowness: float, arrivals: np.ndarray) -> Group:
+    """Its waveform is long enough to cover every trace from end to end."""
+    starts = arrivals - arrivals.max() - side.period
+    waveform = np.zeros(side.traces.shape[1] - int(starts.min()) + 1, np.float32)
+    ones = np.ones(len(starts), np.float32)
+    return Group(slowness, starts, ones, 0 * ones, waveform, np.zeros_like(side.traces))
+
+
+def _swept(
+    side: Side, groups: Sequence[Group], residual: np.ndarray
+) -> tuple[list[Group], np.ndarray]:
+    """Every group refitted once, and what they then leave."""
+    weights, residual, swept = _weights(side, residual, _FIT_FLOOR), residual.copy(), []
+    for group in groups:
+        swept.append(_refitted(side, group, residual, weights))
+        residual += group.traces
+        residual -= swept[-1].traces
+    return swept, residual * (side.traces != 0)
+
+
+def _refitted(side: Side, group: Group, residual: np.ndarray, weights: np.ndarray) -> Group:
+    """B from a weighted stack, then one Gauss-Newton step for each trace's a, b and e."""
+    length, period, amplitudes = len(group.waveform), side.period, group.amplitudes
+    weights = shifted(weights, np.rint(group.arrivals), length)
+    weighted = shifted(residual, group.arrivals, length)
+    weighted *= weights
+    precision = amplitudes**2 @ weights
+    precision += _ROUNDING * precision.max() + _TINY
+    waveform = group.waveform + amplitudes @ weighted / precision
+    # The stack is kept only where its power exceeds its own variance.
+    waveform *= 1 - (1 / np.maximum(precision * local_power(waveform, period), 1)) ** 2
+
+    shapes = _derivatives(waveform)
+    information = (shapes**2 @ weights.T).astype(float) + 1e-20
+    taken = amplitudes * ((shapes * (waveform - group.waveform)) @ weights.T)
+    steps = (shapes @ weighted.T - taken) / information
+    variances = period / _SAMPLES_IN_PERIOD / information
+    amplitudes = steadied(amplitudes + steps[0], variances[0]).astype(np.float32)
+    tilts = steadied(group.tilts + steps[1], variances[1]).astype(np.float32)
+    line = group.slowness * side.distance
+    line += np.mean(group.arrivals - line)
+    delays = stepped_delays(group.arrivals - line, steps[2], variances[2], amplitudes, period)
+    arrivals = line + delays
+    flat = np.array([amplitudes, tilts]).T @ shapes[:2]
+    traces = shifted(flat, -arrivals, residual.shape[1])
+    return Group(group.slowness, arrivals, amplitudes, tilts, waveform, traces)
+
+
+def _derivatives(waveform: np.ndarray) -> np.ndarray:
+    """Of a flattened trace with respect to a, to b, and to e at unit amplitude."""
+    transform = TimeTransform.padded(len(waveform), 1.0, 0)
+    spectrum, frequencies = transform.forward(waveform), transform.frequencies
+    centre = power(spectrum) @ frequencies / (power(spectrum).sum() + _TINY)
+    factors = [np.ones_like(frequencies), frequencies - centre, -2j * np.pi * frequencies]
+    return transform.inverse(spectrum * np.array(factors, np.complex64))

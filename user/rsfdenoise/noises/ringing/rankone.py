@@ -1,0 +1,163 @@
+"""Rank 1 on flattened traces, in two forms, and the choice between them.
+
+Averaged over every order of the traces, the rank-1 filter tends to a flat stack. That limit has
+no luck in it and can weight its samples; `groups.py` fits it. Ringing has rank 1 too, with each
+trace's own first arrivals in place of a flat event; `echoes.py` fits that.
+
+The sides are fitted apart, but every decision is made once for the whole shot.
+"""
+
+import logging
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from rsfdenoise.estimation.onset import Onset, first_arrivals
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
+from rsfdenoise.gathers.geometry import Geometry, Sector
+from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.noises.finding import share_removed
+from rsfdenoise.noises.ringing.detection import find_ringing, first_breaks
+from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS, echoes
+from rsfdenoise.noises.ringing.groups import Group, Side, find_groups
+from rsfdenoise.noises.ringing.scan import WANDER
+from rsfdenoise.operators.fourier import mean_frequency
+from rsfdenoise.runtime import parallel
+
+log = logging.getLogger(__name__)
+
+# What clean records reach. Each stands for an evidence of 1.
+_ECHOES = 0.08  # the share of a usual trace's energy behind its first arrivals
+_PERIODIC = 0.5  # the echoes' autocorrelation; a few reflections can look so periodic
+
+_PARALLEL = 0.1  # the share by which the slownesses of one curved group may differ
+_TIE = (
+    0.05  # echoes have more freedom than groups, and count in full if they explain this much more
+)
+
+
+@dataclass(frozen=True)
+class Search:
+    """Up to `groups` groups in the `sector`, or one at each `named` velocity.
+
+    `protect` says that reflections may be slower than the noise.
+    """
+
+    sector: Sector
+    named: Sequence[float]
+    groups: int
+    protect: bool
+    strength: float = 1.0
+
+
+@dataclass(frozen=True)
+class RankOne:
+    """The `noise`, and the `groups` alone, as (trace, time).
+
+    `coda` rises from 0 to 1 behind the sector's first event. `allowed` is 1, but falls on first
+    arrivals that are to stay.
+    """
+
+    noise: np.ndarray
+    groups: np.ndarray
+    coda: np.ndarray
+    allowed: np.ndarray | np.float32
+
+
+def rank_one(spread: Spread, search: Search, slow_reflections: bool) -> RankOne:
+    """The form that explains more of the shot, or a blend where they tie."""
+    places = [side for side in spread.sides if len(side) >= LEAST_TRACES and spread.is_filterable]
+    each = partial(parallel.spread, samples=spread.traces.size)
+    fits = list(each(partial(_SideFit.of, spread, search, slow_reflections), places))
+
+    def joined(parts: Iterable[np.ndarray]) -> np.ndarray:
+        whole = np.zeros_like(spread.traces)
+        for place, part in zip(places, parts, strict=True):
+            whole[place] = part
+        return whole * spread.recorded
+
+    groups, coda = joined(fit.traces() for fit in fits), joined(f.behind(f.onset) for f in fits)
+    by_groups = explained(spread.traces, groups, coda)
+    # Echoes have one velocity, so at best they explain all but the groups that cross it.
+    parallel_groups = joined(fit.traces(crossing=False) for fit in fits)
+    by_crossing = by_groups - explained(spread.traces, parallel_groups, coda)
+    if not fits or by_groups > 1 - by_crossing:
+        return RankOne(groups.copy(), groups, coda, np.float32(1))
+
+    found, repetitions = zip(*each(_SideFit.echoes, fits), strict=True)
+    ringing = joined(found)
+    by_echoes = explained(spread.traces, ringing, coda)
+    rings = share_removed(search.strength * _evidence(spread, by_echoes, max(repetitions)))
+    if not rings:
+        return RankOne(groups.copy(), groups, coda, np.float32(1))
+    log.info("echoes of the first arrivals hold %.0f%% of the record", 100 * by_echoes)
+    weight = np.float32(rings * np.clip((by_echoes - by_groups) / _TIE, 0, 1))
+    # First arrivals that ring stay, unless they are a named group, or one of several that cross.
+    kept = weight if search.named or by_crossing > _ECHOES else np.float32(rings)
+    first = joined(
+        1 - f.behind(first_breaks(f.side.traces, f.geometry, f.side.period)) for f in fits
+    )
+    allowed = 1 - kept * first
+    return RankOne(groups * allowed * (1 - weight * coda) + weight * ringing, groups, coda, allowed)
+
+
+def explained(traces: np.ndarray, noise: np.ndarray, zone: np.ndarray) -> float:
+    """The share of the zone's energy that subtracting the noise removes from a usual trace."""
+    before, after = (np.einsum("xt,xt->x", x * zone, x) for x in (traces, traces - noise))
+    seen = before > 0
+    return float(1 - np.median(after[seen] / before[seen])) if seen.any() else 0.0
+
+
+def _evidence(spread: Spread, share: float, repetition: float) -> float:
+    """Echoes are ringing if they have a period, or if they run the whole length of the sides."""
+    found = find_ringing(spread) if share > 0 else None
+    return min(share / _ECHOES, max((repetition / _PERIODIC) ** 3, found.evidence if found else 0))
+
+
+@dataclass(frozen=True)
+class _SideFit:
+    """A side's `groups`, and the `onset` of its first event in the sector."""
+
+    side: Side
+    geometry: Geometry
+    groups: list[Group]
+    onset: Onset
+
+    @classmethod
+    def of(
+        cls, spread: Spread, search: Search, slow_reflections: bool, place: np.ndarray
+    ) -> "_SideFit":
+        traces, geometry = spread.traces[place], spread.geometry.select(place)
+        side = Side(traces, geometry.distance - geometry.distance[0], 1 / mean_frequency(traces, 1))
+        velocities, dt = (search.sector.vmin, search.sector.vmax), geometry.dt
+        named = [(v / (1 + WANDER), v * (1 + WANDER)) for v in search.named]
+        spans = [(vmin * dt, vmax * dt) for vmin, vmax in named or [velocities] * search.groups]
+        groups = find_groups(side, spans, bool(named), slow_reflections)
+        found = ", ".join(f"linear noise at {1 / (group.slowness * dt):.4g}" for group in groups)
+        log.info("%s", found or "no straight group")
+        return cls(
+            side, geometry, groups, first_arrivals(traces, geometry, velocities, side.period)
+        )
+
+    def traces(self, crossing: bool = True) -> np.ndarray:
+        """The groups together; without `crossing`, only those parallel to the first one found."""
+        total = np.zeros_like(self.side.traces)
+        for group in self.groups:
+            if crossing or abs(group.slowness / self.groups[0].slowness - 1) < _PARALLEL:
+                total += group.traces
+        # A weak channel must not be given its neighbours' noise.
+        own, fitted = (np.sqrt(np.einsum("xt,xt->x", x, x)) for x in (self.side.traces, total))
+        return total * (own / np.maximum(fitted, own + np.float32(1e-30)))[:, None]
+
+    def behind(self, onset: Onset) -> np.ndarray:
+        """From 0 to 1, whether the event that begins there has ended."""
+        lags = np.arange(self.geometry.nt, dtype=np.float32) - self._samples(onset)[:, None]
+        return np.clip(lags / self.side.period - FIRST_ARRIVALS, 0, 1)
+
+    def echoes(self) -> tuple[np.ndarray, float]:
+        return echoes(self.side.traces, self._samples(self.onset), self.side.period)
+
+    def _samples(self, onset: Onset) -> np.ndarray:
+        return ((onset.times(self.geometry) - self.geometry.t0) / self.geometry.dt).astype("f4")
