@@ -7,7 +7,6 @@ from rsfdenoise.operators.fourier import TimeTransform
 
 _SINC_REACH = 8  # samples over which a shift by part of one spreads
 _ON_A_SAMPLE = 0.01  # of a sample
-_GUARD = 16  # samples of padding, for the tails of a shift
 
 
 class Firing:
@@ -18,9 +17,11 @@ class Firing:
             np.median(np.abs(delays)) < nt * dt,
             f"delays reach {np.abs(delays).max():g}, past the record's end; give them in seconds",
         )
-        limit = (nt + _GUARD) * dt
+        limit = (nt + 2 * _SINC_REACH) * dt
         self.delays = np.clip(delays, -limit, limit)
-        self.transform = TimeTransform.padded(nt, dt, np.abs(self.delays).max() + _GUARD * dt)
+        self.transform = TimeTransform.padded(
+            nt, dt, np.abs(self.delays).max() + 2 * _SINC_REACH * dt
+        )
         self.shift = self.transform.delay(self.delays) if delays.any() else None
 
     def blend(self, gather: np.ndarray) -> np.ndarray:

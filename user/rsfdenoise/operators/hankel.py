@@ -121,8 +121,8 @@ def _transform(
 
 @cache
 def _fourier_matrix(length: int, rows: int, columns: int, sign: int) -> np.ndarray:
-    turns = np.outer(np.arange(rows), np.arange(columns)) / length
-    return np.exp(sign * 2j * np.pi * turns).astype(np.complex64)
+    cycles = np.outer(np.arange(rows), np.arange(columns)) / length
+    return np.exp(sign * 2j * np.pi * cycles).astype(np.complex64)
 
 
 @kernel

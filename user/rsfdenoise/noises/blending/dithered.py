@@ -11,7 +11,6 @@ from rsfdenoise.operators.blending import Firing
 _KNOWN_DELAYS = Schedule(((16, 11.0), (24, 16.0), (10, 8.0), (36, 7.0)))
 # With nothing to explain the other sources, the residual stays loud and the threshold high.
 _UNKNOWN_DELAYS = Schedule(_KNOWN_DELAYS.tiles, 8, (3.5, 2.6), step=0.8)
-_RETIMED_AT = range(4, Schedule.niter, 4)  # iterations; earlier estimates hold too little
 _DAMPING = 0.05  # of the mean curvature; where there is no signal, a shift stays as it is
 _LONGEST_STEP = 1 / 8  # periods; a linear step holds no further
 
@@ -44,8 +43,9 @@ def with_delays(
     def residual(sources: np.ndarray, iteration: int) -> np.ndarray:
         sources = sources + taken
         rest = whole - blend(sources)
-        for k in range(1, len(firings)) if iteration in _RETIMED_AT else ():
-            firings[k], rest = retimed(firings[k], sources[k], rest, recorded, period)
+        if iteration and not iteration % len(_KNOWN_DELAYS.tiles):  # once in each round of tiles
+            for k in range(1, len(firings)):
+                firings[k], rest = retimed(firings[k], sources[k], rest, recorded, period)
         return comb(rest * recorded)
 
     return separated(residual, lambda x: comb(blend(x)), shape, period, _KNOWN_DELAYS)[0]

@@ -19,7 +19,6 @@ from rsfdenoise.operators.fourier import TimeTransform, irfft, power, rfft
 
 SWEEPS = 4  # steps of Gauss-Newton for each event, whenever something else has changed
 _MOST_EVENTS = 100  # for each source
-_MOST_CANDIDATES = 400  # from one scan
 _PEAK_REACH = 2  # trials and scanned times, within which a peak is the highest
 _WEAKEST = 0.005  # of the strongest event; weaker ones are neither taken nor kept
 _WAVELET_PERIODS = 1.6  # on each side of its centre
@@ -126,8 +125,7 @@ class Pursuit:
         found = np.zeros(len(source), eventfit.EVENT)
         found["source"], found["time"] = source, stride * time + self.layout.origin
         found["lag"] = trials[trial] * _farthest(self.geometry) / self.geometry.dt
-        found["amplitudes"][:, 0] = stacks[peaks]
-        return found[np.argsort(-_strengths(found))[:_MOST_CANDIDATES]]
+        return found[np.argsort(-stacks[peaks])]
 
 
 def _strengths(table: np.ndarray) -> np.ndarray:

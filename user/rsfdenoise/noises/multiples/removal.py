@@ -13,7 +13,7 @@ from rsfdenoise.noises.multiples.record import Record
 log = logging.getLogger(__name__)
 
 _NEGLIGIBLE = 1e-4  # of the record's energy; so little is not worth deblending
-_ROUGH = 0.1  # of it; events that leave more do not describe the record
+_MOST_UNEXPLAINED = 0.1  # of it; events that leave more do not describe the record
 
 
 def separate(
@@ -45,7 +45,9 @@ def separate(
     if record.erratic:  # other sources are no fault of the events
         rest = _deblended(record, rest)
         unexplained = np.sum(rest**2) / (np.sum((rest + parts.sum(0)) ** 2) + 1e-30)
-    if unexplained > _ROUGH:  # the errors of such events are harder to part than the record is
+    if (
+        unexplained > _MOST_UNEXPLAINED
+    ):  # the errors of such events are harder to part than the record is
         log.info("the events leave %.0f%% of the energy, and are not used", 100 * unexplained)
         rest = _deblended(record, record.samples)
         parts, labels = np.zeros_like(parts), np.zeros_like(labels)

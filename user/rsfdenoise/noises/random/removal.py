@@ -21,9 +21,9 @@ from rsfdenoise.operators.tiles import Tiling, grid
 
 _FAINTEST_NOISE = 1e-6  # of the peak; single precision holds little less
 _MEASURED = 2**18  # samples are enough to measure the noise
-_WIENER_TILE = 1.5, 2  # in traces and in time, over the tile of the rank reduction
+_WIENER_TILE = 1.4, 2  # in traces and in time, over the tile of the rank reduction
 _PILOT_OVERLAP = 0.2  # of a tile; the Wiener filter's own tiles hide the pilot's seams
-_PILOT_POWER = 0.6  # the share of the signal's power that is left in a rank-reduced pilot
+_PILOT_POWER = 0.65  # the share of the signal's power that is left in a rank-reduced pilot
 _WAVELET = 0.04  # of a tile's length
 _FEW_DEAD = 0.1  # of the traces; so few do not disturb the eigenimages
 
