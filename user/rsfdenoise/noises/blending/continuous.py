@@ -1,20 +1,24 @@
 """Deblending one receiver's continuous recording, with a firing time for each shot."""
 
+import math
+from functools import cache
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least
 from rsfdenoise.gathers.gather import Gather, real_array, require_positive, shaped, times_in_seconds
-from rsfdenoise.noises.blending.localfk import Schedule, separated
+from rsfdenoise.noises.blending.localfk import Schedule, Threshold, separated
 from rsfdenoise.operators.blending import Recording
-from rsfdenoise.operators.fourier import mean_frequency
+from rsfdenoise.operators.fourier import mean_frequency, power
+from rsfdenoise.operators.localfk import LocalFk
 
 # Shots along a line, and periods.
 _TILES = ((24, 5.0), (16, 16.0), (48, 9.0), (11, 3.0), (32, 3.0))
 _CARPET_TILES = ((14, 6.0), (10, 9.0), (18, 4.0))
-_BY_POWER = (
-    0.25  # a shot's loud start falls on the faint end of the last, and owns more of the residual
-)
+_FIRST_THRESHOLD = 30.0  # times the coefficients' mean power
+_LAST_THRESHOLD = 0.0005  # times their power at a usual time, so that late reflections come too
+_TILT = 0.45  # the exponent by which a threshold is lower at the times and frequencies of signal
 _MOST_FOLD = 50  # shots heard at once; more means that the times are not in seconds
 
 
@@ -96,6 +100,28 @@ def _shots(gather: Gather, recording: Recording, niter: int) -> np.ndarray:
         # or the difference would pile up from one iteration to the next.
         return heard((data - heard(shots)) * weights) * recorded
 
-    schedule = Schedule(_TILES if live.ndim == 1 else _CARPET_TILES, niter, by_power=_BY_POWER)
+    schedule = Schedule(_TILES if live.ndim == 1 else _CARPET_TILES, niter)
     period = 1 / mean_frequency(data[live], 1.0)
-    return separated(residual, heard, (1, *data.shape), period, schedule)[0]
+    return separated(residual, heard, (1, *data.shape), period, schedule, _falling(data))[0]
+
+
+def _falling(data: np.ndarray) -> Threshold:
+    """One receiver's shots are alike, so their mean spectrogram tells where signal is likely."""
+
+    @cache
+    def limits(frame: LocalFk) -> tuple[np.ndarray, np.ndarray]:
+        # The tiles at a shot's ends are partly empty, and hold so much less of everything.
+        filled = np.maximum(frame.time.mean(np.ones(data.shape[-1])), np.float32(1e-6))
+        level = power(frame.time.forward(data)).mean(tuple(range(data.ndim - 1))) / filled + 1e-20
+        mean, by_time = level.mean(), level.mean(0)
+        tilt = (by_time / mean * level.mean(1, keepdims=True) / mean) ** -_TILT
+        traces = math.prod(tiling.tapers.sum(1).mean() for tiling in frame.space)
+        shape = (traces * filled * tilt).T
+        usual = min(mean, np.median(by_time))
+        return _FIRST_THRESHOLD * mean * shape, _LAST_THRESHOLD * usual * shape
+
+    def threshold(frame: LocalFk, _: np.ndarray, progress: float) -> np.ndarray:
+        first, last = limits(frame)
+        return first * (last / first) ** progress
+
+    return threshold

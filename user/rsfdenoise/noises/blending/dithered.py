@@ -5,12 +5,19 @@ from collections.abc import Sequence
 import numpy as np
 
 from rsfdenoise.estimation.reweighting import sample_weights
-from rsfdenoise.noises.blending.localfk import Schedule, separated
+from rsfdenoise.noises.blending.localfk import Schedule, Threshold, separated
 from rsfdenoise.operators.blending import Firing
+from rsfdenoise.operators.fourier import power
+from rsfdenoise.operators.localfk import LocalFk
+from rsfdenoise.operators.smoothing import blurred
 
-_KNOWN_DELAYS = Schedule(((16, 11.0), (24, 16.0), (10, 8.0), (36, 7.0)))
-# With nothing to explain the other sources, the residual stays loud and the threshold high.
-_UNKNOWN_DELAYS = Schedule(_KNOWN_DELAYS.tiles, 8, (3.5, 2.6), step=0.8)
+_TILES = ((16, 11.0), (24, 16.0), (10, 8.0), (36, 7.0))  # traces and periods
+_THRESHOLDS = 16.0, 2.0  # over the residual's power, at the first iteration and the last
+_RESIDUAL_BLUR = 1.5  # tiles and frequencies, over which that power is averaged
+# Without delays nothing explains the other sources. Short steps keep them out of the estimate.
+_ERRATIC, _ERRATIC_THRESHOLDS = Schedule(_TILES, niter=8, step=0.8), (3.5, 2.6)
+
+# Steps of a shift in time.
 _DAMPING = 0.05  # of the mean curvature; where there is no signal, a shift stays as it is
 _LONGEST_STEP = 1 / 8  # periods; a linear step holds no further
 
@@ -43,12 +50,15 @@ def with_delays(
     def residual(sources: np.ndarray, iteration: int) -> np.ndarray:
         sources = sources + taken
         rest = whole - blend(sources)
-        if iteration and not iteration % len(_KNOWN_DELAYS.tiles):  # once in each round of tiles
+        if iteration and not iteration % len(_TILES):  # once in each round of tiles
             for k in range(1, len(firings)):
                 firings[k], rest = retimed(firings[k], sources[k], rest, recorded, period)
         return comb(rest * recorded)
 
-    return separated(residual, lambda x: comb(blend(x)), shape, period, _KNOWN_DELAYS)[0]
+    threshold = _above_residual(*_THRESHOLDS)
+    return separated(
+        residual, lambda x: comb(blend(x)), shape, period, Schedule(_TILES), threshold
+    )[0]
 
 
 def retimed(
@@ -79,4 +89,16 @@ def without_delays(record: np.ndarray, recorded: np.ndarray, period: float) -> n
         rest = (record - sources[0]) * recorded
         return rest * sample_weights(rest, recorded, period)
 
-    return separated(residual, None, (1, *record.shape), period, _UNKNOWN_DELAYS)[0]
+    threshold = _above_residual(*_ERRATIC_THRESHOLDS)
+    return separated(residual, None, (1, *record.shape), period, _ERRATIC, threshold)[0]
+
+
+def _above_residual(first: float, last: float) -> Threshold:
+    """A falling multiple of the residual's power, which itself falls as the record is explained."""
+
+    def threshold(frame: LocalFk, change: np.ndarray, progress: float) -> np.ndarray:
+        level = frame.mean_power(power(frame.time.forward(change).swapaxes(-1, -2)))
+        factor = np.float32(first * (last / first) ** progress)
+        return factor * blurred(level, _RESIDUAL_BLUR, 0, _RESIDUAL_BLUR, _RESIDUAL_BLUR)
+
+    return threshold

@@ -4,9 +4,8 @@ In its own time a source is coherent, and the others are flat in wavenumber. Eac
 
     x <- F^-1 T F [y + step W r(y)],    y = x + momentum (x - previous x),
 
-where r is the residual, W shares it among the sources that are heard at once, and F is a local f-k
-transform. The threshold of the garrote T is a multiple of the residual's power, so it falls by
-itself, at each time and frequency, as the record is explained.
+where r is the residual, W divides it by the number of sources that are heard at once, F is a local
+f-k transform, and T is a garrote whose threshold falls.
 """
 
 from collections.abc import Callable, Sequence
@@ -14,14 +13,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.operators.fourier import power
 from rsfdenoise.operators.localfk import LocalFk as LocalFk
-from rsfdenoise.operators.smoothing import blurred, box, local_power
+from rsfdenoise.operators.smoothing import box, local_power
 from rsfdenoise.runtime.compiled import kernel
 
-_RESIDUAL_BLUR = 1.5  # tiles and frequencies, over which the residual's power is averaged
 _CELL_BLUR = np.float32(0.2)  # a cell's power includes this share of each neighbour's
 _NEIGHBOURS = 3  # traces on either side, over which a source's power is averaged
+_QUIETEST = 0.01  # of the mean power; no source is taken to be quieter than this
 _MARGIN = 6  # unrecorded traces at each end of a line; half of a small tile
 
 # From estimates (source, *space, time) and the iteration's number, to what the record holds and
@@ -29,23 +27,22 @@ _MARGIN = 6  # unrecorded traces at each end of a line; half of a small tile
 Residual = Callable[[np.ndarray, int], np.ndarray]
 # From something for each source, to the sum of all that is heard at each source's samples.
 Heard = Callable[[np.ndarray], np.ndarray]
+# The power that a coefficient of this frame must pass, given a source's latest change and the share
+# of the iterations that is done.
+Threshold = Callable[[LocalFk, np.ndarray, float], np.ndarray]
 
 
 @dataclass(frozen=True)
 class Schedule:
     """The `tiles`, as traces and periods, take turns, which averages their edges away.
 
-    The `thresholds` are those of the first and the last iteration. The iteration is stable while
-    step < 2 (1 + momentum) / (1 + 2 momentum). The share `by_power` of the residual goes to the
-    sources by their local power, and the rest equally.
+    The iteration is stable while step < 2 (1 + momentum) / (1 + 2 momentum).
     """
 
     tiles: Sequence[tuple[int, float]]
     niter: int = 32
-    thresholds: tuple[float, float] = (16.0, 2.0)
     step: float = 1.4
     momentum: float = 0.55
-    by_power: float = 0.0
 
 
 def separated(
@@ -54,6 +51,7 @@ def separated(
     shape: tuple[int, ...],
     period: float,
     schedule: Schedule,
+    threshold: Threshold,
 ) -> np.ndarray:
     """The sources, (source, *space, time). `period` is in samples.
 
@@ -66,39 +64,31 @@ def separated(
     sources = np.zeros((shape[0], shape[1] + 2 * margin, *shape[2:]), np.float32)
     previous, change, mean = sources, np.zeros_like(sources), np.zeros(shape, np.float32)
     frames = [LocalFk(sources.shape[1:], n, periods * period) for n, periods in schedule.tiles]
-    shares = equal = 1 / np.maximum(heard(np.ones_like(mean)), 1) if heard else np.float32(1)
+    step = schedule.step / np.maximum(heard(np.ones_like(mean)), 1) if heard else schedule.step
     averaged = min(len(frames), schedule.niter)
-    for iteration, threshold in enumerate(np.geomspace(*schedule.thresholds, schedule.niter)):
-        if heard and schedule.by_power and iteration and not iteration % len(frames):
-            shares = equal + schedule.by_power * (
-                _shares_by_power(sources[inner], heard, period) - equal
-            )
+    for iteration, progress in enumerate(np.linspace(0, 1, schedule.niter)):
         ahead = sources + schedule.momentum * (sources - previous)
-        change[inner] = schedule.step * shares * residual(ahead[inner], iteration)
+        change[inner] = step * residual(ahead[inner], iteration)
         ahead += change
         frame = frames[iteration % len(frames)]
         for source, own in zip(ahead, change, strict=True):
-            cells = garrote(frame.forward(source), np.float32(threshold) * _mean_power(own, frame))
-            source[:] = frame.inverse(cells)
+            source[:] = frame.inverse(
+                garrote(frame.forward(source), threshold(frame, own, progress))
+            )
         sources, previous = ahead, sources
         if iteration >= schedule.niter - averaged:
             mean += sources[inner] / averaged
     if heard is None:
         return mean
+    # What is still unexplained goes to the sources by their local power.
     return mean + _shares_by_power(mean, heard, period) * residual(mean, schedule.niter)
-
-
-def _mean_power(gather: np.ndarray, frame: LocalFk) -> np.ndarray:
-    """Over all wavenumbers, and smooth along the other axes."""
-    level = frame.mean_power(power(frame.time.forward(gather).swapaxes(-1, -2)))
-    return blurred(level, *(_RESIDUAL_BLUR, 0) * len(frame.space), _RESIDUAL_BLUR, _RESIDUAL_BLUR)
 
 
 def _shares_by_power(sources: np.ndarray, heard: Heard, period: float) -> np.ndarray:
     level = local_power(sources, period)
     for axis in range(1, sources.ndim - 1):
         level = box(level, _NEIGHBOURS, axis)
-    level = np.maximum(level, np.float32(1e-6 * level.mean() + 1e-20))
+    level = level + np.float32(_QUIETEST * level.mean() + 1e-20)
     return level / np.maximum(heard(level), level)
 
 
