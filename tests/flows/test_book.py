@@ -18,7 +18,9 @@ CLAIMS = {
         "layers_paper_behind > layers_fan_behind + 10",
         "field_paper_left > max(field_fan_left, field_left + 8)",
         "field_paper_right > max(field_fan_right, field_right + 8)",
-        "dense_fan > dense_paper",
+        "dense_default > dense_fan > dense_paper",
+        "min(field_default_left, field_default_right) > field_paper_right + 10",
+        "layers_default > layers_fan + 3",
     ],
     "crossspread": [
         "aif_roll < aif_rest / 2",
