@@ -13,7 +13,7 @@ from rsfdenoise.modeling.waves import Canvas, at_level
 from rsfdenoise.noises.finding import PLAIN
 from rsfdenoise.noises.ringing.detection import find_ringing
 from rsfdenoise.noises.ringing.groups import Side, find_groups
-from rsfdenoise.noises.ringing.shifts import shifted
+from rsfdenoise.operators.shifts import shifted
 
 told = partial(rd.cadzow_derange, vmin=1000, vmax=2300)
 

@@ -7,11 +7,16 @@ import numpy as np
 
 from rsfdenoise.operators.quantiles import running_median
 
+PERIODS = 6.0  # of the record's mean frequency, over which a channel's power is measured
+NEIGHBOURS = 4  # on either side; so many bad channels may lie in a row
+_LOUD = 16.0  # times their median power; uneven coupling seldom reaches this
+_FAINT = 0.7  # of their strongest frequency; a fainter noise hides and misleads nothing
 _STRETCHES = 3  # of the record's later half; a wave that passes is not loud in all of them
-_NEIGHBOURS = 4  # on either side
-_ALONE = 10.0  # times their median power; uneven coupling seldom reaches this
-_FAINT = 0.3  # of their strongest frequency; a fainter noise misleads nothing
-_SKIRT = 2.0  # times their median power, out to which the band of such a noise reaches
+
+
+def loudness(level: np.ndarray, usual: np.ndarray, strongest: np.ndarray) -> np.ndarray:
+    """Over 1 where a power is a channel's own, beside the neighbours' `usual` and `strongest`."""
+    return level / (np.maximum(_LOUD * usual, _FAINT * strongest) + np.float32(1e-30))
 
 
 def steady_bands(level: np.ndarray) -> np.ndarray:
@@ -19,12 +24,13 @@ def steady_bands(level: np.ndarray) -> np.ndarray:
     late = level[:, :, level.shape[2] // 2 :]
     stretches = np.array_split(late, min(_STRETCHES, late.shape[2]), 2)
     own = np.stack([stretch.mean(2) for stretch in stretches], 2)
-    usual = running_median(own, _NEIGHBOURS)
-    loud = own > np.maximum(_ALONE * usual, _FAINT * usual.max(1, keepdims=True))
-    return (own > _SKIRT * usual).all(2) & loud.all(2).any(1, keepdims=True)
+    usual = running_median(own, NEIGHBOURS)
+    loud = loudness(own, usual, usual.max(1, keepdims=True)).min(2) > 1
+    # The band of such a noise reaches as far as it is louder than the record under it.
+    return np.all(own - usual > usual, 2) & np.any(loud, 1, keepdims=True)
 
 
 def neighbours_share(level: np.ndarray, bands: np.ndarray) -> np.ndarray:
     """The factor on each cell that brings those bands down to the neighbours' power."""
-    share = np.minimum(running_median(level, _NEIGHBOURS) / level, 1)
+    share = np.minimum(running_median(level, NEIGHBOURS) / level, 1)
     return np.where(bands[..., None], share, np.float32(1))

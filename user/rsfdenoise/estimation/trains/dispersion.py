@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rsfdenoise.estimation.channels import NEIGHBOURS
 from rsfdenoise.estimation.ridge import best_path
 from rsfdenoise.operators.fourier import energy_band, phasors, planar, power
 from rsfdenoise.operators.quantiles import running_median
@@ -22,10 +23,7 @@ NODES = 12  # across the band; a dispersion curve, like a mode's spectrum, has f
 _SPLINE_STIFFNESS = 3e-3  # carries the curve across frequencies that have no weight
 
 MAIN_BAND = 0.9  # of the energy
-_SAMPLED = 16  # frequencies, each for an equal share of the energy, show what a stack could keep
 _REFLECTION_WAVENUMBERS = (-0.09, 0.19)  # cycles per trace; few reflections dip towards the shot
-
-_NEIGHBOURS = 5  # on either side, whose level is the usual one
 
 
 def slant_power(
@@ -86,8 +84,9 @@ def most_semblance(
     spectra: np.ndarray, frequencies: np.ndarray, distance: np.ndarray, vmin: float, vmax: float
 ) -> float:
     """What a stack would keep of the energy if each frequency took its own best slowness."""
+    # Each of a few frequencies stands for an equal share of the energy.
     total = np.cumsum(power(spectra).sum(0), dtype=float)
-    picked = np.searchsorted(total, total[-1] * (np.arange(_SAMPLED) + 0.5) / _SAMPLED)
+    picked = np.searchsorted(total, total[-1] * (np.arange(NODES) + 0.5) / NODES)
     spectra, frequencies = spectra[:, picked], frequencies[picked]
     trials = slowness_trials(vmin, vmax, frequencies[-1], distance)
     best = slant_power(spectra, frequencies, distance, trials).max(0)
@@ -115,7 +114,7 @@ def described(slowness: np.ndarray, frequencies: np.ndarray, spectra: np.ndarray
 def level_traces(spectra: np.ndarray) -> np.ndarray:
     """With ordinary traces brought to one level, and those far louder than usual below it."""
     energy = power(spectra).sum(1) + 1e-30
-    usual = running_median(energy[:, None], _NEIGHBOURS)[:, 0]
+    usual = running_median(energy[:, None], NEIGHBOURS)[:, 0]
     return spectra * (np.sqrt(usual) / np.maximum(energy, usual)).astype(np.float32)[:, None]
 
 

@@ -11,7 +11,6 @@ from rsfdenoise.operators.fourier import TimeTransform, energy_band, power
 _BAND = 0.9999  # of the energy
 _TRACES_PER_SHAPE = 10
 _MOST_SHAPES = 6
-_LEAST_FREQUENCIES = 8
 _OUTRUNNING = (0.6, 0.8)  # of the least slowness; a train fades out between these
 
 
@@ -44,7 +43,7 @@ class Side:
         lifetime = np.clip(1 - 2 * outside, 0, 1).astype(np.float32)
         spectrum = power(dispersion.level_traces(transform.forward(traces * zone))).sum(0)
         frequencies = transform.frequencies[
-            : max(_LEAST_FREQUENCIES, energy_band(spectrum, _BAND).stop)
+            : max(dispersion.NODES, energy_band(spectrum, _BAND).stop)
         ]
         centre = spectrum @ transform.frequencies / (spectrum.sum() + 1e-30)
         period = min(1 / (centre * geometry.dt + 1e-30), geometry.nt)

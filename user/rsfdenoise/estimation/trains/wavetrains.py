@@ -13,18 +13,17 @@ from rsfdenoise.operators.fourier import TimeTransform, phasors, power
 from rsfdenoise.operators.smoothing import local_power
 
 LEAST_TRACES = 8  # on a side; fewer cannot tell one slope from another
-_LEAST_SAMPLES = 16
-_SAMPLED_TRACES = 32
+SAMPLED_TRACES = 48  # enough for a search
 _SWEEPS = 2
-_LOUD = 3  # times a trace's median power; louder samples count less
+LOUD = 3.0  # times the usual power, which a reflection seldom exceeds by chance
 _QUIETEST_TRACE = 0.2  # of the median variance; no trace may take more weight than this gives
 
 
 def may_stack(traces: np.ndarray, geometry: Geometry, sector: Sector, semblance: float) -> bool:
     """Whether any train could have that semblance. A few traces and frequencies show it quickly."""
-    if len(traces) < LEAST_TRACES or geometry.nt < _LEAST_SAMPLES:
+    if len(traces) < LEAST_TRACES or geometry.nt < 2 * dispersion.NODES:
         return False
-    chosen = slice(None, None, -(-len(traces) // _SAMPLED_TRACES))
+    chosen = slice(None, None, -(-len(traces) // SAMPLED_TRACES))
     geometry, transform = geometry.select(chosen), TimeTransform.padded(geometry.nt, geometry.dt, 0)
     spectra = dispersion.level_traces(transform.forward(traces[chosen] * geometry.sector(*sector)))
     most = dispersion.most_semblance(spectra, transform.frequencies, geometry.distance, *sector[:2])
@@ -86,4 +85,4 @@ def _without_bursts(side: Side, residual: np.ndarray) -> np.ndarray:
     inside = side.zone[:, ::step] > 0.5
     ordered = np.sort(np.where(inside, level[:, ::step], np.float32(1e10)))
     median = np.take_along_axis(ordered, inside.sum(1, keepdims=True) // 2, 1)
-    return residual * np.minimum(_LOUD * median / level, 1)
+    return residual * np.minimum(LOUD * median / level, 1)

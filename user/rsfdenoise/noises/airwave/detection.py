@@ -6,17 +6,15 @@ lower half of the seismic band at least as far as above it, and sound does not.
 
 import numpy as np
 
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, SAMPLED_TRACES
 from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.gathers.units import METRES, SOUND
-from rsfdenoise.noises.airwave.bands import ABOVE, BESIDE, Band, below, seismic_frequency
+from rsfdenoise.noises.airwave.bands import ABOVE, BESIDE, Band, Spectra
 from rsfdenoise.noises.finding import Finding
 
 _TRIALS = 80
-_MOST_TRACES, _LEAST_TRACES = 48, 8
 _LOW_CUTS = (ABOVE, 3.0)  # times the seismic frequency; a hammer's plate rings far above it
-_DELAYS = np.arange(0.0, 5.0)  # of the source's peak, in periods
-_USUAL = (0.1, 0.7)  # quantiles of the traces; on the loudest, a reflection may cross the line
 # In decibels.
 _CHANCE = 18.0  # over the root of the number of traces: the best contrast in a record of no sound
 _GUESSED = 6.0  # more is asked of the pitch in a unit that is only guessed
@@ -37,17 +35,16 @@ def find_air_wave(spread: Spread) -> Finding | None:
 def _in_each_band(spread: Spread, unit: float, guessed: bool) -> list[Finding]:
     geometry, velocities = spread.geometry, np.linspace(*SOUND, _TRIALS) / unit
     reached = np.flatnonzero(geometry.distance / velocities[0] < geometry.times[-1])
-    chosen = reached[:: 1 + len(reached) // _MOST_TRACES]
-    if len(chosen) < _LEAST_TRACES:
+    chosen = reached[:: 1 + len(reached) // SAMPLED_TRACES]
+    if len(chosen) < LEAST_TRACES:
         return []
-    traces = spread.traces[chosen]
     arrivals = (geometry.distance[chosen, None] / velocities - geometry.t0) / geometry.dt
-    middle = seismic_frequency(traces, arrivals[:, -1])
+    spectra = Spectra.of(spread.traces[chosen], arrivals[:, -1])
     # So fast a line is as flat as a reflection.
-    if np.ptp(arrivals[:, 0]) * middle < BESIDE:
+    if np.ptp(arrivals[:, 0]) * spectra.seismic < BESIDE:
         return []
-    low = Band.of(below(traces, middle))
-    highs = (Band.of(traces - below(traces, cut * middle)) for cut in _LOW_CUTS)
+    low = spectra.band(spectra.low_pass(1))
+    highs = (spectra.band(1 - spectra.low_pass(cut)) for cut in _LOW_CUTS)
     found = (_best_line(high, low, arrivals, guessed) for high in highs)
     speeds = velocities.tolist()
     return [Finding(Sector(speeds[i], speeds[i], TAIL), evidence) for i, evidence in found]
@@ -55,9 +52,11 @@ def _in_each_band(spread: Spread, unit: float, guessed: bool) -> list[Finding]:
 
 def _best_line(high: Band, low: Band, arrivals: np.ndarray, guessed: bool) -> tuple[int, float]:
     """Of `arrivals` (trace, trial), the trial that stands out most, and its evidence."""
-    places = arrivals[..., None] + _DELAYS * high.period
+    # The source's peak may come some periods late.
+    places = arrivals[..., None] + np.arange(BESIDE - 1) * high.period
     contrast = np.sort(np.minimum(*high.rise_and_fall(places)), 0)
-    means = contrast[slice(*(round(share * len(places)) for share in _USUAL))].mean(0)
+    # On the loudest third of the traces, a reflection may cross the line.
+    means = contrast[: len(places) - len(places) // 3].mean(0)
     trial, delay = np.unravel_index(means.argmax(), means.shape)
     rise, fall = high.rise_and_fall(places[:, trial, delay])
     low_rise, low_fall = low.rise_and_fall(places[:, trial, delay])

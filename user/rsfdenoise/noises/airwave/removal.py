@@ -10,21 +10,20 @@ import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.noises.airwave.bands import ABOVE, Band, below, seismic_frequency
+from rsfdenoise.noises.airwave.bands import ABOVE, Spectra
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median
+from rsfdenoise.operators.shifts import shifted
 from rsfdenoise.operators.smoothing import blurred, box, local_power
 
 # In periods of the differentiated traces.
-_LEAD, _LENGTH = 5.0, 14.0  # of the corridor: how early it begins, and how long it lasts
+_LENGTH = 14.0  # of the corridor, which is centred on the arrival
 _RAMP = 2.0
 _NEIGHBOURS = 6  # on either side, whose stack shows a trace's waveform
-_TURNS = 3
+_ITERATIONS = 3
 _LOUD = 2.0  # times the power beside the corridor; only more than this is air wave
-_STANDS_OUT = 3.0  # dB over the record beside it, from which the seismic band counts in full
 _SPECTRUM_BLUR = (0.7, 2.5)  # traces and frequencies
-_LEAST_TRACES = 5
-_FINER = 8  # steps in a sample, at which lags are measured
+_OVERSAMPLING = 8  # of the cross-correlations
 _TINY = np.float32(1e-30)
 
 
@@ -49,10 +48,11 @@ def _in_its_band(spread: Spread, velocity: float, strength: float) -> np.ndarray
     reached = arrivals < geometry.nt
     if not reached.any():
         return traces
-    low = below(traces, ABOVE * seismic_frequency(traces[reached], arrivals[reached]))
-    band = Band.of(low[reached])
+    spectra = Spectra.of(traces, arrivals)
+    gains = spectra.low_pass(ABOVE)
+    low, band = spectra.transform.inverse(spectra.values * gains), spectra.band(gains, reached)
     contrast = np.median(np.minimum(*band.rise_and_fall(arrivals[reached] + band.period / 2)))
-    shown = np.clip((contrast + 10 * np.log10(strength)) / _STANDS_OUT, 0, 1)
+    shown = np.clip((contrast / 10 + np.log10(strength)) / np.log10(_LOUD), 0, 1)
     return traces - np.float32(1 - shown) * low
 
 
@@ -62,27 +62,21 @@ def _on_side(
     noise = np.zeros_like(traces)
     arrivals = (geometry.distance / velocity - geometry.t0) / geometry.dt
     reached = np.flatnonzero((arrivals >= 0) & (arrivals < geometry.nt))
-    if len(reached) < _LEAST_TRACES or geometry.nt < 2 * _LENGTH:
+    if len(reached) < _NEIGHBOURS or geometry.nt < 2 * _LENGTH:
         return noise
     period = 1 / mean_frequency(np.diff(traces[reached]), 1.0)
     count = round(_LENGTH * period)
-    samples = np.rint(arrivals[reached, None] - _LEAD * period).astype(int) + np.arange(count)
+    starts = np.rint(arrivals[reached] - count / 2)
     ramp = np.minimum((np.arange(count) + 0.5) / (_RAMP * period), 1).astype(np.float32)
     before, corridor, after = (
-        _cut(traces[reached], samples + shift) * np.minimum(ramp, ramp[::-1])
+        shifted(traces[reached], starts + shift, count) * np.minimum(ramp, ramp[::-1])
         for shift in (-count, 0, count)
     )
     transform = TimeTransform.padded(count, 1.0, count / 2)
     quieter = max(strength, 1) ** -0.5
     found = _in_corridor(corridor, quieter * before, quieter * after, transform, period)
-    row, column = np.nonzero((samples >= 0) & (samples < geometry.nt))
-    noise[reached[row], samples[row, column]] = min(strength, 1) * found[row, column]
+    noise[reached] = shifted(min(strength, 1) * found, -starts, geometry.nt)
     return noise
-
-
-def _cut(traces: np.ndarray, samples: np.ndarray) -> np.ndarray:
-    inside = (samples >= 0) & (samples < traces.shape[1])
-    return np.take_along_axis(traces, samples * inside, 1) * inside
 
 
 def _in_corridor(
@@ -106,7 +100,7 @@ def _in_corridor(
     size = np.sqrt(power(loud).sum(1, keepdims=True)) + _TINY
     peaks = local_power(transform.inverse(loud), period).argmax(1).astype(float)
     lags = running_median(peaks, 1) - transform.nt / 2
-    for _ in range(_TURNS):
+    for _ in range(_ITERATIONS):
         pilot = _neighbours(loud / size * transform.delay(-lags))
         lags = _best_lags(loud * pilot.conj(), transform)
     flat = transform.forward(corridor) * transform.delay(-lags)
@@ -125,5 +119,5 @@ def _neighbours(spectra: np.ndarray) -> np.ndarray:
 
 def _best_lags(cross: np.ndarray, transform: TimeTransform) -> np.ndarray:
     """In samples, the peak of each cross-correlation, found on a finer grid."""
-    peaks = np.fft.irfft(cross, _FINER * transform.length).argmax(1) / _FINER
+    peaks = np.fft.irfft(cross, _OVERSAMPLING * transform.length).argmax(1) / _OVERSAMPLING
     return (peaks + transform.length / 2) % transform.length - transform.length / 2

@@ -14,7 +14,6 @@ _STANDS_OUT = 5.0  # times the highest of those; a reverberation has several pea
 _FAINT = 0.01  # of the trace's median power; a fainter tone hides nothing
 _MAIN_LOBE = 3.0  # cycles in the record, over which a tone's own peak spreads
 _PADDING = 4  # so that a tone is placed to a small part of a cycle in the record
-_LEVEL_CYCLES = 6  # over which a trace's power is measured
 _QUIETEST = 0.2  # the quantile of that power under which samples get no more weight
 _ENVELOPE_TERMS = 3  # a parabola follows a gain, and a frequency that wanders a little
 
@@ -28,22 +27,23 @@ def hum(spread: Spread) -> np.ndarray:
     if not tones or 2 * lobe > _BESIDE:
         return noise
     # The tone is clearest where the record is quiet: ahead of the first arrivals, and late.
-    level = local_power(traces, _LEVEL_CYCLES / (_MAINS[0] * geometry.dt))
-    recorded = np.where(spread.recorded, level, level.max(1, keepdims=True))
-    least = np.quantile(recorded, _QUIETEST, 1, keepdims=True) + 1e-6 * level.mean(1, keepdims=True)
+    # A weight that changes no faster than this spreads a tone no further than the peaks beside it.
+    level = local_power(traces, 1 / (_BESIDE * geometry.dt))
+    recorded = np.sort(np.where(spread.recorded, level, level.max(1, keepdims=True)))
+    least = recorded[:, [int(_QUIETEST * geometry.nt)]] + 1e-6 * level.mean(1, keepdims=True)
     weights = (spread.recorded * least / (np.maximum(level, least) + 1e-30)).astype(np.float32)
     length = fast_length(_PADDING * geometry.nt)
-    spectra = power(rfft(traces * weights, length))
-    frequencies = np.fft.rfftfreq(length, geometry.dt)
-    faint = _FAINT * np.median(recorded, 1) * weights.sum(1) ** 2 / 2
+    spectra, frequencies = rfft(traces * weights, length), np.fft.rfftfreq(length, geometry.dt)
+    faint = _FAINT * recorded[:, geometry.nt // 2] * weights.sum(1) ** 2 / 2
     for tone in tones:
         apart, allowed = np.abs(frequencies - tone), _TOLERANCE * tone
         own = np.flatnonzero(apart <= allowed)
         beside = (apart > allowed + lobe) & (apart < allowed + _BESIDE)
-        usual = np.maximum(_STANDS_OUT * spectra[:, beside].max(1), faint)
-        height = spectra[:, own].max(1) / (usual + 1e-30)
+        usual = np.maximum(_STANDS_OUT * power(spectra[:, beside]).max(1), faint)
+        peaks = power(spectra[:, own])
+        height = peaks.max(1) / (usual + 1e-30)
         for trace in np.flatnonzero(height > 1):
-            cycles = frequencies[own[spectra[trace, own].argmax()]] * geometry.dt
+            cycles = frequencies[own[peaks[trace].argmax()]] * geometry.dt
             fitted = _fitted(traces[trace] - noise[trace], weights[trace], cycles)
             noise[trace] += fitted * (1 - height[trace] ** -4)
     return noise * spread.recorded

@@ -5,19 +5,15 @@ A wave passes a channel and goes on to the next. Wind, traffic, swell and a bad 
 
 import numpy as np
 
+from rsfdenoise.estimation.channels import NEIGHBOURS, PERIODS, loudness
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import blurred, levelled
 from rsfdenoise.operators.spectrogram import Spectrogram
 
-_PERIODS = 6.0  # of the record's mean frequency, in a tile of time
 _BLUR = (0.0, 1.5, 0.7)  # traces, frequencies and tiles
-_NEIGHBOURS = 4  # on either side; so many bad channels may lie in a row
 _LASTING = 3  # tiles on either side, in most of which a channel must be loud
-_LOUD = 16.0  # times the neighbours' power, from which a cell is turned down; in full at twice that
-_FAINT = 0.7  # of their strongest frequency; a fainter noise hides nothing
-_SILENCE = 1e-9  # of their peak power; neighbours count as no quieter than this
 _EARLY = 0.4  # of the record; a noise that has ended by then lay among the first arrivals
 _SPREADING = 3.0  # the power of distance by which a shot's own waves may weaken
 _ALIKE = 0.3  # correlation with a neighbour, which noise does not reach
@@ -27,20 +23,19 @@ def channel_noise(spread: Spread) -> np.ndarray:
     """What brings such channels down to their neighbours' level; zero on all others."""
     traces, noise = spread.traces, np.zeros_like(spread.traces)
     period = 1 / mean_frequency(traces, 1.0)
-    tiles = Spectrogram.of(traces.shape[1], _PERIODS * period)
+    tiles = Spectrogram.of(traces.shape[1], PERIODS * period)
     cells = tiles.forward(traces)
     level = blurred(power(cells), *_BLUR)
-    usual = running_median(level, _NEIGHBOURS) + np.float32(1e-30)
+    usual = running_median(level, NEIGHBOURS) + np.float32(1e-30)
     strongest = usual.max(1, keepdims=True)
     # What will be drowned later, such as the wind ahead of the first arrivals, does not count.
     to_come = np.maximum.accumulate(strongest[..., ::-1], 2)[..., ::-1]
     audible = np.maximum(strongest, np.minimum(to_come, np.median(strongest, 2, keepdims=True)))
-    silence = np.float32(_SILENCE) * to_come[..., :1]
-    loudness = level / np.maximum(usual, np.float32(_FAINT / _LOUD) * audible + silence)
-    for trace in np.flatnonzero((loudness > _LOUD).sum(2).max(1) > _LASTING).tolist():
+    loud = loudness(level, usual, audible + np.finfo(np.float32).eps * to_come[..., :1])
+    for trace in np.flatnonzero((loud > 1).sum(2).max(1) > _LASTING).tolist():
         gain = _own_gain(spread, trace, level[trace], usual[trace], period)
-        lasting = running_median(np.ascontiguousarray(loudness[trace].T), _LASTING).T / gain
-        found = np.clip(lasting / _LOUD - 1, 0, 1)
+        lasting = running_median(np.ascontiguousarray(loud[trace].T), _LASTING).T / gain
+        found = np.clip(lasting - 1, 0, 1)
         if found[:, int(_EARLY * found.shape[1]) :].any():
             # The skirts of the noise, in band and time, go with it.
             share = np.minimum(3 * blurred(found, *_BLUR[1:]), found.max())
@@ -60,7 +55,7 @@ def _own_gain(
     beside = [other for other in (trace - 1, trace + 1) if 0 <= other < len(spread.traces)]
     if _correlation(spread.traces[[trace, *beside]], period) < _ALIKE:
         distance = spread.geometry.distance
-        around = np.median(distance[max(trace - _NEIGHBOURS, 0) : trace + _NEIGHBOURS + 1])
+        around = np.median(distance[max(trace - NEIGHBOURS, 0) : trace + NEIGHBOURS + 1])
         shown = min(shown, (around / max(distance[trace], 1e-6 * around, 1e-30)) ** _SPREADING)
     return max(float(shown), 1.0)
 
@@ -68,7 +63,7 @@ def _own_gain(
 def _correlation(traces: np.ndarray, period: float) -> float:
     """The highest of the first trace with any other, within a period's shift."""
     even, reach = (
-        levelled(traces / np.abs(traces).max(1, keepdims=True), _PERIODS * period),
+        levelled(traces / np.abs(traces).max(1, keepdims=True), PERIODS * period),
         int(period),
     )
     transform = TimeTransform.padded(even.shape[1], 1.0, period)

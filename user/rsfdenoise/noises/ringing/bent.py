@@ -10,7 +10,7 @@ import numpy as np
 
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.trains.dispersion import WHOLE_BAND
-from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, LOUD
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.ringing.limbs import TILE, Limbs, slowest_velocity
@@ -24,7 +24,6 @@ from rsfdenoise.runtime import parallel
 
 _WINDOW = 24  # traces
 _BLUR = (1.0, 1.0)  # wavenumbers and frequencies
-_LOUD = 3.0  # times the usual power: a limb's over its apex's, and a peak's over other wavenumbers'
 _COUPLING = 0.05  # of the flat power, which uneven coupling puts at every wavenumber
 _TRADE_OFF = 12.0  # where a share s of a tile is surely noise, a limb may have exp(-12 s) its power
 _ALIASED = 1 / 3  # from that share on, the noise is taken to leak into the flat wavenumbers
@@ -132,12 +131,12 @@ def _noise_of(
     """The noise in the steep and the flat `spectra`, each (wavenumber, frequency, tile);
     then each tile's energy of noise in peaks over wavenumber, and of all noise."""
     steep, flat = (blurred(power(part), *_BLUR, periodic=1) + _TINY for part in spectra)
-    whole, sure = steep + flat, in_range * _excess(steep, _LOUD * allowed) * steep
+    whole, sure = steep + flat, in_range * _excess(steep, LOUD * allowed) * steep
     noisy = blurred(sure.sum((0, 1)) / whole.sum((0, 1)), 1.0)
-    of_steep = in_range * _excess(steep, _LOUD * np.exp(-_TRADE_OFF * noisy) * allowed)
+    of_steep = in_range * _excess(steep, LOUD * np.exp(-_TRADE_OFF * noisy) * allowed)
     of_flat = np.minimum(noisy / _ALIASED, 1) * _excess(flat, allowed)
     taken = of_steep * steep
-    peaks = taken * _excess(steep, _LOUD * quantile(whole, 0.5))
+    peaks = taken * _excess(steep, LOUD * quantile(whole, 0.5))
     return spectra[0] * of_steep + spectra[1] * of_flat, peaks.sum((0, 1)), taken.sum((0, 1))
 
 

@@ -11,35 +11,31 @@ import math
 import numpy as np
 
 from rsfdenoise.estimation.onset import Onset, first_arrivals
-from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, SAMPLED_TRACES
 from rsfdenoise.gathers.geometry import TAIL, Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.finding import Finding
-from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS, WHITENING
+from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS, WAVELET, WHITENING
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
-from rsfdenoise.operators.smoothing import box, levelled, local_power, triangle
+from rsfdenoise.operators.shifts import shifted
+from rsfdenoise.operators.smoothing import box, levelled, triangle
 
-_MOST_SIDES, _MOST_TRACES = 2, 48
 _FASTEST = 30.0  # times the velocity that crosses the spread just as the record ends
-# In periods of the record's mean frequency.
-_LEAD = 2.0  # by which a first arrival may come before the straight line
-_WINDOW = 60.0  # behind the first arrivals
-_GAIN_REACH = 8.0
+_WINDOW = 60.0  # periods of the record's mean frequency, behind the first arrivals
 _STEEP = 0.75  # the least share of true first arrivals that a flat stack leaves
 _RINGS = 0.075  # agreement; guided waves and a narrow band reach this on clean field records
 _GROWTH = 1.5  # the power of the score; at twice that agreement, the ringing is nearly plain
 _REFRACTIONS = (0.5, 1.3)  # of the first arrivals' velocity; slower refractors ring too
-_SILENCE = np.float32(1e-3)  # of a trace's mean power; the gain raises nothing fainter
 _TINY = np.float32(1e-30)
 
 
 def find_ringing(spread: Spread) -> Finding | None:
     """The evidence of the two longest sides together; None if no side is long enough."""
-    longest = sorted(spread.sides, key=len)[-_MOST_SIDES:]
+    longest = sorted(spread.sides, key=len)[-2:]
     sides = [side for side in longest if len(side) >= LEAST_TRACES]
     if not sides:
         return None
-    found = [_ringing_of(spread, side[:: math.ceil(len(side) / _MOST_TRACES)]) for side in sides]
+    found = [_ringing_of(spread, side[:: math.ceil(len(side) / SAMPLED_TRACES)]) for side in sides]
     score = np.average([score for score, _ in found], weights=[len(side) for side in sides])
     velocity = max(found)[1]
     sector = Sector(_REFRACTIONS[0] * velocity, _REFRACTIONS[1] * velocity, TAIL)
@@ -58,10 +54,10 @@ def _ringing_of(spread: Spread, side: np.ndarray) -> tuple[float, float]:
     period = 1 / mean_frequency(traces, 1.0)
     onset = first_breaks(traces, geometry, period)
     arrivals = onset.times(geometry) / geometry.dt
-    starts = arrivals - geometry.t0 / geometry.dt - _LEAD * period
+    starts = arrivals - geometry.t0 / geometry.dt - WAVELET * period
     aligned = _behind(traces, starts, period)
     lags = np.arange(aligned.shape[1], dtype=np.float32) / period
-    first = aligned * np.clip(_LEAD + FIRST_ARRIVALS + 0.5 - lags, 0, 1)
+    first = aligned * np.clip(WAVELET + FIRST_ARRIVALS + 0.5 - lags, 0, 1)
     # By this many periods a reflection at each lag closes on the first arrivals across the side.
     closing = np.ptp(arrivals) * lags / (max(arrivals.mean(), 1) + lags * period)
     resolved = np.clip(closing - 1, 0, 1)
@@ -75,11 +71,8 @@ def _ringing_of(spread: Spread, side: np.ndarray) -> tuple[float, float]:
 
 def _behind(traces: np.ndarray, starts: np.ndarray, period: float) -> np.ndarray:
     """The traces from those samples on, at one level."""
-    samples = np.rint(starts).astype(int)[:, None] + np.arange(round(_WINDOW * period))
-    inside = (samples >= 0) & (samples < traces.shape[1])
-    aligned = np.take_along_axis(traces, samples * inside, 1) * inside
-    floor = _SILENCE * np.mean(aligned**2, 1, keepdims=True) + _TINY
-    return aligned / np.sqrt(local_power(aligned, _GAIN_REACH * period) + floor)
+    aligned = shifted(traces, np.rint(starts), round(_WINDOW * period))
+    return levelled(_unit_length(aligned), FIRST_ARRIVALS * period)
 
 
 def _correlated(coda: np.ndarray, first: np.ndarray, period: float) -> np.ndarray:
@@ -99,9 +92,9 @@ def _agreement(traces: np.ndarray, weights: np.ndarray) -> float:
 
 def _steepness(traces: np.ndarray, starts: np.ndarray, period: float) -> float:
     """1 for true first arrivals, and near 0 where their line only cuts across flat reflections."""
-    even = levelled(_unit_length(traces), _GAIN_REACH * period)
+    even = levelled(_unit_length(traces), FIRST_ARRIVALS * period)
     late = (np.arange(traces.shape[1]) - starts[:, None]) / period
-    first = (late > 0) & (late < _LEAD + FIRST_ARRIVALS)
+    first = (late > 0) & (late < WAVELET + FIRST_ARRIVALS)
     steep = even - box(even, len(traces) // 4, 0)
     return (
         min(float(np.sum(steep[first] ** 2) / (np.sum(even[first] ** 2) + _TINY)) / _STEEP, 1) ** 2

@@ -13,15 +13,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.noises.ringing.shifts import shifted
+from rsfdenoise.estimation.trains.wavetrains import LOUD
 from rsfdenoise.operators.fourier import TimeTransform, power
 from rsfdenoise.operators.quantiles import quantile, running_median
+from rsfdenoise.operators.shifts import shifted
 from rsfdenoise.operators.smoothing import box, local_power, triangle
 
 # In periods of the record's mean frequency.
 FIRST_ARRIVALS = 5.0  # how far they may reach on either side of their straight line
 _SIGNATURE = 12.0  # the most that H may last
-_SOONEST_ECHO = 2.0
+WAVELET = 2.0  # how far one event reaches: the lead of a first arrival, and the soonest echo
 _SPAN = 6.0  # longer than a wavelet: the reach of B's usual level, and a held-out span
 
 _ITERATIONS = 6
@@ -29,7 +30,6 @@ WHITENING = 0.02  # of the signatures' peak power, added when dividing by them
 _DAMPING = 1.5  # of B's mean power, added when dividing by it
 _SIGNIFICANT = 4.0  # times B's usual level, which an echo must exceed
 _QUIETEST_CODA = np.float32(1e-3)  # of a trace's peak; a silent coda is raised no further
-_LOUD = 3.0  # times the other traces' power; louder samples count less
 _NEIGHBOURS = 8  # on either side, over which the power of H is averaged
 _TWICE = 0.6  # B's autocorrelation is divided by this where it shows at twice the lag too
 _FOLDS = 3  # of the cross-validation
@@ -93,10 +93,10 @@ class _Aligned:
 
     def robust_weights(self, residual: np.ndarray) -> np.ndarray:
         """1, but less where the residual is far louder than on the other traces."""
-        level = local_power(residual, 2 * self.period) + np.float32(1e-6)
+        level = local_power(residual, WAVELET * self.period) + np.float32(1e-6)
         counted = self.weights > 0
         usual = np.exp((np.log(level) * counted).sum(0) / np.maximum(counted.sum(0, "f4"), 1))
-        return np.minimum(1, _LOUD * usual / level)
+        return np.minimum(1, LOUD * usual / level)
 
 
 def _until(periods: float, count: int, lead: int, period: float) -> np.ndarray:
@@ -111,7 +111,7 @@ def _fitted_series(
     transform, period, total = side.transform, side.period, power(signatures).sum(0)
     stack = np.einsum("xf,xf->f", signatures.conj(), misfit)
     found = transform.inverse(series + stack / (total + WHITENING * total.max() + _TINY))
-    found *= 1 - _until(_SOONEST_ECHO - 0.5, len(found), 0, period)
+    found *= 1 - _until(WAVELET - 0.5, len(found), 0, period)
     # A reflection that is tangent to the first arrivals stacks too, but as a smear.
     level = local_power(found, period / 2) + _TINY
     usual = running_median(level, round(_SPAN * period))
@@ -132,7 +132,7 @@ def _fitted_signatures(side: _Aligned, signatures: np.ndarray, step: np.ndarray)
     copy = first * ((found * first).sum(1) / ((first**2).sum(1) + np.float32(1e-12)))[:, None]
 
     # Past the end of H, the step holds only its own error.
-    error = quantile(local_power(step[:, length : 2 * length], 2 * period).T, 0.5)[:, None]
+    error = quantile(local_power(step[:, length : 2 * length], WAVELET * period).T, 0.5)[:, None]
     error, level = (
         box(x, _NEIGHBOURS, 0) + _TINY for x in (error, local_power(found - copy, period))
     )
@@ -147,7 +147,7 @@ def _repetition(side: _Aligned, signatures: np.ndarray, series: np.ndarray) -> f
     band = power(signatures).sum(0)
     # The stronger frequencies count alike, since a narrow band would look periodic.
     lags = side.transform.inverse(power(series) * np.minimum(band, band.mean()))
-    alike, soonest = np.abs(lags) / (lags[0] + _TINY), round(_SOONEST_ECHO * side.period)
+    alike, soonest = np.abs(lags) / (lags[0] + _TINY), round(WAVELET * side.period)
     if soonest >= len(alike):
         return 0.0
     lag = soonest + int(alike[soonest:].argmax())

@@ -17,9 +17,9 @@ import numpy as np
 from rsfdenoise.estimation.coupling import steadied
 from rsfdenoise.estimation.trains.fit import stepped_delays
 from rsfdenoise.noises.ringing.scan import PARTS, Scan
-from rsfdenoise.noises.ringing.shifts import shifted
 from rsfdenoise.operators.fourier import TimeTransform, power
 from rsfdenoise.operators.quantiles import quantile
+from rsfdenoise.operators.shifts import shifted
 from rsfdenoise.operators.smoothing import box, local_power
 
 _LEAST_SEMBLANCE = 0.03  # beyond chance, unless the user names the velocity

@@ -29,13 +29,11 @@ from rsfdenoise.runtime import parallel
 log = logging.getLogger(__name__)
 
 # What clean records reach. Each stands for an evidence of 1.
-_ECHOES = 0.08  # the share of a usual trace's energy behind its first arrivals
+CLEAN_SHARE = 0.075  # of a usual trace's energy behind its first arrivals, which a fit explains
 _PERIODIC = 0.5  # the echoes' autocorrelation; a few reflections can look so periodic
 
 _PARALLEL = 0.1  # the share by which the slownesses of one curved group may differ
-_TIE = (
-    0.05  # echoes have more freedom than groups, and count in full if they explain this much more
-)
+_TIE = 0.05  # of the energy; echoes have more freedom than groups, and must lead by this much
 
 
 @dataclass(frozen=True)
@@ -95,7 +93,7 @@ def rank_one(spread: Spread, search: Search, slow_reflections: bool) -> RankOne:
     log.info("echoes of the first arrivals hold %.0f%% of the record", 100 * by_echoes)
     weight = np.float32(rings * np.clip((by_echoes - by_groups) / _TIE, 0, 1))
     # First arrivals that ring stay, unless they are a named group, or one of several that cross.
-    kept = weight if search.named or by_crossing > _ECHOES else np.float32(rings)
+    kept = weight if search.named or by_crossing > CLEAN_SHARE else np.float32(rings)
     first = joined(
         1 - f.behind(first_breaks(f.side.traces, f.geometry, f.side.period)) for f in fits
     )
@@ -113,7 +111,9 @@ def explained(traces: np.ndarray, noise: np.ndarray, zone: np.ndarray) -> float:
 def _evidence(spread: Spread, share: float, repetition: float) -> float:
     """Echoes are ringing if they have a period, or if they run the whole length of the sides."""
     found = find_ringing(spread) if share > 0 else None
-    return min(share / _ECHOES, max((repetition / _PERIODIC) ** 3, found.evidence if found else 0))
+    return min(
+        share / CLEAN_SHARE, max((repetition / _PERIODIC) ** 3, found.evidence if found else 0)
+    )
 
 
 @dataclass(frozen=True)

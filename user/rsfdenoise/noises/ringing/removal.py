@@ -12,12 +12,11 @@ from rsfdenoise.noises.finding import share_removed, weighed
 from rsfdenoise.noises.groundroll.scattered import scattered_roll
 from rsfdenoise.noises.ringing.bent import bent_noise
 from rsfdenoise.noises.ringing.limbs import MARGIN
-from rsfdenoise.noises.ringing.rankone import Search, explained, rank_one
+from rsfdenoise.noises.ringing.rankone import CLEAN_SHARE, Search, explained, rank_one
 from rsfdenoise.operators.fan import faster_than
 
 log = logging.getLogger(__name__)
 
-_BENT = 0.07  # the share of the sector's energy that passes for linear noise on clean records
 _LINED_UP = 0.35  # of true linear noise, at least; statics scatter a reflection over all slopes
 _SLOWEST_REFLECTION = 0.35  # of vmax, where no velocity is given; what is slower is ground roll
 
@@ -52,7 +51,7 @@ def _bent(
     """What bends in the `rest`, as far as the `zone` has linear noise; groups `held` that share."""
     noise, lined_up = bent_noise(rest, sector, reflectors, zone, strength)
     held += explained(rest.traces, noise, zone)
-    weight = share_removed(weighed(held / _BENT * min(lined_up / _LINED_UP, 1), strength))
+    weight = share_removed(weighed(held / CLEAN_SHARE * min(lined_up / _LINED_UP, 1), strength))
     if weight:
         log.info("%.0f%% of the noise that bends is removed", 100 * weight)
     return np.float32(weight) * noise
