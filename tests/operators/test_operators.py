@@ -6,9 +6,9 @@ from rsfdenoise import Seislet, gather_model, snr, velocity_slopes
 from rsfdenoise.estimation.semblance import hyperbolic_stacks
 from rsfdenoise.estimation.trains import dispersion
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.operators import covariance
+from rsfdenoise.operators import radon
 from rsfdenoise.operators.blending import Firing
-from rsfdenoise.operators.fourier import ShortTimeTransform, planar
+from rsfdenoise.operators.fourier import ShortTimeTransform
 from rsfdenoise.operators.interpolation import sample
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import box
@@ -95,21 +95,26 @@ def test_slopes_are_those_at_the_recorded_time_in_samples_per_trace():
     assert slopes[1:-1] == pytest.approx(np.gradient(arrival)[1:-1], abs=0.01)
 
 
-def test_batched_inverses_agree_with_numpy():
-    size, count = 7, 150
-    tones = np.exp(1j * noise(3, count)[:, None] * np.arange(size)[:, None]).sum(0)
-    lags = np.abs(np.subtract.outer(np.arange(size), np.arange(size)))
-    variances, data = 0.2 + noise(size, count) ** 2, noise(size, count) + 1j * noise(count, size).T
-    lower = np.tril(tones[lags].transpose(2, 0, 1))
-    matrices = lower + np.tril(lower, -1).conj().swapaxes(1, 2)
-    inverses = np.linalg.inv(matrices + variances.T[:, None] * np.eye(size))
-    solved, diagonal, sums = covariance.whiten(planar(tones), lags, variances, planar(data))
-    assert snr(planar(np.einsum("bjk,kb->jb", inverses, data)), solved) > 80
-    assert snr(np.einsum("bjj->jb", inverses).real, diagonal) > 80
-    assert (
-        snr(np.einsum("bjk,bkj->b", inverses, matrices).real, (sums * planar(tones)).sum((0, 1)))
-        > 70
-    )
+def rows(values):
+    return np.stack([values.real, values.imag], 1).astype("f4")
+
+
+@pytest.mark.parametrize(("slopes", "cells"), [(7, 150), (3, 1), (15, 32)])
+def test_the_radon_fit_is_the_damped_least_squares_one(slopes, cells):
+    rng = np.random.default_rng(slopes)
+    traces = rng.standard_normal((11, cells, 2)) @ [1, 1j]
+    weights, powers = (rng.uniform(0.1, 2, (n, cells)).astype("f4") for n in (11, slopes))
+    shifts = np.exp(1j * np.outer(rng.uniform(-5, 5, 11), rng.uniform(0, 0.3, cells)))
+    fit = radon.fit(rows(traces), weights, rows(shifts), powers)
+
+    waves = shifts.T[..., None] ** (np.arange(slopes) - slopes // 2)
+    adjoint = waves.conj().swapaxes(1, 2) * weights.T[:, None]
+    inverse = np.linalg.inv(adjoint @ waves + np.eye(slopes) / powers.T[:, None]) @ adjoint
+    amplitudes = np.einsum("cpx,xc->pc", inverse, traces)
+    assert snr(rows(amplitudes), fit.amplitudes) > 80
+    assert snr(rows(traces - np.einsum("cxp,pc->xc", waves, amplitudes)), fit.residual) > 80
+    assert snr(np.einsum("cxx->xc", waves @ inverse).real, fit.leverage) > 80
+    assert snr(np.einsum("cpp->pc", inverse @ waves).real, fit.resolution) > 80
 
 
 @pytest.mark.parametrize("spacing", [10, 30])

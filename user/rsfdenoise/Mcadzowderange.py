@@ -30,7 +30,7 @@ def main(par: Parameters, rsf: Files) -> None:
     tail = par.float("tail", 0.3)  # seconds that the noise lasts after its slowest arrival
     strength = par.float("strength", 1.0)  # under 1 removes less; 10 filters whatever is there
     groups = par.int("groups", None)  # most groups to scan for: 6, or exactly 3 as published
-    window = par.int("window", None)  # traces in a window: 24, or 21 with paper=y
+    window = par.int("window", None)  # traces in a window: 20, or 21 with paper=y
     protect = par.bool("protect", True)  # without velocity=, keep reflections slower than vmax
     paper = par.bool("paper", False)  # run the method as published
     order = par.string("order", None)  # [derange,permute,none] order of traces; implies paper=y

@@ -26,7 +26,7 @@ def main(par: Parameters, rsf: Files) -> None:
     strength = par.float("strength", 1.0)  # under 1 removes less; 30 filters whatever is there
     stages = par.int("stages", 1)  # [1,2] 2 also stacks the reflections, against random noise
     method = par.string("method", "ows")  # [ows,svd] svd is the filter that the paper compares with
-    window = par.int("window", None)  # traces in the sliding window: 24, or 11 with paper=y
+    window = par.int("window", None)  # traces in the sliding window: 20, or 11 with paper=y
     paper = par.bool("paper", False)  # run the method as published
     check_velocities(shots, vmin=vmin, vmax=vmax)
 

@@ -14,6 +14,7 @@ from rsfdenoise.estimation.reflections import Separation
 from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.operators.solver import conjugate_gradients
+from rsfdenoise.runtime import parallel
 
 _LIKELY_SLOPE = 0.06  # of the steepest
 _APERTURES = 0.15  # cycles across the spread; a finer wavenumber cannot be told from zero
@@ -28,16 +29,16 @@ _PADDING = 4 / 3  # keeps one edge of the spread from predicting the other
 _FLOOR = np.float32(1e-3)  # under the share of live traces, and under the variance
 
 
-def separate(cells: np.ndarray, live: np.ndarray, turns: np.ndarray) -> Separation:
+def separate(cells: np.ndarray, live: np.ndarray, wavenumbers: np.ndarray) -> Separation:
     """Take the reflections out of (trace, frequency, tile), given in units of the background.
 
-    The traces are the `live` ones of a grid. `turns` is the steepest reflection's wavenumber at
+    The traces are the `live` ones of a grid. `wavenumbers` holds the steepest reflection's at
     each frequency, in cycles per trace.
     """
     data = np.zeros((*live.shape, *cells.shape[1:]), np.complex64)
     data[live] = cells
     mask = live[..., None, None].astype(np.float32)
-    spectrum = _flat_spectrum(live.shape, turns)
+    spectrum = _flat_spectrum(live.shape, wavenumbers)
     cover = blurred(mask, *_VARIANCE_BLUR[:2]) + _FLOOR
 
     def variance_of(residual: np.ndarray) -> np.ndarray:
@@ -60,14 +61,17 @@ def separate(cells: np.ndarray, live: np.ndarray, turns: np.ndarray) -> Separati
     return Separation(residual[live], np.maximum(variance_of(residual)[live], _FLOOR))
 
 
-def _flat_spectrum(shape: tuple[int, ...], turns: np.ndarray) -> np.ndarray:
+def _flat_spectrum(shape: tuple[int, ...], wavenumbers: np.ndarray) -> np.ndarray:
     """K's power at (wavenumber, wavenumber, frequency, 1), on a padded grid; its mean is 1."""
     across, along = (np.fft.fftfreq(fft().next_fast_len(int(_PADDING * n))) for n in shape)
-    width = _LIKELY_SLOPE * turns[:, None] + _APERTURES / max(shape)
+    width = _LIKELY_SLOPE * wavenumbers[:, None] + _APERTURES / max(shape)
     spectrum = (1 + (np.hypot(across[:, None], along)[..., None, None] / width) ** 2) ** -2
     return (spectrum / spectrum.mean(_SPACE)).astype(np.float32)
 
 
 def _filtered(cells: np.ndarray, gains: np.ndarray) -> np.ndarray:
-    spectra = fft().fft2(cells, gains.shape[:2], _SPACE)
-    return fft().ifft2(gains * spectra, axes=_SPACE)[: cells.shape[0], : cells.shape[1]]
+    workers = parallel.allowed()
+    spectra = fft().fft2(cells, gains.shape[:2], _SPACE, workers=workers)
+    return fft().ifft2(gains * spectra, axes=_SPACE, workers=workers)[
+        : len(cells), : cells.shape[1]
+    ]

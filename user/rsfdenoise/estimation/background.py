@@ -13,49 +13,52 @@ import numpy as np
 from rsfdenoise.operators.quantiles import quantile, weighted_quantile
 from rsfdenoise.operators.smoothing import blurred
 
+LOUD = 3.0  # times the background; reflections seldom reach this by chance
+RECORDED = 0.7  # the least share of a tile that must be unmuted for it to show a spectrum
+STRIDE = 4  # traces; what changes slowly along the spread is computed only this often
+SMOOTH = 10.0  # strides, over which reflections keep their level
+
 _QUIET_SHARE = 0.1  # of the tiles; noise may cover all the others
-_LOUD = 2.7  # times the background; reflections seldom reach this by chance
-_UPPER_FROM, _UPPER_TO = 0.56, 0.8  # shares of the area under the amplitude spectrum
-_PASSES = 2
 _QUIET_BAND = 0.25  # of a tile's spectrum; noise may cover all the rest
+_UPPER_BAND = (0.56, 0.8)  # shares of the area under the amplitude spectrum
 _LOW_WEIGHT = 0.5  # of the upper band's peak; lower frequencies say no more about L than this
 # Where noise fills every tile, W would hold it. So W is capped below a band that is surely clear.
 _CLEAR_EXPONENT = 0.3  # of the power, in the area that places this band; it lies above the upper
 _MOST_LOW = 1.2  # times W's peak from there up
-_MOST_TILES = 3000  # enough to find a quantile
-_MOST_BINS = 60  # likewise; neighbouring frequencies have been smoothed together
-_FAINT = 1e-7  # of the mean power; below it lies rounding error
+_MOST_BINS, _MOST_TILES = 48, 2000  # enough to find a quantile
 
 
-def background(power: np.ndarray, recorded: np.ndarray, traces: float) -> np.ndarray:
-    """Of a smoothed `power` (trace, frequency, tile), with L averaged over that many `traces`.
+def background(power: np.ndarray, recorded: np.ndarray, smooth: float = 0) -> np.ndarray:
+    """Of a smoothed `power` (trace, frequency, tile), with L averaged over `smooth` traces.
 
     W is read only in the `recorded` tiles, (trace, 1, tile).
     """
-    power = power + np.float32(_FAINT * power.mean() + 1e-30)
+    rounding = np.finfo(np.float32).eps * power.mean() + np.float32(1e-30)
     chosen = np.nonzero(recorded[:, 0] if recorded.any() else ~recorded[:, 0])
     trace, tile = (index[:: 1 + len(index) // _MOST_TILES] for index in chosen)
-    sample = power[trace, :, tile]
-    usual = np.exp(np.log(sample).mean(0))
-    upper, clear = _upper_band(usual, 0.5), _upper_band(usual, _CLEAR_EXPONENT)
-    level = np.exp(np.log(power[:, upper]).mean(1, keepdims=True))
-    step = 1 + len(usual) // _MOST_BINS
-    for _ in range(_PASSES):
-        shapes = sample / level[trace, :, tile]
-        spectrum = quantile(shapes, _QUIET_SHARE)[:, None]
-        spectrum = _capped_below(spectrum, clear.start, _MOST_LOW)
-        weights = _capped_below(spectrum, upper.start, _LOW_WEIGHT)
-        ratios = power / spectrum
-        level = weighted_quantile(ratios[:, ::step], weights[::step, 0], _QUIET_BAND)
-        trust = ordinary(ratios / (np.float32(_LOUD) * level)) * weights
-        level = np.einsum("xft,xft->xt", trust, ratios)[:, None] / trust.sum(1, keepdims=True)
-    return np.exp(blurred(np.log(level), traces)) * spectrum
+    logs = np.log(power[trace, :, tile] + rounding)
+    mean = np.exp(logs.mean(0))
+    upper, clear = _upper_band(mean, 0.5), _upper_band(mean, _CLEAR_EXPONENT)
+    spectrum = np.exp(quantile(logs - logs[:, upper].mean(1, keepdims=True), _QUIET_SHARE))
+    spectrum = _capped_below(spectrum, clear.start, _MOST_LOW)
+
+    step = 1 + len(spectrum) // _MOST_BINS
+    ratios = (power[:, ::step] + rounding) / spectrum[::step, None]
+    weights = _capped_below(spectrum, upper.start, _LOW_WEIGHT)[::step]
+    trust = ordinary(ratios / (LOUD * weighted_quantile(ratios, weights, _QUIET_BAND)))
+    level = (weights @ (trust * ratios)) / (weights @ trust)
+    return np.exp(blurred(np.log(level), smooth))[:, None] * spectrum[:, None]
+
+
+def on_every_trace(values: np.ndarray, count: int) -> np.ndarray:
+    """From every `STRIDE`th of that many traces."""
+    return values[np.minimum((np.arange(count) + STRIDE // 2) // STRIDE, len(values) - 1)]
 
 
 def _upper_band(spectrum: np.ndarray, exponent: float) -> slice:
     """The frequencies above the noise's at which the record still has energy."""
     total = np.cumsum(spectrum**exponent)
-    low, high = np.searchsorted(total, total[-1] * np.array([_UPPER_FROM, _UPPER_TO]))
+    low, high = np.searchsorted(total, total[-1] * np.array(_UPPER_BAND))
     return slice(int(low), int(high) + 1)
 
 

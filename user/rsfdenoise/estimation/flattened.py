@@ -5,21 +5,27 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation import areal, reflections
-from rsfdenoise.estimation.background import background, ordinary
+from rsfdenoise.estimation.background import (
+    RECORDED,
+    SMOOTH,
+    STRIDE,
+    background,
+    on_every_trace,
+    ordinary,
+)
+from rsfdenoise.estimation.levels import NEGLIGIBLE
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import energy_band, power
+from rsfdenoise.operators.interpolation import sample
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.operators.spectrogram import Spectrogram
+from rsfdenoise.runtime.parallel import by_rows
 
-_BAND = 0.999  # of the energy; the frequencies above it are left alone
-_REFLECTION_BAND = 0.995  # of the background; the rest is too faint to be worth fitting slopes to
 _LEAST_BINS = 4
-_RECORDED = 0.7  # the least share of a tile that must be unmuted for it to show a spectrum
 _POWER_BLUR = (3.5, 2.7, 0.7)  # traces, frequencies and tiles
-_LEVEL_TRACES = 30.0  # reflections change their level slowly along the spread
-_LOUD = 3.9  # times the background; quieter cells correct it
-_CORRECTION_BLUR = (8.0, 1.4, 1.9)  # traces, frequencies and tiles
+_QUIET = 3.9  # times the background; quieter cells correct it
+_CORRECTION_BLUR = (8.0 / STRIDE, 1.4, 1.9)  # strides, frequencies and tiles
 _LEAST_TRUST = 0.02  # with fewer quiet cells nearby, the correction fades out
 _SLOPE_ERROR = 0.7  # over the velocity: the slope that a wrong velocity may leave after NMO
 
@@ -47,18 +53,21 @@ class Flattened:
     recorded: np.ndarray
 
     @classmethod
-    def of(cls, spread: Spread, velocity: np.ndarray, samples: float) -> "Flattened":
-        """With tiles of about that many `samples`."""
+    def of(
+        cls, spread: Spread, velocity: np.ndarray, samples: float, highest: float = 0.5
+    ) -> "Flattened":
+        """With tiles of about that many `samples`, up to the `highest` cycles per sample."""
         nmo = Flattening(spread.geometry, velocity)
-        flat = nmo.apply(spread.traces)
-        tiles = Spectrogram.of(flat.shape[1], samples)
-        cells = tiles.forward(flat)
-        level = power(cells)
-        bins = _bins_holding(level, _BAND)
-        cells, level = np.ascontiguousarray(cells[:, :bins]), blurred(level[:, :bins], *_POWER_BLUR)
-        recorded = tiles.mean(nmo.apply(spread.recorded)) > _RECORDED
-        usual = _corrected(background(level, recorded, _LEVEL_TRACES), level)
-        return cls(spread, velocity, nmo, tiles, cells, usual, recorded)
+        tiles = Spectrogram.of(nmo.source.shape[1], samples)
+        cells = by_rows(lambda *part: tiles.forward(sample(*part)), spread.traces, nmo.source)
+        recorded = _tile_means(spread.recorded, nmo, tiles) > RECORDED
+        level = blurred(blurred(power(cells), _POWER_BLUR[0])[::STRIDE], 0, *_POWER_BLUR[1:])
+        smooth = background(level, recorded[::STRIDE], SMOOTH)
+        band = np.s_[:, : max(_LEAST_BINS, int(np.searchsorted(tiles.frequencies, highest)) + 1)]
+        smooth = on_every_trace(_corrected(smooth[band], level[band]), len(cells))
+        return cls(
+            spread, velocity, nmo, tiles, np.ascontiguousarray(cells[band]), smooth, recorded
+        )
 
     @property
     def frequencies(self) -> np.ndarray:
@@ -67,7 +76,7 @@ class Flattened:
 
     def mean(self, values: np.ndarray) -> np.ndarray:
         """Of (trace, time) before NMO, in each tile."""
-        return self.tiles.mean(self.nmo.apply(values))
+        return _tile_means(values, self.nmo, self.tiles)
 
     def at_centres(self, values: np.ndarray) -> np.ndarray:
         """Smooth (trace, time) before NMO, at the centre of each tile."""
@@ -77,18 +86,22 @@ class Flattened:
 
     def traces(self, cells: np.ndarray) -> np.ndarray:
         """Cells as (trace, time) before NMO."""
-        return self.nmo.undo(self.tiles.inverse(cells))
+        return by_rows(
+            lambda part, back: sample(self.tiles.inverse(part), back), cells, self.nmo.back
+        )
 
     def separated(self, reflectors: Reflectors) -> reflections.Separation:
         steepest = (_SLOPE_ERROR + np.sin(np.radians(reflectors.dip))) / np.median(self.velocity)
-        turns = self.frequencies / self.spread.geometry.dt * steepest
+        wavenumbers = self.frequencies / self.spread.geometry.dt * steepest
         size, spread = np.sqrt(self.background), self.spread
-        bins = _bins_holding(self.background, _REFLECTION_BAND)
+        bins = _reflections_bins(self.background[::STRIDE])
         cells, above = np.split(self.cells * (1 / size), [bins], 1)
         if spread.grid is None:
-            parts = [reflections.separate(cells, spread.lines, turns[:bins], reflectors.window)]
+            parts = [
+                reflections.separate(cells, spread.lines, wavenumbers[:bins], reflectors.window)
+            ]
         else:
-            parts = [areal.separate(cells, spread.grid, turns[:bins] * spread.interval)]
+            parts = [areal.separate(cells, spread.grid, wavenumbers[:bins] * spread.interval)]
         if above.size:
             parts.append(reflections.separate_flat(above))
         return reflections.Separation(
@@ -97,15 +110,26 @@ class Flattened:
         )
 
 
-def _bins_holding(level: np.ndarray, share: float) -> int:
-    """How many frequencies hold that share of the energy, with every tile counting alike."""
-    weights = 1 / (level.sum(1) + np.float32(1e-30))
-    return max(_LEAST_BINS, energy_band(np.einsum("xft,xt->f", level, weights), share).stop)
+def _tile_means(values: np.ndarray, nmo: Flattening, tiles: Spectrogram) -> np.ndarray:
+    """Of a mask (trace, time) before NMO, as (trace, 1, tile). A few points stand for a tile."""
+    steps = np.linspace(-2, 2, 5) / 3
+    points = (tiles.centres[:, None] + tiles.hop * steps).astype(int).ravel()
+    source = np.rint(nmo.source[:, np.clip(points, 0, tiles.nt - 1)]).astype(int)
+    inside = (source >= 0) & (source < values.shape[1])
+    found = np.take_along_axis(values, source * inside, 1) * inside
+    taper = np.cos(np.pi / 2 * steps, dtype=np.float32) ** 2
+    return found.reshape(len(values), 1, -1, len(steps)) @ (taper / taper.sum())
 
 
-def _corrected(usual: np.ndarray, level: np.ndarray) -> np.ndarray:
+def _reflections_bins(background: np.ndarray) -> int:
+    """How many frequencies are worth fitting slopes to, with every tile counting alike."""
+    spectrum = np.sum(background / background.sum(1, keepdims=True), (0, 2))
+    return max(_LEAST_BINS, energy_band(spectrum, 1 - 2 * NEGLIGIBLE).stop)
+
+
+def _corrected(smooth: np.ndarray, level: np.ndarray) -> np.ndarray:
     """Reflections lose their high frequencies with depth, which one spectrum cannot follow."""
-    ratio = level / usual
-    trust = ordinary(ratio / np.float32(_LOUD))
+    ratio = level / smooth
+    trust = ordinary(ratio / _QUIET)
     seen, weight = (blurred(x, *_CORRECTION_BLUR) + _LEAST_TRUST for x in (trust * ratio, trust))
-    return usual * seen / weight
+    return smooth * seen / weight

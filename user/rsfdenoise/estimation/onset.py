@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsfdenoise.estimation.semblance import ENOUGH_TRACES
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.quantiles import quantile
@@ -14,7 +15,7 @@ _PERIODS = 4.0  # before and after a sample, whose levels are compared
 _SILENCE = 1e-3  # of a trace's mean power; anything fainter counts as this
 _NEARLY_ALL = 0.2  # the quantile over the traces
 _MOST_TRIALS = 200
-_MOST_TRACES, _LEAST_TRACES = 48, 5
+_LEAST_TRACES = 5
 _EVENT, _QUIETEST = 16.0, 0.05  # times that quantile of a trace's power; hiss alone stays under it
 _INTERCEPTS = np.arange(-8, 16, 0.25)  # periods; a refractor delays its head wave
 
@@ -34,7 +35,7 @@ def first_arrivals(
     traces: np.ndarray, geometry: Geometry, velocities: tuple[float, float], period: float
 ) -> Onset:
     """The line across which the log of the power rises most. `period` is in samples."""
-    chosen = slice(None, None, 1 + len(traces) // _MOST_TRACES)
+    chosen = slice(None, None, 1 + len(traces) // ENOUGH_TRACES)
     traces, distance = traces[chosen], geometry.distance[chosen]
     silence = _SILENCE * np.mean(traces**2, 1, keepdims=True) + np.float32(1e-30)
     reach = max(1, round(_PERIODS * period / 2))

@@ -5,44 +5,33 @@ After NMO, in one tile of traces and time and at one frequency, the data z have 
     R = sum over slopes p of S_p e_p e_p^H + diag(V):
 
 plane waves e_p with the small slopes that reflections keep, and a variance V of each trace's own.
-The reflections are z - V R^-1 z, a stack weighted by 1 / V. The powers S_p are fitted by maximum
-likelihood and pooled over frequency, so the bands that are clear show the slopes for those that
-are not.
+The reflections are z - V R^-1 z, which is a linear Radon fit weighted by 1 / V. The powers S_p are
+fitted by maximum likelihood (MacKay 1992) and pooled over frequency, so the bands that are clear
+show the slopes for those that are not.
 """
 
-import math
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from rsfdenoise.estimation.background import ordinary
 from rsfdenoise.gathers.lines import Line
-from rsfdenoise.operators.covariance import whiten
-from rsfdenoise.operators.fourier import from_planar, phasors, planar, power
-from rsfdenoise.operators.smoothing import blurred, box, triangle
+from rsfdenoise.operators import radon
+from rsfdenoise.operators.fourier import from_planar, phasors, power
+from rsfdenoise.operators.smoothing import blurred, box
 from rsfdenoise.operators.tiles import Tiling
 from rsfdenoise.runtime import parallel
 
-WINDOW = 24  # traces
-_OVERLAP = 0.4  # of a window; a half separates no better
-_SLOPES = 25
+WINDOW = 20  # traces
+_OVERLAP = 0.25  # of a window; more separates no better
+_SLOPE_STEP = 0.7  # cycles across a window, at most; reflections would leak between coarser slopes
 _LIKELY_SLOPE = 0.12  # of the steepest; half the reflections are taken to be flatter at first
-_COHERENT_SHARE = 0.9  # of the background, at first
-_FLAT_REACH = 10  # traces on either side, in a stack that allows no slope
 _FIRST_VARIANCE = 0.45  # of the background, at least
 _UPDATES = 3
-_POOLED_BINS = 8  # about the width of the reflections' band
-_NOISY = 5.5  # times the background; louder cells have little say in the slopes
+_POOLED_BINS = 3.6  # over which S_p is shared; about a quarter of the reflections' band
 _VARIANCE_BLUR = (1.5, 0.6, 0.3)  # traces, frequencies and tiles
-_LEAST_VARIANCE = 1e-3  # of the background; keeps R well conditioned in single precision
-_LOADING = 1e-4  # of the reflections' power, added to V for the same reason
-_MOST_CHANGE = 100.0  # the factor by which one update may change S_p
-_BATCH_CELLS = 4000  # matrices inverted in one call; more would leave the processor's cache
-_INTERVAL_TOLERANCE = 0.02  # windows whose trace intervals are this close share their waves
-_GRID = 16  # positions are rounded to this fraction of the trace interval
+_LEAST_VARIANCE = 1e-3  # of the background; keeps the fit well conditioned in single precision
 
 
 @dataclass(frozen=True)
@@ -54,129 +43,116 @@ class Separation:
 
 
 def separate(
-    cells: np.ndarray, lines: Sequence[Line], turns: np.ndarray, window: int = WINDOW
+    cells: np.ndarray, lines: Sequence[Line], wavenumbers: np.ndarray, window: int = WINDOW
 ) -> Separation:
     """Take the reflections out of (trace, frequency, tile), given in units of the background.
 
-    `turns` is the steepest reflection's wavenumber at each frequency, in cycles per unit length.
+    `wavenumbers` holds the steepest reflection's at each frequency, in cycles per unit length.
     """
-    batches = _batches(lines, turns, window, max(1, _BATCH_CELLS // cells[0].size))
-    prior = 1 / (1 + (np.linspace(-1, 1, _SLOPES, dtype=np.float32) / _LIKELY_SLOPE) ** 2)
-    start = _COHERENT_SHARE * prior[:, None] / prior.sum() * np.ones_like(cells[0, :, None].real)
-    strengths = [np.tile(start, batch.traces.shape[1]) for batch in batches]
+    # Cells run over frequency first, so that a window's live tiles lie in one piece.
+    cells = cells.swapaxes(1, 2)
+    data = _rows(cells)
+    slopes = np.linspace(-1, 1, 2 * round(_SLOPE_STEP * window / 2) + 1, dtype=np.float32)
+    windows = [
+        _Window.of(cells, line.traces[place], line.position[place], taper, wavenumbers, len(slopes))
+        for line in lines
+        for place, taper in Tiling.of(len(line.traces), window, _OVERLAP)
+    ]
+    prior = 1 / (1 + (slopes / _LIKELY_SLOPE) ** 2)
+    powers = [np.repeat(prior[:, None] / prior.sum(), part.data.shape[2], 1) for part in windows]
     # A reflection that is louder than the background is still flat, and must not start as noise.
-    rough = _mean(power(cells - box(cells, _FLAT_REACH, 0)))
-    variance = np.maximum(rough, np.float32(_FIRST_VARIANCE))
+    smoothed = partial(_smoothed_by_tile, cells.shape)
+    rough = data - box(data, WINDOW // 2, 0)
+    variance = np.maximum(smoothed(_power(rough)), _FIRST_VARIANCE)
     for update in range(_UPDATES + 1):
-        fit_one = partial(_fitted, cells=cells, variance=variance, last=update == _UPDATES)
-        fits = list(parallel.spread(fit_one, list(zip(batches, strengths, strict=True))))
-        residual, kept = np.zeros_like(cells), np.zeros_like(variance)
-        for batch, fit in zip(batches, fits, strict=True):
-            for index, (traces, taper) in enumerate(zip(batch.traces.T, batch.tapers, strict=True)):
-                residual[traces] += taper * fit.residual[:, :, index]
-                kept[traces] += taper * fit.kept[:, :, index]
-        strengths = [fit.strengths for fit in fits]
-        variance = _mean(power(residual)) / (_mean(kept) + np.float32(1e-6))
-        variance = np.maximum(variance, np.float32(_LEAST_VARIANCE))
-    return Separation(residual, variance)
+        fit_one = partial(_fitted, variance, len(wavenumbers), update < _UPDATES)
+        fits = parallel.spread(fit_one, list(zip(windows, powers, strict=True)))
+        residual, lost, powers = np.zeros_like(data), np.zeros_like(variance), []
+        for part, (fit, better) in zip(windows, fits, strict=True):
+            residual[part.traces, :, part.cells] += part.taper[:, None] * fit.residual
+            lost[part.traces, part.cells] += part.taper * fit.leverage
+            powers.append(better)
+        variance = _floored(smoothed(_power(residual)) / _floored(1 - smoothed(lost)))
+    return Separation(
+        from_planar(residual.swapaxes(0, 1)).reshape(cells.shape).swapaxes(1, 2),
+        variance.reshape(cells.shape).swapaxes(1, 2),
+    )
 
 
 def separate_flat(cells: np.ndarray) -> Separation:
     """As `separate`, at a tenth of the cost, for reflections that have no slope."""
-    weights = 1 / np.maximum(_mean(power(cells)), np.float32(1))
-    residual = cells - box(cells * weights, _FLAT_REACH, 0) * (1 / box(weights, _FLAT_REACH, 0))
-    return Separation(residual, np.maximum(_mean(power(residual)), np.float32(_LEAST_VARIANCE)))
-
-
-def _mean(values: np.ndarray) -> np.ndarray:
-    return blurred(values, *_VARIANCE_BLUR)
+    weights = 1 / np.maximum(blurred(power(cells), *_VARIANCE_BLUR), 1)
+    residual = cells - box(cells * weights, WINDOW // 2, 0) * (1 / box(weights, WINDOW // 2, 0))
+    return Separation(residual, _floored(blurred(power(residual), *_VARIANCE_BLUR)))
 
 
 @dataclass(frozen=True)
-class _Waves:
-    """The plane waves e_p on a window of traces.
+class _Window:
+    """Neighbouring `traces`, those of their `cells` that are not all zero, and the `data` there.
 
-    `lags` numbers the distance between each pair of traces. `correlations` is e_p e_p^H at those
-    lags (real parts, then imaginary), and `conjugates` is e_p^H.
+    `shifts` is each trace's phase shift from one slope to the next.
     """
 
-    lags: np.ndarray
-    correlations: np.ndarray
-    conjugates: np.ndarray
+    traces: slice
+    cells: slice
+    taper: np.ndarray
+    data: np.ndarray
+    shifts: np.ndarray
 
     @classmethod
-    def of(cls, grid: np.ndarray, turns: np.ndarray) -> "_Waves":
-        """At whole-numbered positions; `turns` is in cycles for each step of that `grid`."""
-        steps, lags = np.unique(np.abs(grid[:, None] - grid), return_inverse=True)
-        slopes, apart = np.linspace(-1, 1, _SLOPES), turns[:, None, None] * steps[:, None]
-        # Each wave stands for all slopes up to its neighbours'.
-        waves = phasors(-apart * slopes) * np.sinc(apart * 2 / (_SLOPES - 1)).astype(np.float32)
-        return cls(
-            lags.reshape(len(grid), -1),
-            np.concatenate([waves.real, waves.imag], 1),
-            phasors(turns[:, None, None] * slopes[:, None] * grid),
-        )
-
-
-@dataclass(frozen=True)
-class _Batch:
-    """Windows with the same spacing, whose `traces` are (trace, window)."""
-
-    waves: _Waves
-    traces: np.ndarray
-    tapers: np.ndarray
-
-
-def _batches(lines: Sequence[Line], turns: np.ndarray, window: int, most: int) -> list[_Batch]:
-    alike = defaultdict(list)
-    for line in lines:
-        for place, taper in Tiling.of(len(line.traces), window, _OVERLAP):
-            position = line.position[place]
-            interval = np.ptp(position) / max(len(position) - 1, 1) or 1
-            # On a fine grid, the many pairs of a regular spread share their few lags.
-            grid = tuple(np.rint((position - position[0]) * _GRID / interval))
-            rung = round(np.log(interval) / _INTERVAL_TOLERANCE)
-            alike[grid, rung].append((line.traces[place], taper[:, None, None], interval))
-    batches = []
-    for (grid, _), windows in alike.items():
-        traces, tapers, intervals = map(np.array, zip(*windows, strict=True))
-        waves = _Waves.of(np.array(grid), turns * intervals.mean() / _GRID)
-        for chosen in np.array_split(np.arange(len(traces)), math.ceil(len(traces) / most)):
-            batches.append(_Batch(waves, traces[chosen].T, tapers[chosen]))
-    return batches
-
-
-@dataclass(frozen=True)
-class _Fit:
-    """`residual` and `kept` are (trace, frequency, window, tile). `kept` is the share of a trace's
-    own noise that stays in its residual. `strengths` is S_p as (frequency, slope, all tiles)."""
-
-    residual: np.ndarray
-    kept: np.ndarray
-    strengths: np.ndarray
+    def of(
+        cls,
+        cells: np.ndarray,
+        traces: np.ndarray,
+        position: np.ndarray,
+        taper: np.ndarray,
+        wavenumbers: np.ndarray,
+        slopes: int,
+    ) -> "_Window":
+        """Of `cells` (trace, tile, frequency)."""
+        run, bins = slice(traces[0], traces[-1] + 1), len(wavenumbers)
+        live = np.asarray(cells[run, :, 1].any(0))
+        first, end = int(live.argmax()), len(live) - int(live[::-1].argmax())
+        step = np.minimum(wavenumbers / (slopes // 2), _SLOPE_STEP / (np.ptp(position) or 1))
+        shifts = np.tile(_rows(phasors(-np.outer(position - position.mean(), step))), end - first)
+        data = _rows(cells[run, first:end])
+        return cls(run, slice(first * bins, end * bins), taper[:, None], data, shifts)
 
 
 def _fitted(
-    state: tuple[_Batch, np.ndarray], cells: np.ndarray, variance: np.ndarray, last: bool
-) -> _Fit:
-    """The residual for a batch's present strengths, and unless it is the `last`, better ones."""
-    batch, strengths = state
-    waves = batch.waves
-    data, own = (np.ascontiguousarray(x[batch.traces].swapaxes(1, 2)) for x in (cells, variance))
-    size, bins = data.shape[:2]
-    reflected = (waves.correlations @ strengths).swapaxes(0, 1).reshape(2, -1, own[0].size)
-    loaded = own.reshape(size, -1) + np.float32(_LOADING) * reflected[0, 0]
-    parts = planar(data).reshape(2, size, -1)
-    solved, diagonal, sums = whiten(reflected, waves.lags, loaded, parts)
-    whitened = from_planar(solved).reshape(size, bins, -1)
-    if not last:
-        # Each power is multiplied by what the data show of it over what the model expects.
-        shown = power(waves.conjugates @ whitened.swapaxes(0, 1))
-        sums = sums.reshape(-1, *whitened.shape[1:]).swapaxes(0, 1)
-        expected = waves.correlations.swapaxes(1, 2) @ sums
-        loudness = np.sqrt(own.mean(0) / np.float32(_NOISY)).reshape(bins, 1, -1)
-        weights = strengths * ordinary(loudness)
-        shown, expected = (triangle(weights * x, _POOLED_BINS, 0) for x in (shown, expected))
-        change = shown / (np.abs(expected) + 1e-20)
-        strengths = strengths * np.clip(change, 1 / _MOST_CHANGE, _MOST_CHANGE)
-    return _Fit(own * whitened.reshape(own.shape), own * diagonal.reshape(own.shape), strengths)
+    variance: np.ndarray, bins: int, update: bool, state: tuple[_Window, np.ndarray]
+) -> tuple[radon.Fit, np.ndarray]:
+    """A window's fit with its present powers S_p, and on an `update` better ones."""
+    window, powers = state
+    own = variance[window.traces, window.cells] + _LEAST_VARIANCE / 10 * powers.sum(0)
+    fit = radon.fit(window.data, 1 / own, window.shifts, powers)
+    if not update:
+        return fit, powers
+    # Each power is multiplied by what the data show of it over what the model expects.
+    shown, expected = (
+        blurred(x.reshape(-1, bins), 0, _POOLED_BINS).reshape(x.shape)
+        for x in (_power(fit.amplitudes) / powers, fit.resolution)
+    )
+    change = shown / np.maximum(expected, _LEAST_VARIANCE**2)
+    return fit, np.maximum(powers * change, _LEAST_VARIANCE**2)
+
+
+def _rows(cells: np.ndarray) -> np.ndarray:
+    """Complex (trace, ...) as (trace, real or imaginary part, cell)."""
+    rows = np.empty((len(cells), 2, *cells.shape[1:]), np.float32)
+    rows[:, 0], rows[:, 1] = cells.real, cells.imag
+    return rows.reshape(len(cells), 2, -1)
+
+
+def _power(rows: np.ndarray) -> np.ndarray:
+    return rows[:, 0] ** 2 + rows[:, 1] ** 2
+
+
+def _smoothed_by_tile(shape: tuple[int, ...], values: np.ndarray) -> np.ndarray:
+    """Of (trace, cell), whose cells have that `shape` of (trace, tile, frequency)."""
+    traces, frequencies, tiles = _VARIANCE_BLUR
+    return blurred(values.reshape(shape), traces, tiles, frequencies).reshape(values.shape)
+
+
+def _floored(values: np.ndarray) -> np.ndarray:
+    return np.maximum(values, _LEAST_VARIANCE)

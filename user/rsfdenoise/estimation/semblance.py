@@ -10,11 +10,12 @@ from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime.compiled import kernel
 
+ENOUGH_TRACES = 64  # to measure what holds for a whole gather: a velocity, a spectrum, a cone
+
 _TRIALS_IN_PERIOD = 3  # of moveout on the farthest trace
 _LEAST_TRIALS, _MOST_TRIALS = 24, 400
 _SAMPLES_IN_PERIOD = 6  # at least, where traces are thinned for a scan
 _SILENCE = 0.05  # of the mean energy; fainter hyperbolas have no semblance to speak of
-_MOST_TRACES = 100  # enough to pick a smooth velocity
 _PICKS_IN_PERIOD = 4.0  # times at which semblance is measured; fewer beat with the wavelet
 _FASTEST_LIKELY = 8  # times the slowest velocity that is scanned
 _OVER_REFRACTOR = 2.0  # or times the velocity of the first arrivals, if that is less
@@ -63,7 +64,7 @@ def semblance(
 
 def picked_traces(geometry: Geometry) -> np.ndarray:
     """Those from which `stacking_velocity` picks."""
-    return np.argsort(geometry.distance)[:: math.ceil(len(geometry.offset) / _MOST_TRACES)]
+    return np.argsort(geometry.distance)[:: math.ceil(len(geometry.offset) / ENOUGH_TRACES)]
 
 
 def stacking_velocity(

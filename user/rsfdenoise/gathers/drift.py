@@ -22,17 +22,22 @@ def without_drift(traces: np.ndarray, recorded: np.ndarray) -> np.ndarray:
     amplitudes = traces @ cosines.T
     # The lowest tones of loud ground roll may fall too, and must not be taken for drift and kept.
     strong = (
-        np.median(np.sum(amplitudes[:, :_SLOWEST] ** 2, 1) / (np.sum(traces**2, 1) + 1e-30))
+        np.median(
+            np.sum(amplitudes[:, :_SLOWEST] ** 2, 1)
+            / (np.einsum("xt,xt->x", traces, traces) + 1e-30)
+        )
         > _FAINT
     )
     if not (strong and _before_trough(amplitudes)):
         return traces
     # The bias goes first, since the edge of a mute would spread it over all frequencies.
     counts = np.maximum(recorded.sum(1, keepdims=True, dtype=np.float32), 1)
-    centred = (traces - traces.sum(1, keepdims=True) / counts) * recorded
+    centred = traces - traces.sum(1, keepdims=True) / counts
+    centred *= recorded
     amplitudes = centred @ cosines[1:].T
     slow = _before_trough(amplitudes)
-    return (centred - amplitudes[:, :slow] @ cosines[1 : slow + 1]) * recorded
+    centred -= amplitudes[:, :slow] @ cosines[1 : slow + 1]
+    return np.multiply(centred, recorded, out=centred)
 
 
 def _before_trough(amplitudes: np.ndarray) -> int:

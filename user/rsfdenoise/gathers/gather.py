@@ -15,15 +15,15 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 _SHORTEST_MUTE = 7  # samples; integer data have shorter runs of zeros by chance
+_BLOCK = 256  # traces that are changed at once, so that a large shot needs no further copy
 
 
 @dataclass(frozen=True)
 class Gather:
-    """`samples` is float32 with a peak of 1, so that squares and fourth powers stay in range."""
+    """The `original` array, and its peak, the `scale`."""
 
-    samples: np.ndarray
-    scale: float
     original: np.ndarray
+    scale: float
 
     @classmethod
     def of(cls, data: ArrayLike, *axes: int) -> "Gather":
@@ -34,22 +34,31 @@ class Gather:
             f"data of shape {array.shape} will not do; "
             f"it needs {' or '.join(map(str, axes or ['some']))} axes, time last",
         )
-        scale = float(np.abs(array).max())
+        scale = float(max(array.max(), -array.min()))
         if not 1e-30 < scale < 1e30:
             array = array.astype(float)
-        return cls(np.ascontiguousarray(array / (scale or 1), np.float32), scale, array)
+        return cls(array, scale)
+
+    @cached_property
+    def samples(self) -> np.ndarray:
+        """As float32 with a peak of 1, so that squares and fourth powers stay in range."""
+        return self.scaled(...)
+
+    def scaled(self, traces: Any) -> np.ndarray:
+        """Those of the `samples`, for a caller that need not keep them all."""
+        return np.ascontiguousarray(self.original[traces] / (self.scale or 1), np.float32)
 
     @property
     def live(self) -> np.ndarray:
         """Which traces are not dead."""
-        return np.asarray(self.samples.any(-1))
+        return ~np.asarray(self.muted.all(-1))
 
     @cached_property
     def muted(self) -> np.ndarray:
         """The zeros at either end of a trace, and in long runs inside it."""
-        zero = self.samples == 0
+        zero = self.scaled(...) == 0
         if not zero.any():
-            return zero
+            return np.broadcast_to(False, zero.shape)
         ends = [(0, 0)] * (zero.ndim - 1) + [(_SHORTEST_MUTE - 1,) * 2]
         runs = _each_run(np.logical_and, np.pad(zero, ends, constant_values=True))
         return _each_run(np.logical_or, runs)
@@ -59,10 +68,19 @@ class Gather:
         with np.errstate(over="ignore"):
             return _single(np.where(self.muted, 0, result * self.scale))
 
-    def less(self, noise: np.ndarray) -> np.ndarray:
-        """The input without noise at unit scale: bit for bit the input where that is zero."""
+    def less(self, noise: np.ndarray, rows: np.ndarray | None = None) -> np.ndarray:
+        """The input without noise at unit scale: bit for bit the input where that is zero.
+
+        Where `rows` are given, the noise is that of those traces alone.
+        """
         with np.errstate(over="ignore"):
-            return _single(self.original - np.where(self.muted, 0, noise * self.scale))
+            if rows is None:
+                return _single(self.original - np.where(self.muted, 0, noise * self.scale))
+            result = self.original.copy()
+            for start in range(0, len(rows), _BLOCK):
+                these, part = rows[start : start + _BLOCK], noise[start : start + _BLOCK]
+                result[these] -= np.where(self.muted[these], 0, part * self.scale)
+            return _single(result)
 
 
 def _each_run(combine: np.ufunc, marks: np.ndarray) -> np.ndarray:
@@ -72,7 +90,7 @@ def _each_run(combine: np.ufunc, marks: np.ndarray) -> np.ndarray:
 
 
 def _single(result: np.ndarray) -> np.ndarray:
-    single = result.astype(np.float32)
+    single = result.astype(np.float32, copy=False)
     require(np.isfinite(single).all(), "the result overflows float32; scale the data down")
     return single
 

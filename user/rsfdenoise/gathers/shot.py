@@ -39,7 +39,7 @@ class Shot:
         cls, data: ArrayLike, dt: float, offset: ArrayLike, t0: float, unit: str | None = None
     ) -> "Shot":
         gather = Gather.of(data, 2)
-        return cls(gather, Geometry.of(gather.samples.shape, dt, offset, t0, unit))
+        return cls(gather, Geometry.of(gather.original.shape, dt, offset, t0, unit))
 
     @classmethod
     def of_lines(
@@ -65,15 +65,14 @@ class Shot:
 
     def less(self, noise_of: Callable[[Spread], np.ndarray]) -> np.ndarray:
         """The input without the noise that a function finds in its spread."""
-        noise = np.zeros_like(self.gather.samples)
-        if self._spread:
-            spread, order = self._spread
-            with parallel.threads(None):
-                noise[order] = noise_of(spread)
-        return self.gather.less(noise)
+        if self._spread is None:
+            return self.unchanged()
+        spread, order = self._spread
+        with parallel.threads(None):
+            return self.gather.less(noise_of(spread), order)
 
     def unchanged(self) -> np.ndarray:
-        return self.gather.less(np.zeros_like(self.gather.samples))
+        return self.gather.less(np.zeros(0), np.zeros(0, int))
 
     def filtered(self, side_filter: Callable[[np.ndarray, Geometry], np.ndarray]) -> np.ndarray:
         """The input with each side filtered alone. Sides too small to filter pass unchanged."""
@@ -85,4 +84,4 @@ class Shot:
     def _spread(self) -> tuple[Spread, np.ndarray] | None:
         """The spread and the index of each of its traces; None if all are dead."""
         gather, lines = self.gather, receiver_lines(self.geometry.offset, self.gather.live)
-        return Spread.along(lines, gather.samples, gather.muted, self.geometry) if lines else None
+        return Spread.along(lines, gather, self.geometry) if lines else None

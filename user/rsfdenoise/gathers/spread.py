@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rsfdenoise.gathers.drift import without_drift
+from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.lines import Line, sides
 from rsfdenoise.runtime import parallel
@@ -29,14 +30,14 @@ class Spread:
 
     @classmethod
     def along(
-        cls, lines: list[Line], traces: np.ndarray, muted: np.ndarray, geometry: Geometry
+        cls, lines: list[Line], gather: Gather, geometry: Geometry
     ) -> tuple["Spread", np.ndarray]:
-        """The spread of these lines without its drift, and each trace's index in `traces`."""
+        """The spread of these lines without its drift, and each trace's index in the gather."""
         order = np.concatenate([line.traces for line in lines])
         places = np.split(np.arange(order.size), np.cumsum([ln.traces.size for ln in lines])[:-1])
         renumbered = tuple(Line(p, line.position) for p, line in zip(places, lines, strict=True))
-        recorded = ~muted[order]
-        steady = without_drift(traces[order], recorded)
+        recorded = ~gather.muted[order]
+        steady = without_drift(gather.scaled(order), recorded)
         return cls(steady, recorded, geometry.select(order), renumbered), order
 
     @property
@@ -57,7 +58,7 @@ class Spread:
         noise, sides = np.zeros_like(self.traces), self.sides
         for side, found in zip(sides, parallel.spread(one, sides, samples=noise.size), strict=True):
             noise[side] = found
-        return noise * self.recorded
+        return np.multiply(noise, self.recorded, out=noise)
 
     def part(self, place: slice) -> "Spread":
         """A run of neighbouring traces."""

@@ -92,7 +92,7 @@ def cadzow_derange(
             times the fastest noise's up.
         tail: Seconds after the slowest arrival in which less coherent noise is removed too.
         groups: The most groups to scan for; 6, or exactly 3 as published.
-        window: Traces in a window; 24, or 21 with paper=y.
+        window: Traces in a window; 20, or 21 with paper=y.
         order: "derange", "permute" or "none". Giving it selects the published form.
         rank: Rank of the Cadzow filter, 1 in the paper. Giving it selects the published form.
         seed: The seed of the published form's random orders.

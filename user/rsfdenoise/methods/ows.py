@@ -63,7 +63,7 @@ def ows(
         velocity: The reflections' RMS velocity at each time. Two stages need it. Without it one
             is picked.
         method: "ows", or "svd" for the filter that the paper compares with.
-        window: Traces in the sliding window; 24, or 11 with paper=y.
+        window: Traces in the sliding window; 20, or 11 with paper=y.
         t0: Time of the first sample in seconds.
         paper: Run the method as published.
         dip: The steepest dip of the reflectors that are to be kept, in degrees.

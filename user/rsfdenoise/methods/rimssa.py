@@ -138,7 +138,7 @@ def rimssa(
             log.info("fcut=%.3g", fcut)
             noise[live] = mute.slow_part(cube[live], cone, dt, fcut, (ncomp, nrec, niter))
         elif sector and stage != "coherence":
-            noise = crossspread.ground_roll(cube, muted, geometry, sector, rms, strength)
+            noise = crossspread.ground_roll(cube, geometry, sector, rms, strength)
             noise = noise if fcut is None else crossspread.below(noise, dt, fcut) * ~muted
         if stage == "mute" or live.sum() < _LEAST_TRACES:
             return gather.less(noise.reshape(shape))

@@ -32,17 +32,22 @@ def sample(traces: np.ndarray, positions: np.ndarray) -> np.ndarray:
     nt = traces.shape[-1]
     padded = np.zeros((traces.size // nt, nt + 2 * TAPS), np.float32)
     padded[:, TAPS:-TAPS] = traces.reshape(-1, nt)
-    places = addresses(positions, nt).reshape(len(padded), -1)
+    places = np.ascontiguousarray(positions).reshape(len(padded), -1)
     out = np.empty(places.shape, np.float32)
     _sample(padded, places, sinc_table(), out)
     return out.reshape(positions.shape)
 
 
 @kernel
-def _sample(padded: np.ndarray, places: np.ndarray, table: np.ndarray, out: np.ndarray) -> None:
-    for k in range(places.shape[0]):
-        for i in range(places.shape[1]):
-            first, phase = places[k, i] // np.uint32(PHASES), places[k, i] % np.uint32(PHASES)
+def _sample(padded: np.ndarray, positions: np.ndarray, table: np.ndarray, out: np.ndarray) -> None:
+    places, last = np.empty(out.shape[1], np.uint32), padded.shape[1] - TAPS
+    for k in range(len(out)):
+        for i in range(len(places)):  # as `addresses` gives them; this loop vectorises
+            places[i] = np.int32(
+                min(max(positions[k, i] + (TAPS - _BEFORE), 0), last) * PHASES + 0.5
+            )
+        for i in range(len(places)):
+            first, phase = places[i] // np.uint32(PHASES), places[i] % np.uint32(PHASES)
             total = np.float32(0)
             for tap in range(TAPS):
                 total += table[phase, tap] * padded[k, first + np.uint32(tap)]

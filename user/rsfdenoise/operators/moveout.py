@@ -24,10 +24,12 @@ class Flattening:
     """
 
     def __init__(self, geometry: Geometry, velocity: np.ndarray, stretch: float = 1.6) -> None:
-        nt = geometry.nt
-        source = (reflection_times(geometry, velocity) - geometry.t0) / geometry.dt
-        source = np.minimum(source.reshape(-1, nt), 2 * nt)
-        _cap_stretch(source, stretch)
+        nt, dt = geometry.nt, geometry.dt
+        source = np.empty((geometry.offset.size, nt))
+        apexes, slowness = np.maximum(geometry.times, 0) / dt, np.ones(nt) / (velocity * dt)
+        _capped_moveout(
+            apexes, slowness, geometry.offset.ravel(), geometry.t0 / dt, stretch, source
+        )
         self.lead = int(np.ceil(source[:, 0].max(initial=0))) + _MARGIN
         before = source[:, :1] + np.arange(-self.lead, 0)
         after = source[:, -1:] + np.arange(1, _MARGIN + 1)
@@ -69,10 +71,25 @@ def slopes_per_trace(geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
 
 
 @kernel
-def _cap_stretch(source: np.ndarray, stretch: float) -> None:
+def _capped_moveout(
+    apexes: np.ndarray,
+    slowness: np.ndarray,
+    offset: np.ndarray,
+    first: float,
+    stretch: float,
+    source: np.ndarray,
+) -> None:
+    """`reflection_times` in samples after the `first`, rising by 1 / `stretch` at least."""
+    nt = len(apexes)
     for k in range(len(source)):
-        for i in range(source.shape[1] - 2, -1, -1):
-            source[k, i] = min(source[k, i], source[k, i + 1] - 1 / stretch)
+        row = source[k]
+        for i in range(nt):
+            time = np.sqrt(apexes[i] ** 2 + (offset[k] * slowness[i]) ** 2)
+            row[i] = min(time - first, 2 * nt) - i / stretch
+        lowest = row[nt - 1]
+        for i in range(nt - 1, -1, -1):
+            lowest = min(lowest, row[i])
+            row[i] = lowest + i / stretch
 
 
 @kernel

@@ -1,6 +1,7 @@
 """Running means."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from rsfdenoise.runtime.compiled import kernel
 
 _GAUSSIAN_REACH = 3.0  # standard deviations
 _WIDE = 64  # samples; narrower rows are laid end to end, to fill the vector registers
+_SHORT = 96  # samples; along a shorter last axis, a matrix product is quicker than taps
 _QUIETEST = np.float32(1e-2)  # of the mean power; gain control raises nothing fainter
 
 
@@ -38,15 +40,36 @@ def blurred(values: np.ndarray, *spreads: float, periodic: int = 0) -> np.ndarra
     """
     result = np.ascontiguousarray(values, float if values.dtype == float else np.float32)
     for axis, spread in enumerate(spreads):
-        if reach := int(_GAUSSIAN_REACH * spread + 0.5):
-            length = values.shape[axis]
-            places = np.arange(-reach, length + reach) % (length * (1 if axis < periodic else 2))
-            weights = np.exp(-((np.arange(-reach, reach + 1) / spread) ** 2) / 2)
-            stack = result.reshape(-1, length, math.prod(values.shape[axis + 1 :]))
+        if not int(_GAUSSIAN_REACH * spread + 0.5):
+            continue
+        length, width = values.shape[axis], math.prod(values.shape[axis + 1 :])
+        shape = length, spread, axis < periodic, result.dtype
+        if width == 1 and length <= _SHORT:
+            result = result.reshape(-1, length) @ _gaussian_matrix(*shape)
+        else:
+            stack = result.reshape(-1, length, width)
             result = np.empty_like(stack)
-            mirrored = np.minimum(places, 2 * length - 1 - places)
-            _convolve(stack, mirrored, (weights / weights.sum()).astype(stack.dtype), result)
+            _convolve(stack, *_gaussian(*shape), result)
     return result.reshape(values.shape)
+
+
+@lru_cache
+def _gaussian(
+    length: int, spread: float, periodic: bool, dtype: np.dtype
+) -> tuple[np.ndarray, np.ndarray]:
+    """The index of each point of the padded axis, and the taps' weights."""
+    reach = int(_GAUSSIAN_REACH * spread + 0.5)
+    places = np.arange(-reach, length + reach) % (length * (1 if periodic else 2))
+    weights = np.exp(-((np.arange(-reach, reach + 1) / spread) ** 2) / 2)
+    return np.minimum(places, 2 * length - 1 - places), (weights / weights.sum()).astype(dtype)
+
+
+@lru_cache
+def _gaussian_matrix(length: int, spread: float, periodic: bool, dtype: np.dtype) -> np.ndarray:
+    identity = np.eye(length, dtype=dtype)[None]
+    matrix = np.empty_like(identity)
+    _convolve(identity, *_gaussian(length, spread, periodic, dtype), matrix)
+    return np.ascontiguousarray(matrix[0].T)
 
 
 def local_power(traces: np.ndarray, reach: float) -> np.ndarray:
@@ -63,6 +86,16 @@ def logistic(values: np.ndarray) -> np.ndarray:
     """A smooth step from 0 to 1, in single precision."""
     half = np.float32(0.5)
     return half + half * np.tanh(half * np.asarray(values, np.float32))
+
+
+def ramp(values: np.ndarray, start: float, end: float) -> np.ndarray:
+    """A straight step from 0 at `start` to 1 at `end`."""
+    return np.clip((values - float(start)) * float(1 / (end - start)), 0, 1)
+
+
+def roll_off(ratios: np.ndarray) -> np.ndarray:
+    """The power response of a Butterworth filter of order 4, which falls as `ratios` pass 1."""
+    return (1 / (1 + np.minimum(ratios, 1e4) ** 8)).astype(np.float32)
 
 
 def above_floor(

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsfdenoise.estimation.excess import Levels
+from rsfdenoise.estimation.levels import Levels
 from rsfdenoise.gathers.gather import Gather, shaped
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.smoothing import triangle

@@ -12,6 +12,8 @@ from contextvars import ContextVar, copy_context
 from functools import cache, partial
 from typing import Any, TypeVar
 
+import numpy as np
+
 from rsfdenoise.runtime.limits import core_quota
 
 T = TypeVar("T")
@@ -19,6 +21,7 @@ R = TypeVar("R")
 
 _allowed: ContextVar[int | None] = ContextVar("threads", default=None)
 _may_fork = ContextVar("may_fork", default=False)
+_BLOCK = 2**17  # samples, which stay in the processor's cache
 _WORTH_FORKING = 2**20  # samples
 
 
@@ -28,6 +31,11 @@ def cores() -> int:
     usable = math.ceil(min(usable or 1, core_quota()))
     asked = os.environ.get("OMP_NUM_THREADS", "").partition(",")[0].strip()
     return min(usable, int(asked)) if asked.isdecimal() and int(asked) else usable
+
+
+def allowed() -> int:
+    """The threads that may be used here."""
+    return _allowed.get() or cores()
 
 
 @contextmanager
@@ -77,18 +85,26 @@ def spread(
     if count is None:
         items = list(items)
         count = len(items)
-    allowed = _allowed.get() or cores()
-    workers = min(allowed, count)
+    workers = min(allowed(), count)
     if workers <= 1:
         return map(function, items)
 
-    alone = partial(_on_its_share, function, allowed // workers)
+    alone = partial(_on_its_share, function, allowed() // workers)
     if samples >= _WORTH_FORKING and _may_fork.get():
         from rsfdenoise.runtime.workers import can_run
 
         if can_run(alone):
             return _in_processes(alone, items, workers)
     return ordered_map(alone, items, workers)
+
+
+def by_rows(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
+    """For a function that treats each row of these arrays alone: it gets a block at a time."""
+    count = min(math.ceil(arrays[0].size / _BLOCK), len(arrays[0]))
+    if count <= 1:
+        return function(*arrays)
+    blocks = zip(*(np.array_split(array, count) for array in arrays), strict=True)
+    return np.concatenate(list(spread(lambda block: function(*block), blocks, count)))
 
 
 def _on_its_share(function: Callable[[T], R], share: int, item: T) -> R:

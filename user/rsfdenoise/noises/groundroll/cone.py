@@ -7,20 +7,19 @@ hill that this makes over v. Every scale is the gather's own, so any unit will d
 
 import numpy as np
 
-from rsfdenoise.estimation.excess import Excess, Levels
+from rsfdenoise.estimation.excess import Excess
+from rsfdenoise.estimation.levels import Levels
 from rsfdenoise.estimation.onset import Onset, first_arrivals, reached
-from rsfdenoise.estimation.semblance import slowest_reflections
+from rsfdenoise.estimation.semblance import ENOUGH_TRACES, slowest_reflections
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.gathers.units import SOUND
-from rsfdenoise.noises.groundroll.parted import ONSET_PERIODS
+from rsfdenoise.noises.groundroll.decomposition import FASTEST, ONSET_PERIODS
 from rsfdenoise.operators.fourier import low_cut
 from rsfdenoise.operators.smoothing import blurred
 
-_MOST_TRACES = 64  # enough to average along a line
 _TRIALS = 160
-_FASTEST = 30.0  # times the velocity that crosses the spread just as the record ends
-_LAST_ONSET = 0.7  # of that velocity; the first arrivals may leave the record a little early
+_LAST_ONSET = 0.7  # of the velocity that just crosses the spread; first arrivals may leave early
 _FEWEST = 0.12  # of the traces must be reached before the record ends
 _MARGIN = 1.08  # on vmax; the front of the cone is faint, and what lies ahead of it stays
 _FRONT, _FRONT_DROP = 0.2, 24.0  # the cone begins at this share of its height, or so many dB down
@@ -37,15 +36,15 @@ _LAST_TILES = 1.5  # are left out, since they lie partly past the record's end
 
 def find_cone(spread: Spread) -> Sector | None:
     """The likeliest place of ground roll, however faint; None if the record has no room for it."""
-    chosen = reached(spread.traces, spread.outward(_MOST_TRACES))
+    chosen = reached(spread.traces, spread.outward(ENOUGH_TRACES))
     geometry, traces = spread.geometry.select(chosen), spread.traces[chosen]
     levels = Levels.of(traces, spread.recorded[chosen])
     times = geometry.t0 + geometry.dt * levels.tiles.centres
     nearest = np.quantile(geometry.distance, _FEWEST)
     if times[-1] <= 0 or not 0 < nearest < geometry.distance.max():
         return None
-    velocities = np.geomspace(nearest, _FASTEST * geometry.distance.max(), _TRIALS) / times[-1]
-    pilot, period = levels.pilot(traces, levels.gain(), slice(None))
+    velocities = np.geomspace(nearest, FASTEST * geometry.distance.max(), _TRIALS) / times[-1]
+    pilot, period = levels.pilot(traces, levels.gain())
     onset = _refractions(traces, pilot, geometry, period)
     late = (times - onset.times(geometry)[:, None]) / (ONSET_PERIODS * period * geometry.dt)
     loudness = _loudness(levels, np.clip(late, 0, 1).astype(np.float32))
@@ -72,7 +71,7 @@ def _refractions(traces: np.ndarray, pilot: np.ndarray, geometry: Geometry, peri
     It is known by its speed, or by the reflections that come before it.
     """
     sharp, crossing = low_cut(traces, 1 / period), geometry.distance.max() / geometry.duration
-    onset = first_arrivals(sharp, geometry, (_LAST_ONSET * crossing, _FASTEST * crossing), period)
+    onset = first_arrivals(sharp, geometry, (_LAST_ONSET * crossing, FASTEST * crossing), period)
     speed = onset.velocity
     ahead = pilot * (geometry.times < onset.times(geometry)[:, None] - period * geometry.dt)
     reflections = slowest_reflections(ahead, geometry, _AHEAD * speed, _FASTEST_REFLECTION * speed)
@@ -88,8 +87,9 @@ def _refractions(traces: np.ndarray, pilot: np.ndarray, geometry: Geometry, peri
 def _loudness(levels: Levels, behind: np.ndarray) -> np.ndarray:
     """Each (trace, tile)'s excess in the noise's band, in decibels, `behind` the first arrivals."""
     excess = Excess.of(levels.power, levels.background, behind[:, None], levels.tiles.frequencies)
-    band = (excess.spectrum / excess.strength).astype(np.float32)
-    power, usual = (band @ level + np.float32(1e-30) for level in (levels.power, levels.background))
+    power, usual = (
+        excess.band @ level + np.float32(1e-30) for level in (levels.power, levels.background)
+    )
     return np.maximum(10 * np.log10(power / usual), 0) * behind
 
 

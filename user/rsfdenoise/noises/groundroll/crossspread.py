@@ -3,11 +3,12 @@
 import numpy as np
 
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.lines import grid_lines
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.noises.groundroll import removal
 from rsfdenoise.noises.groundroll.modes import regular_modes
+from rsfdenoise.noises.groundroll.scattered import scattered_roll
 from rsfdenoise.operators.fourier import TimeTransform
 
 _CUT_OFF_WIDTH = 1 / 3  # of fcut; a sharper edge would ring
@@ -18,7 +19,6 @@ _CUT_OFF_PERIODS = 4  # of fcut, for which the filter rings
 
 def ground_roll(
     cube: np.ndarray,
-    muted: np.ndarray,
     geometry: Geometry,
     sector: Sector,
     velocity: np.ndarray | None,
@@ -28,17 +28,15 @@ def ground_roll(
     live, nt = np.asarray(cube.any(-1)), geometry.nt
     spread, order = Spread.along(
         grid_lines(geometry.offset, live),
-        cube.reshape(-1, nt),
-        muted.reshape(-1, nt),
+        Gather(cube.reshape(-1, nt), 1.0),
         Geometry(geometry.offset.ravel(), nt, geometry.dt, geometry.t0),
     )
     if min(live.any(0).sum(), live.any(1).sum()) >= _LEAST_SHOTS:
         spread = spread.on_grid(live)
     found = np.zeros((live.size, nt), np.float32)
-    found[order] = removal.ground_roll(
-        spread, sector, Reflectors(velocity), strength, _radial_modes
-    )
-    return found.reshape(cube.shape) * ~muted
+    found[order] = scattered_roll(spread, sector, Reflectors(velocity), strength, _radial_modes)
+    found[order] *= spread.recorded
+    return found.reshape(cube.shape)
 
 
 def _radial_modes(spread: Spread, sector: Sector) -> np.ndarray:

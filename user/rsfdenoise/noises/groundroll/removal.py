@@ -1,65 +1,54 @@
 """The default: long stacks take the regular modes, and a joint estimate takes the rest."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
 from rsfdenoise.estimation.coupling import with_own_coupling
-from rsfdenoise.estimation.excess import Levels
 from rsfdenoise.estimation.flattened import Flattened, Reflectors
+from rsfdenoise.estimation.levels import Levels
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.channels.bursts import bridged
-from rsfdenoise.noises.finding import share_removed, weighed
 from rsfdenoise.noises.groundroll.modes import regular_modes
-from rsfdenoise.noises.groundroll.scattered import Assessment, scattered_roll
+from rsfdenoise.noises.groundroll.scattered import scattered_roll
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import above_floor, box, local_power
 
+# Of the regular modes, one stage leaves this to its masks. It shows them the band of the scattered
+# waves, which they could not tell from the rest alone.
+_TRACER = 0.1
 _STACK_PERIODS = 4.0  # in a tile of the second stage
 _PASSED = 0.25  # of the random noise's power gets through the stacks
 _NOISE_PERIODS = 3  # over which the power of the removed noise is measured
 _LEVEL_REACH = 1 / 4  # of a window, over which that of the stacks is
 
 
-def _modes_by_side(spread: Spread, sector: Sector) -> np.ndarray:
-    return spread.by_side(partial(regular_modes, sector=sector))
-
-
 def ground_roll(
-    spread: Spread,
-    sector: Sector | None,
-    reflectors: Reflectors,
-    strength: float,
-    modes: Callable[[Spread, Sector], np.ndarray] = _modes_by_side,
+    spread: Spread, sector: Sector | None, reflectors: Reflectors, strength: float
 ) -> np.ndarray:
-    """What the first stage subtracts."""
-    if sector is None or not (spread.is_filterable and strength):
-        return np.zeros_like(spread.traces)
-    assessed = Assessment.of(spread, sector, reflectors)
-    share = share_removed(weighed(assessed.evidence, strength))
-    if share and (regular := modes(spread, sector)).any():
-        regular = regular * np.float32(share * min(strength, 1))
-        rest = spread.holding(spread.traces - regular)
-        return regular + scattered_roll(rest, sector, reflectors, strength)
-    return assessed.noise(strength)
+    """What one stage subtracts."""
+    return scattered_roll(spread, sector, reflectors, strength, partial(_modes, 1 - _TRACER))
+
+
+def _modes(share: float, spread: Spread, sector: Sector) -> np.ndarray:
+    return share * spread.by_side(partial(regular_modes, sector=sector))
 
 
 def all_noise(
     spread: Spread, sector: Sector | None, reflectors: Reflectors, strength: float
 ) -> np.ndarray:
     """What both stages subtract: all that does not stack along the reflections' velocity."""
-    roll = ground_roll(spread, sector, reflectors, strength)
+    roll = scattered_roll(spread, sector, reflectors, strength, partial(_modes, 1))
     rest = spread.holding(spread.traces - roll)
     if reflectors.velocity is None or not rest.is_filterable:
         return roll
     period = 1 / mean_frequency(rest.traces, 1.0)
     nmo = Flattening(spread.geometry, reflectors.velocity)
-    tidy = rest.holding(nmo.undo(bridged(nmo.apply(rest.traces), period)))
-    gain = Levels.of(tidy.traces, tidy.recorded).gain(each_trace=False)
-    levelled = tidy.traces * gain
+    mended = rest.holding(nmo.undo(bridged(nmo.apply(rest.traces), period)))
+    gain = Levels.of(mended.traces, mended.recorded).gain(each_trace=False)
+    levelled = mended.traces * gain
     flat = Flattened.of(rest.holding(levelled), reflectors.velocity, _STACK_PERIODS * period)
     stacked = flat.tiles.inverse(flat.cells - flat.separated(reflectors).residual)
     # Between the reflections, the share of the noise that the stacks pass stands alone.

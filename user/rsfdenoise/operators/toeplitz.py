@@ -1,83 +1,93 @@
-"""Many small Hermitian systems at once, inverted by the sweep operator (Goodnight 1979).
+"""Many small Toeplitz systems with a diagonal added, inverted by sweeps (Goodnight 1979).
 
 With the diagonal of A scaled to 1, a sweep on pivot p is one update of rank 1,
 
     A <- A - w w^H,    w = (A e_p - e_p) / sqrt(A[p, p]),
 
-and after a sweep on every pivot the inverse is 2 I - A. Complex arrays here have their real and
-imaginary parts on a first axis of length 2, and the systems on the last.
+and after a sweep on every pivot the inverse is 2 I - A. Complex arrays here are
+(row, real or imaginary part, system).
 """
 
 import numpy as np
 
-from rsfdenoise.operators.lanes import aligned_zeros, in_lanes, out_of_lanes
 from rsfdenoise.runtime.compiled import kernel
 
-_LANES = 64  # systems in a block; their matrices stay in the processor's cache
-_PIVOTS = 2  # swept in one pass over the matrix, which is bound by memory
+_LANES = 32  # systems in a block; their matrices stay in the processor's cache
+_PIVOTS = 3  # swept in one pass over the matrix, which is bound by memory
 _LEAST_PIVOT = 1e-7  # below this lies rounding error
 
 
-def whiten(
-    correlation: np.ndarray, lags: np.ndarray, variances: np.ndarray, data: np.ndarray
+def solve(
+    lags: np.ndarray, damping: np.ndarray, data: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """For R[j, k] = correlation[lags[j, k]] (j >= k) plus `variances` on the diagonal, return
-    R^-1 data, the diagonal of R^-1, and the sums of R^-1 over the pairs at each lag.
+    """For the Hermitian A[j, k] = lags[j - k] (j >= k) plus `damping` on the diagonal, return
+    A^-1 data, the diagonal of A^-1, and the sum of A^-1 at each lag.
 
-    Lag 0 is that of the diagonal. A pair off the diagonal counts twice, so that trace(R^-1 C) is
-    the real dot product of those sums with the lags of any such C.
+    An entry off the diagonal counts twice in those sums, so that trace(A^-1 C) is their real dot
+    product with the lags of any Hermitian Toeplitz C.
     """
-    size, count = variances.shape
-    scales = in_lanes((1 / np.sqrt(correlation[0, 0] + variances)).astype(np.float32), _LANES)
-    correlation, data = (
-        in_lanes(x.swapaxes(0, 1), _LANES).reshape(len(scales), -1, 2 * _LANES)
-        for x in (correlation, data)
-    )
-    solved, diagonal, sums = (aligned_zeros(x.shape) for x in (data, scales, correlation))
-    matrix = aligned_zeros((size * (size + 1) // 2, 2 * _LANES))
-    columns = aligned_zeros((size, _PIVOTS * 2 * _LANES))
-    _whiten(correlation, lags, scales, data, matrix, columns, solved, diagonal, sums)
-    solved, sums = (
-        out_of_lanes(x.reshape(len(x), -1, 2, _LANES).swapaxes(1, 2), count) for x in (solved, sums)
-    )
-    return solved, out_of_lanes(diagonal, count), sums
+    scales = 1 / np.sqrt(lags[0, 0] + damping)
+    solved, diagonal, sums = np.empty_like(data), np.empty_like(scales), np.empty_like(lags)
+    _solve(lags, scales, data, solved, diagonal, sums)
+    return solved, diagonal, sums
 
 
 @kernel
-def _whiten(
-    correlation: np.ndarray,
+def _solve(
     lags: np.ndarray,
     scales: np.ndarray,
     data: np.ndarray,
-    matrix: np.ndarray,
-    columns: np.ndarray,
     solved: np.ndarray,
     diagonal: np.ndarray,
     sums: np.ndarray,
 ) -> None:
-    """Rows hold real parts, then imaginary; those of `matrix` are its lower triangle's entries."""
-    column = np.empty((len(columns), 2 * _LANES), np.float32)
-    for block in range(len(scales)):
-        _fill(correlation[block], lags, scales[block], matrix)
-        for first in range(0, len(columns), _PIVOTS):
-            _pivot_columns(matrix, first, column, columns)
+    """In a block, rows hold real parts and then imaginary. `matrix` has a row for each entry of
+    its lower triangle."""
+    size, count = scales.shape
+    matrix = np.zeros((size * (size + 1) // 2, 2 * _LANES), np.float32)
+    columns = np.zeros((size, _PIVOTS * 2 * _LANES), np.float32)
+    pairs = np.zeros((5, size, 2 * _LANES), np.float32)
+    some_lags, some_data, some_solved, some_sums = pairs[0], pairs[1], pairs[2], pairs[3]
+    some_scales = np.zeros((size, _LANES), np.float32)
+    some_diagonal = np.zeros_like(some_scales)
+    for start in range(0, count, _LANES):
+        _load(lags.reshape(-1, count), start, some_lags.reshape(-1, _LANES))
+        _load(data.reshape(-1, count), start, some_data.reshape(-1, _LANES))
+        _load(scales, start, some_scales)
+        _fill(some_lags, some_scales, matrix)
+        for first in range(0, size, _PIVOTS):
+            _pivot_columns(matrix, first, pairs[4], columns)
             _sweep(columns, matrix)
-        _unscale(scales[block], matrix, diagonal[block])
-        _apply(matrix, lags, data[block], solved[block], sums[block])
+        _unscale(some_scales, matrix, some_diagonal)
+        _apply(matrix, some_data, some_solved, some_sums)
+        _store(some_solved.reshape(-1, _LANES), solved.reshape(-1, count), start)
+        _store(some_sums.reshape(-1, _LANES), sums.reshape(-1, count), start)
+        _store(some_diagonal, diagonal, start)
 
 
 @kernel
-def _fill(
-    correlation: np.ndarray, lags: np.ndarray, scales: np.ndarray, matrix: np.ndarray
-) -> None:
+def _load(whole: np.ndarray, start: int, block: np.ndarray) -> None:
+    for row in range(len(whole)):
+        for lane in range(min(_LANES, whole.shape[1] - start)):
+            block[row, lane] = whole[row, np.uint64(start + lane)]
+
+
+@kernel
+def _store(block: np.ndarray, whole: np.ndarray, start: int) -> None:
+    for row in range(len(whole)):
+        for lane in range(min(_LANES, whole.shape[1] - start)):
+            whole[row, np.uint64(start + lane)] = block[row, lane]
+
+
+@kernel
+def _fill(lags: np.ndarray, scales: np.ndarray, matrix: np.ndarray) -> None:
     for j in range(len(scales)):
         row = j * (j + 1) // 2
         for k in range(j):
-            lag = lags[j, k]
             for lane in range(_LANES):
                 scale = scales[j, lane] * scales[k, lane]
-                matrix[row + k, lane] = correlation[lag, lane] * scale
-                matrix[row + k, _LANES + lane] = correlation[lag, _LANES + lane] * scale
+                matrix[row + k, lane] = lags[j - k, lane] * scale
+                matrix[row + k, _LANES + lane] = lags[j - k, _LANES + lane] * scale
         for lane in range(_LANES):
             matrix[row + j, lane], matrix[row + j, _LANES + lane] = 1, 0
 
@@ -133,7 +143,7 @@ def _sweep(columns: np.ndarray, matrix: np.ndarray) -> None:
 
 @kernel
 def _unscale(scales: np.ndarray, matrix: np.ndarray, diagonal: np.ndarray) -> None:
-    """From the swept matrix to R^-1, whose diagonal is moved out and leaves zeros."""
+    """From the swept matrix to A^-1, whose diagonal is copied out and then halved."""
     for j in range(len(scales)):
         row = j * (j + 1) // 2
         for k in range(j):
@@ -148,16 +158,14 @@ def _unscale(scales: np.ndarray, matrix: np.ndarray, diagonal: np.ndarray) -> No
 
 
 @kernel
-def _apply(
-    half: np.ndarray, lags: np.ndarray, data: np.ndarray, solved: np.ndarray, sums: np.ndarray
-) -> None:
-    """R^-1 is the lower triangle `half` plus its conjugate transpose."""
+def _apply(half: np.ndarray, data: np.ndarray, solved: np.ndarray, sums: np.ndarray) -> None:
+    """A^-1 is the lower triangle `half` plus its conjugate transpose."""
+    solved[:], sums[:] = 0, 0
     for j in range(len(data)):
         row = j * (j + 1) // 2
         for k in range(j + 1):
-            lag = lags[j, k]
             for part in range(2 * _LANES):
-                sums[lag, part] += np.float32(2) * half[row + k, part]
+                sums[j - k, part] += np.float32(2) * half[row + k, part]
             for lane in range(_LANES):
                 a, b = half[row + k, lane], half[row + k, _LANES + lane]
                 solved[j, lane] += a * data[k, lane] - b * data[k, _LANES + lane]

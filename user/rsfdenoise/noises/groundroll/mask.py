@@ -1,0 +1,154 @@
+"""The time-frequency masks that take the ground roll from each cell's residual and stack.
+
+The residual holds the ground roll, of power G, but also the rough part of the reflections, of
+power Q: statics, coupling, diffractions. A Wiener filter would take the share G / (G + Q), which
+is the logistic function of ln G - ln Q. Neither power is known, so that difference is a weighted
+sum of logarithms that are. The weights were fitted to mixes of real records; see
+docs/methods/estimator.md.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from rsfdenoise.estimation.background import SMOOTH, STRIDE, background, on_every_trace
+from rsfdenoise.estimation.excess import mean_spectrum
+from rsfdenoise.estimation.levels import CELL_BLUR, NEIGHBOURS
+from rsfdenoise.noises.groundroll.decomposition import Decomposition
+from rsfdenoise.operators.fourier import power
+from rsfdenoise.operators.quantiles import running_median
+from rsfdenoise.operators.smoothing import blurred, logistic
+from rsfdenoise.runtime.compiled import kernel
+
+_ROUGH_SHARE = 2.0  # of the stack's power, which counts towards Q
+_LOUDNESS_TRACES = 3.0  # over which a place's loudness is averaged
+_QUIET_TILES = 0.4  # the share of the record that stands for a place without noise
+_KNEE = 1.5  # times the noise's mean frequency, from which its power must fall
+_FALL = 1.3  # the power of frequency by which it does so
+_FAINT = 0.01  # of the background; fainter reflections count as this
+
+# Ground roll shakes single geophones at all frequencies.
+_BURST, _BURST_WEIGHT = (
+    35.0,
+    0.12,
+)  # times the neighbours' residual; G / Q for each further multiple
+_BURST_PLACE = 3.0  # the log of the noise over the background, from which a place has bursts
+
+# Each sum's constant, and then the weights of its terms, in the order of the code below.
+_NOISE_OVER_ROUGH = (0.45, 0.55, 0.9, 0.4, 1.87, -1.45, -0.42, -0.32, -0.8)
+_FALSE_STACK = (-3.8, 0.35, -1.15, 0.46, -0.5)
+
+
+class Masks:
+    """Names that begin with `log_` are natural logarithms of power or of its ratios.
+
+    They are (trace, frequency, tile), or (frequency, 1) where they hold for the whole record.
+    """
+
+    def __init__(self, parts: Decomposition) -> None:
+        self.parts, self.flat = parts, parts.flat
+        self.peak = parts.excess.peak
+        self.log_variance = np.log(parts.variance)
+        self.log_background = self._everywhere(np.log(self.flat.background[::STRIDE]))
+        self.log_roll = self._falling(self.log_variance)
+        self.own_trace = blurred(power(parts.residual), 0, *CELL_BLUR[1:])
+
+    def noise(self, strength: float) -> np.ndarray:
+        """The cells to subtract. `strength` multiplies the noise's power over the signal's."""
+        mask = self._of_residual(strength)
+        noise = (mask + (1 - mask) * self._of_bursts()) * self.parts.residual
+        # A stack over both axes of a cross-spread lets next to no noise through.
+        if self.flat.spread.grid is None:
+            noise += mask * self._of_stack() * self.parts.stack
+        return noise
+
+    def _of_bursts(self) -> np.ndarray:
+        own = self.own_trace + _FAINT / 10 * self.flat.background
+        excess = np.maximum(own / running_median(own, NEIGHBOURS) - _BURST, 0)
+        return (
+            excess
+            / (1 / _BURST_WEIGHT + excess)
+            * logistic(2 * (self._log_loudness - _BURST_PLACE))
+        )
+
+    def _of_residual(self, strength: float) -> np.ndarray:
+        parts, flat = self.parts, self.flat
+        quiet = background(parts.variance[::STRIDE], flat.recorded[::STRIDE], SMOOTH)
+        rough = self._everywhere(np.minimum(quiet, flat.background[::STRIDE]))
+        rough += _ROUGH_SHARE * parts.stack_power
+        log_over_background = self.log_variance - self.log_background
+        log_contrast = self._contrast(log_over_background)
+        log_contrast[: self.peak] = log_contrast[self.peak]
+        return _logistic_sum(
+            _NOISE_OVER_ROUGH,
+            self.log_variance - np.log(rough / np.float32(strength)),
+            self.log_roll - self.log_variance,  # what rises again with frequency is no ground roll
+            np.log(self.own_trace / parts.variance + 2 * _FAINT),
+            np.minimum.accumulate(log_contrast),  # the noise's band is loud only in places
+            self._log_stack_contrast,  # but so may the reflections' be
+            mean_spectrum(self._log_loudness, flat.recorded),
+            mean_spectrum(log_over_background, self._quiet_tiles),
+            np.log(flat.frequencies[:, None] / parts.noise_frequency + 10 * _FAINT, dtype="f4"),
+        )
+
+    def _of_stack(self) -> np.ndarray:
+        """Loud noise stacks into false reflections, stronger than those in clear places."""
+        flat = self.flat
+        stack = power(self.parts.stack) / flat.background
+        ratio = np.minimum(self.parts.variance[::STRIDE] / flat.background[::STRIDE], 1e6)
+        clear = flat.recorded[::STRIDE] / (np.square(1 + ratio) * (1 + ratio))
+        seen, weight = (blurred(x, SMOOTH, 0, 1) for x in (clear * stack[::STRIDE], clear))
+        clear_stack = seen / (weight + np.float32(1e-30)) + _FAINT / 10
+        return _logistic_sum(
+            _FALSE_STACK,
+            self.log_roll - self.log_background,
+            self._everywhere(np.log(clear_stack)),
+            np.log(stack / self._everywhere(clear_stack) + _FAINT),
+            self._log_stack_contrast,
+        )
+
+    @cached_property
+    def _log_loudness(self) -> np.ndarray:
+        """Of each tile in the noise's band, over the background."""
+        ratio = self.parts.excess.band @ (self.parts.variance / self.flat.background)
+        return np.log(blurred(ratio, _LOUDNESS_TRACES) + np.float32(1e-6))[:, None]
+
+    @cached_property
+    def _quiet_tiles(self) -> np.ndarray:
+        recorded, loudness = self.flat.recorded, self._log_loudness
+        return recorded & (loudness <= np.quantile(loudness[recorded], _QUIET_TILES))
+
+    @cached_property
+    def _log_stack_contrast(self) -> np.ndarray:
+        return self._contrast(np.log(self.parts.stack_power / self.flat.background + _FAINT))
+
+    def _contrast(self, logs: np.ndarray) -> np.ndarray:
+        """The record's mean spectrum over that of its quiet tiles."""
+        return mean_spectrum(logs, self.flat.recorded) - mean_spectrum(logs, self._quiet_tiles)
+
+    def _falling(self, logs: np.ndarray) -> np.ndarray:
+        """The highest spectra under these that fall from the noise's peak on, at least so fast."""
+        knee = _KNEE * self.parts.noise_frequency
+        falls = _FALL * np.diff(np.log(np.maximum(self.flat.frequencies / knee, 1)))
+        falling = logs.copy()
+        _fall(falling, falls.astype(np.float32), self.peak)
+        return falling
+
+    def _everywhere(self, values: np.ndarray) -> np.ndarray:
+        return on_every_trace(values, len(self.flat.cells))
+
+
+def _logistic_sum(weights: tuple[float, ...], *terms: np.ndarray) -> np.ndarray:
+    constant, *factors = weights
+    smallest_first = sorted(zip(factors, terms, strict=True), key=lambda pair: pair[1].size)
+    return logistic(
+        sum((factor * term for factor, term in smallest_first), np.full(1, constant, "f4"))
+    )
+
+
+@kernel
+def _fall(logs: np.ndarray, falls: np.ndarray, first: int) -> None:
+    for x in range(len(logs)):
+        for f in range(first, len(falls)):
+            for t in range(logs.shape[2]):
+                logs[x, f + 1, t] = min(logs[x, f + 1, t], logs[x, f, t] - falls[f])
