@@ -28,7 +28,9 @@ def pooled(own: Findings, others: Sequence[Findings], strength: float) -> list[P
         own_level, median = levels[0], float(np.median(levels))
         sector = _median_sector([finding for finding in found if finding])
         if noise == GROUND_ROLL:
-            factor = _roll_strength(own_level, median, strength)
+            # Where a cone fades along the line, the mean keeps the filter from fading sooner.
+            usual = max(median, float(np.minimum(levels, PLAIN).mean()))
+            factor = _roll_strength(own_level, usual, strength)
             picks.append(pick_in(noise, sector, factor) if factor else None)
         else:
             evidence = max(median, own_level / _MOST_LOWERED)
@@ -36,18 +38,18 @@ def pooled(own: Findings, others: Sequence[Findings], strength: float) -> list[P
     return [pick for pick in picks if pick]
 
 
-def _roll_strength(own: float, median: float, strength: float) -> float:
+def _roll_strength(own: float, usual: float, strength: float) -> float:
     """The filter weighs the gather's evidence again, so this only moves it towards the others'.
 
     A faint cone's evidence is often read too low, so it is lowered only among clean neighbours.
     """
-    if weighed(max(own, median), strength) < _LEAST_EVIDENCE:
+    if weighed(max(own, usual), strength) < _LEAST_EVIDENCE:
         return 0.0
     alone = weighed(own, 1.0)
-    if median >= own:
-        factor = min(min(weighed(median, 1.0), PLAIN) / min(alone, PLAIN), _MOST_RAISED)
+    if usual >= own:
+        factor = min(min(weighed(usual, 1.0), PLAIN) / min(alone, PLAIN), _MOST_RAISED)
     else:
-        factor = min(max(median, alone / (PLAIN * _MOST_LOWERED), 1 / _MOST_LOWERED), 1.0)
+        factor = min(max(usual, alone / (PLAIN * _MOST_LOWERED), 1 / _MOST_LOWERED), 1.0)
     return min(strength * factor, MOST_STRENGTH)
 
 

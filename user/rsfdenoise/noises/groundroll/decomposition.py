@@ -20,7 +20,7 @@ ONSET_PERIODS = 3.0  # that first arrivals last; the coda fades in over as many 
 FASTEST = 30.0  # times a slow wave's velocity; anything faster arrives on all traces at once
 
 _HIGHEST_CENTRE = 0.5  # of the reflections' mean frequency; a higher excess is more likely theirs
-_LEAST_STACK = 0.15  # of the residual; a fainter stack is mere chance, and is not divided by
+_LEAST_STACK = 0.07  # of the residual; a fainter stack is mere chance, and is not divided by
 _TILE_PERIODS = 3.2  # of the noise
 _SLOWEST_REFLECTION = 0.9  # of vmax; first arrivals are taken to be as much faster than it
 _FASTEST_REFRACTOR = 6.0  # times the slowest reflections' velocity

@@ -92,7 +92,10 @@ class _Removal:
         share = float(share_removed(self.evidence)) * min(self.strength, 1)
         if self.modes and share and (regular := self.modes(spread, self.sector)).any():
             regular = regular * np.float32(share)
-            return regular + replace(self, modes=None)(spread.holding(spread.traces - regular))
+            rest = spread.holding(spread.traces - regular)
+            decomposed = Decomposition.of(rest, self.sector, self.reflectors)
+            left = weighed(evidence_of(decomposed).sector, self.strength)
+            return regular + replace(self, evidence=min(left, self.evidence))._masked(decomposed)
         return self._masked(decomposed or Decomposition.of(spread, self.sector, self.reflectors))
 
     def _masked(self, decomposed: Decomposition) -> np.ndarray:
