@@ -21,8 +21,10 @@ EVENT = np.dtype([("source", int), ("time", float), ("lag", float), ("amplitudes
 _PHASES = 256  # arrivals are rounded to this fraction of a sample
 _VECTOR = 16  # taps come in multiples of this, which the processor takes with no remainder
 _DAMPING = 1e-3  # on the trend with offset, and on time and lag, which are nearly one unknown
+_LONGEST_STEP = 0.5  # of an event's size: the most by which one step may change its samples
 _LEAST_SEEN = 0.1  # of the traces; an event that shows on fewer is not significant
 _SIGNIFICANCE = 5.0  # standard errors
+_STILL_THERE = 0.7  # of its scanned amplitude; with less, stronger events explain the candidate
 
 
 class Layout(NamedTuple):
@@ -96,7 +98,7 @@ def admitted(
     room: int,
     sweeps: int,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Up to `room` candidates that are significant when fitted in turn, and what they leave."""
+    """Up to `room` candidates that hold up when fitted in turn, and the residual without them."""
     events, rest = candidates.copy(), residual.copy()
     return events[_admit(events, layout, weights, rest, room, sweeps)], rest
 
@@ -211,7 +213,8 @@ def _step(
     for k in range(count):
         scatter += (match[k] + (path.sizes[k] - mean) * energy[k]) ** 2
     _step_amplitudes(event, terms, match, energy, path.sizes)
-    _step_moveout(event, layout.reach, path, gradient, curvature)
+    longest = _LONGEST_STEP * abs(event["amplitudes"][0]) * np.sqrt(total)
+    _step_moveout(event, layout.reach, path, gradient, curvature, longest)
     return abs(mean) * total / np.sqrt(scatter) if total > _LEAST_SEEN * count else 0.0
 
 
@@ -240,6 +243,7 @@ def _step_moveout(
     path: _Path,
     gradient: np.ndarray,
     curvature: np.ndarray,
+    longest: float,
 ) -> None:
     """Solves the normal equations [[tt, tl], [tl, ll]] (time, lag) = (rt, rl)."""
     tt = tl = ll = 1e-20
@@ -254,8 +258,10 @@ def _step_moveout(
         rl -= by_lag * gradient[k]
     determinant = tt * ll * (1 + _DAMPING) - tl * tl + 1e-60
     time, lag = (rt * ll - rl * tl) / determinant, (rl * tt - rt * tl) / determinant
-    event["time"] = max(event["time"] + time, 1.0)
-    event["lag"] = min(max(event["lag"] + lag, event["lag"] / 2), 2 * event["lag"])
+    change = np.sqrt(max(time * time * tt + 2 * time * lag * tl + lag * lag * ll, 0.0))
+    share = min(1.0, longest / (change + 1e-30))
+    event["time"] = max(event["time"] + share * time, 1.0)
+    event["lag"] = min(max(event["lag"] + share * lag, event["lag"] / 2), 2 * event["lag"])
 
 
 @kernel
@@ -271,11 +277,12 @@ def _admit(
     for index, event in enumerate(candidates):
         if room <= 0:
             break
-        errors = 0.0
+        amplitudes = event["amplitudes"]
+        scanned, amplitudes[0], errors = amplitudes[0], 0.0, 0.0
         for _ in range(sweeps):
             errors = _step(event, layout, terms, weights, residual)
             _draw(_on_traces(event, layout, terms, residual.shape[1]), layout, -1.0, residual)
-        if errors > _SIGNIFICANCE:
+        if errors > _SIGNIFICANCE and abs(amplitudes[0]) > _STILL_THERE * scanned:
             taken[index], room = True, room - 1
         else:
             _draw(_on_traces(event, layout, terms, residual.shape[1]), layout, 1.0, residual)

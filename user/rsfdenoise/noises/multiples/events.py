@@ -125,7 +125,8 @@ class Pursuit:
         found = np.zeros(len(source), eventfit.EVENT)
         found["source"], found["time"] = source, stride * time + self.layout.origin
         found["lag"] = trials[trial] * _farthest(self.geometry) / self.geometry.dt
-        return found[np.argsort(-stacks[peaks])]
+        found["amplitudes"][:, 0] = stacks[peaks]
+        return found[np.argsort(-_strengths(found))]
 
 
 def _strengths(table: np.ndarray) -> np.ndarray:
