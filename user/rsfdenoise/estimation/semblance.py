@@ -19,6 +19,7 @@ _SILENCE = 0.05  # of the mean energy; fainter hyperbolas have no semblance to s
 _PICKS_IN_PERIOD = 4.0  # times at which semblance is measured; fewer beat with the wavelet
 _FASTEST_LIKELY = 8  # times the slowest velocity that is scanned
 _OVER_REFRACTOR = 2.0  # or times the velocity of the first arrivals, if that is less
+_UNDER_REFRACTOR = 3.0  # the factor by which reflections are seldom slower than those
 _STIFFNESS = 10  # strong reflections gain as much as crossing all trials at an even pace costs
 _SMOOTHING = 1 / 8  # of the record, over which picks are averaged
 _LEAST_WEIGHT = 1e-3  # of a pick, so that times without reflections have one too
@@ -72,7 +73,7 @@ def stacking_velocity(
 ) -> np.ndarray:
     """The smooth velocity trace of most semblance, for live traces in any order.
 
-    Velocities far above that of the first arrivals' `refractor` are doubted.
+    Velocities far from that of the first arrivals' `refractor` are doubted.
     """
     chosen = picked_traces(geometry)
     traces, geometry = traces[chosen], geometry.select(chosen)
@@ -83,6 +84,9 @@ def stacking_velocity(
     # Hum and cross-feed are flat across the traces, and would pass for the fastest reflections.
     likely = min(_FASTEST_LIKELY * vmin, _OVER_REFRACTOR * max(refractor, vmin))
     score /= (1 + (trials * likely) ** -2).astype(np.float32)
+    # Under large statics nothing stacks well, and a few near traces would make a slow pick.
+    if refractor < np.inf:
+        score /= (1 + (trials * refractor / _UNDER_REFRACTOR) ** 2).astype(np.float32)
     score /= score.max() + np.float32(1e-30)
     ridge = best_path(score, _STIFFNESS * len(score) / len(trials) ** 2)
     weights = score[np.arange(len(ridge)), ridge] ** 2 + _LEAST_WEIGHT
