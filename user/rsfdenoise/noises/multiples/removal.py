@@ -13,7 +13,7 @@ from rsfdenoise.noises.multiples.record import Record
 log = logging.getLogger(__name__)
 
 _NEGLIGIBLE = 1e-4  # of the record's energy; so little is not worth deblending
-_MOST_UNEXPLAINED = 0.1  # of it; events that leave more do not describe the record
+_MOST_UNEXPLAINED = 0.05  # of it; events that leave more do not describe the record
 
 
 def separate(
