@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.background import LOUD, RECORDED, background
-from rsfdenoise.estimation.channels import neighbours_share, steady_bands
+from rsfdenoise.estimation.channels import NEIGHBOURS, neighbours_share, steady_bands
 from rsfdenoise.estimation.excess import Excess, mean_spectrum
 from rsfdenoise.estimation.semblance import ENOUGH_TRACES
 from rsfdenoise.operators.fourier import mean_frequency, power
@@ -15,7 +15,6 @@ from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.runtime.parallel import by_rows
 
 CELL_BLUR = (1.5, 0.7, 0.5)  # traces, frequencies and tiles; just enough to steady a cell's power
-NEIGHBOURS = 6  # on either side of a trace, whose median it is compared with
 NEGLIGIBLE = 0.002  # of the reflections' energy; the frequencies that hold no more are left out
 
 _PERIODS = 5.0  # of the record's mean frequency, in a tile of time

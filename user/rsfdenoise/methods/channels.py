@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Collection
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.channels.hum import hum
 from rsfdenoise.noises.channels.noisy import channel_noise
 from rsfdenoise.noises.channels.spikes import spikes
+from rsfdenoise.noises.parts import in_parts
 
 log = logging.getLogger(__name__)
 
@@ -25,13 +27,15 @@ def mended(shot: Shot, faults: Collection[str], strength: float) -> tuple[np.nda
     channels: Channels = {}
 
     def noise_of(spread: Spread) -> np.ndarray:
-        noise = np.zeros_like(spread.traces)
+        rest = spread
         for fault in (fault for fault in FAULTS if fault in faults and spread.is_filterable):
-            found = _FILTERS[fault](spread.holding(spread.traces - noise))
+            found = in_parts(rest, _FILTERS[fault])
             if found.any():
                 channels[fault] = sorted(shot.order[found.any(1)].tolist())
-                noise += found
-        return noise * np.float32(min(strength, 1))
+                found *= spread.recorded
+                rest = replace(rest, traces=np.subtract(rest.traces, found, out=found))
+            del found  # a large shot has no room for two
+        return (spread.traces - rest.traces) * np.float32(min(strength, 1))
 
     signal = shot.less(noise_of) if strength else shot.unchanged()
     if channels:

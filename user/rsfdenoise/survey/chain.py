@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rsfdenoise.estimation.semblance import ENOUGH_TRACES
 from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.methods.cadzow import cadzow_derange
@@ -23,7 +24,6 @@ from rsfdenoise.survey.recipe import Recipe
 log = logging.getLogger(__name__)
 
 _BAND = 0.8  # of the removed energy
-_MOST_TRACES = 64  # whose spectra give that band
 
 
 class Cleaned(NamedTuple):
@@ -129,14 +129,15 @@ def cleaned(
     """Picks that are `given` hold the recipe's strength already. Without any, they are made."""
     signal, channels = mended(recipe.shot(data, offset), recipe.noises, recipe.strength)
     signal, picks = signal.reshape(np.shape(data)), []
-    shot, areal = recipe.shot(signal, offset), signal.ndim == 3
+    areal = signal.ndim == 3
     # The loudest goes first, because it hides the others.
     for noise in (noise for noise in NOISES if noise in recipe.noises):
-        pick = pick_of(noise, shot, given, recipe.strength if given is None else 1.0)
-        result = _without(pick, signal, offset, recipe) if pick else signal
-        if pick and (result != signal).any():
-            picks.append(_with_band(pick, signal, result, recipe.dt))
-            signal, shot = result, recipe.shot(result, offset)
+        strength = recipe.strength if given is None else 1.0
+        if pick := pick_of(noise, recipe.shot(signal, offset), given, strength):
+            before, signal = signal, _without(pick, signal, offset, recipe)
+            if (before != signal).any():
+                picks.append(_with_band(pick, before, signal, recipe.dt))
+            del before  # a large shot has no room for it
     commands = [_command(pick, areal) for pick in picks]
     if channels:
         commands.insert(0, _mending_command(channels, areal, recipe.strength))
@@ -174,9 +175,9 @@ def _command(pick: Pick, areal: bool) -> str:
 
 def _with_band(pick: Pick, before: np.ndarray, after: np.ndarray, dt: float) -> Pick:
     """Each trace counts by the share of it that was removed, however loud it is."""
-    changed = (before != after).any(-1)
-    step = 1 + int(changed.sum()) // _MOST_TRACES
-    before, after = (traces[changed][::step].astype(float) for traces in (before, after))
+    changed = np.nonzero((before != after).any(-1))
+    few = tuple(index[:: 1 + len(index) // ENOUGH_TRACES] for index in changed)
+    before, after = (traces[few].astype(float) for traces in (before, after))
     removed = (before - after) / np.linalg.norm(before, axis=1, keepdims=True)
     band = energy_band(power(rfft(removed)).sum(0), _BAND)
     frequencies = np.fft.rfftfreq(removed.shape[1], dt)[band]

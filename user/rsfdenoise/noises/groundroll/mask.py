@@ -12,8 +12,9 @@ from functools import cached_property
 import numpy as np
 
 from rsfdenoise.estimation.background import SMOOTH, STRIDE, background, on_every_trace
+from rsfdenoise.estimation.channels import NEIGHBOURS
 from rsfdenoise.estimation.excess import mean_spectrum
-from rsfdenoise.estimation.levels import CELL_BLUR, NEIGHBOURS
+from rsfdenoise.estimation.levels import CELL_BLUR
 from rsfdenoise.noises.groundroll.decomposition import Decomposition
 from rsfdenoise.operators.fourier import power
 from rsfdenoise.operators.quantiles import running_median
@@ -35,8 +36,8 @@ _BURST, _BURST_WEIGHT = (
 _BURST_PLACE = 3.0  # the log of the noise over the background, from which a place has bursts
 
 # Each sum's constant, and then the weights of its terms, in the order of the code below.
-_NOISE_OVER_ROUGH = (0.45, 0.55, 0.9, 0.4, 1.87, -1.45, -0.42, -0.32, -0.8)
-_FALSE_STACK = (-3.8, 0.35, -1.15, 0.46, -0.5)
+_NOISE_OVER_ROUGH = (0.38, 0.55, 0.9, 0.4, 1.87, -1.45, -0.34, -0.32, -0.8)
+_FALSE_STACK = (-4.0, 0.35, -1.15, 0.46, -0.5)
 
 
 class Masks:
