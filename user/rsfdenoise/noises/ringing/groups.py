@@ -16,6 +16,7 @@ import numpy as np
 
 from rsfdenoise.estimation.coupling import steadied
 from rsfdenoise.estimation.trains.fit import stepped_delays
+from rsfdenoise.estimation.trains.wavetrains import LOUD
 from rsfdenoise.noises.ringing.scan import PARTS, Scan
 from rsfdenoise.operators.fourier import TimeTransform, power
 from rsfdenoise.operators.quantiles import quantile
@@ -23,7 +24,7 @@ from rsfdenoise.operators.shifts import shifted
 from rsfdenoise.operators.smoothing import box, local_power
 
 _LEAST_SEMBLANCE = 0.03  # beyond chance, unless the user names the velocity
-_SWEEPS = 3
+_SWEEPS = 5  # counting the one after each new group; two more always follow the last
 _SAMPLES_IN_PERIOD = 3  # that are independent
 # Of a trace's median power, added to the local power in a weight. The scan is balanced only
 # mildly, or a brief, loud group would count for nothing in it.
@@ -69,7 +70,8 @@ def find_groups(
     groups: list[Group] = []
     residual = side.traces
     while spans:
-        scan = _scan(side, residual)
+        level = _level(side, residual)
+        scan = _scan(side, residual, level)
         taken = [group.slowness for group in groups]
         (found, slowness), span = max((scan.strongest(*span, taken), span) for span in set(spans))
         arrivals = scan.tracked(slowness)
@@ -79,29 +81,35 @@ def find_groups(
         if not found or own - max(min(flatter), 0) <= least:
             break
         spans.remove(span)
-        groups, residual = _swept(side, [_unfitted(side, slowness, arrivals), *groups], residual)
-    for _ in range(_SWEEPS if groups else 0):
-        groups, residual = _swept(side, groups, residual)
+        groups = [_unfitted(side, slowness, arrivals), *groups]
+        groups, residual = _swept(side, groups, residual, level)
+    for _ in range(max(_SWEEPS - len(groups), 2) if groups else 0):
+        groups, residual = _swept(side, groups, residual, _level(side, residual))
 
     def near_semblance(group: Group) -> float:
         near = slice(len(residual) // PARTS)
-        scan = _scan(side, residual[near] + group.traces[near])
+        traces = residual[near] + group.traces[near]
+        scan = _scan(side, traces, _level(side, traces))
         return scan.semblance(group.slowness, group.arrivals[near])
 
     return [g for g in reversed(groups) if not slow_reflections or near_semblance(g) > least]
 
 
-def _scan(side: Side, nearest: np.ndarray) -> Scan:
-    balanced = nearest * np.sqrt(_weights(side, nearest, _SCAN_FLOOR))
+def _level(side: Side, residual: np.ndarray) -> np.ndarray:
+    """The power over a period and three traces."""
+    return box(local_power(residual, side.period), 1, 0)
+
+
+def _scan(side: Side, nearest: np.ndarray, level: np.ndarray) -> Scan:
+    balanced = nearest * np.sqrt(_weights(side, level, _SCAN_FLOOR))
     return Scan.of(balanced, side.distance[: len(nearest)], side.period)
 
 
-def _weights(side: Side, residual: np.ndarray, floor: float) -> np.ndarray:
-    """Of the nearest traces, as many as the `residual` has; zero in mutes."""
-    level = box(local_power(residual, side.period), 1, 0)
+def _weights(side: Side, level: np.ndarray, floor: float) -> np.ndarray:
+    """Of the nearest traces, as many as the `level` has; zero in mutes."""
     sample = level[:, :: int(side.period)].T
-    level += (floor * quantile(sample, 0.5) + _ROUNDING * sample.mean() + _TINY)[:, None]
-    return np.divide(side.traces[: len(level)] != 0, level, out=level)
+    raised = level + (floor * quantile(sample, 0.5) + _ROUNDING * sample.mean() + _TINY)[:, None]
+    return np.divide(side.traces[: len(level)] != 0, raised, out=raised)
 
 
 def _unfitted(side: Side, slowness: float, arrivals: np.ndarray) -> Group:
@@ -113,15 +121,16 @@ def _unfitted(side: Side, slowness: float, arrivals: np.ndarray) -> Group:
 
 
 def _swept(
-    side: Side, groups: Sequence[Group], residual: np.ndarray
+    side: Side, groups: Sequence[Group], residual: np.ndarray, level: np.ndarray
 ) -> tuple[list[Group], np.ndarray]:
     """Every group refitted once, and what they then leave."""
-    weights, residual, swept = _weights(side, residual, _FIT_FLOOR), residual.copy(), []
+    weights, residual, swept = _weights(side, level, _FIT_FLOOR), residual.copy(), []
     for group in groups:
         swept.append(_refitted(side, group, residual, weights))
         residual += group.traces
         residual -= swept[-1].traces
-    return swept, residual * (side.traces != 0)
+    residual[side.traces == 0] = 0
+    return swept, residual
 
 
 def _refitted(side: Side, group: Group, residual: np.ndarray, weights: np.ndarray) -> Group:
@@ -133,8 +142,8 @@ def _refitted(side: Side, group: Group, residual: np.ndarray, weights: np.ndarra
     precision = amplitudes**2 @ weights
     precision += _ROUNDING * precision.max() + _TINY
     waveform = group.waveform + amplitudes @ weighted / precision
-    # The stack is kept only where its power exceeds its own variance.
-    waveform *= 1 - (1 / np.maximum(precision * local_power(waveform, period), 1)) ** 2
+    # The stack is kept only where its power is well above its own variance.
+    waveform *= 1 - (LOUD / np.maximum(precision * local_power(waveform, period), LOUD)) ** 2
 
     shapes = _derivatives(waveform)
     information = (shapes**2 @ weights.T).astype(float) + 1e-20

@@ -82,18 +82,21 @@ def rank_one(spread: Spread, search: Search, slow_reflections: bool) -> RankOne:
     parallel_groups = joined(fit.traces(crossing=False) for fit in fits)
     by_crossing = by_groups - explained(spread.traces, parallel_groups, coda)
     if not fits or by_groups > 1 - by_crossing:
-        return RankOne(groups.copy(), groups, coda, np.float32(1))
+        return RankOne(groups, groups, coda, np.float32(1))
 
     found, repetitions = zip(*each(_SideFit.echoes, fits), strict=True)
     ringing = joined(found)
     by_echoes = explained(spread.traces, ringing, coda)
-    rings = share_removed(search.strength * _evidence(spread, by_echoes, max(repetitions)))
+    evidence = _evidence(spread, by_echoes, max(repetitions))
+    rings = share_removed(search.strength * evidence)
     if not rings:
-        return RankOne(groups.copy(), groups, coda, np.float32(1))
+        return RankOne(groups, groups, coda, np.float32(1))
     log.info("echoes of the first arrivals hold %.0f%% of the record", 100 * by_echoes)
-    weight = np.float32(rings * np.clip((by_echoes - by_groups) / _TIE, 0, 1))
+    lead = np.clip((by_echoes - by_groups) / _TIE, 0, 1)
+    weight = np.float32(rings * lead)
     # First arrivals that ring stay, unless they are a named group, or one of several that cross.
-    kept = weight if search.named or by_crossing > CLEAN_SHARE else np.float32(rings)
+    alone = not search.named and by_crossing <= CLEAN_SHARE
+    kept = np.float32(share_removed(evidence) * (1 if alone else lead))
     first = joined(
         1 - f.behind(first_breaks(f.side.traces, f.geometry, f.side.period)) for f in fits
     )

@@ -22,7 +22,7 @@ _SLOWEST_REFLECTION = 0.35  # of vmax, where no velocity is given; what is slowe
 
 
 def linear_noise(spread: Spread, search: Search, reflectors: Reflectors) -> np.ndarray:
-    """The groups, then the noise that bends, then what is slower than any reflection."""
+    """The groups, then what is slower than any reflection, then the noise that bends."""
     velocity, sector = reflectors.velocity, search.sector
     slow = search.protect if velocity is None else velocity.min() < sector.vmax
     share, strength = min(search.strength, 1), max(search.strength, 1)
@@ -30,14 +30,14 @@ def linear_noise(spread: Spread, search: Search, reflectors: Reflectors) -> np.n
     noise, rest = fit.noise, spread.holding(spread.traces - fit.noise)
     if velocity is None and not search.protect:
         return share * (noise + rest.by_side(lambda traces, place: _fanned(traces, place, sector)))
-    zone = fit.coda * spread.geometry.sector(*sector)
-    held = explained(spread.traces, fit.groups, zone)
-    noise += fit.allowed * _bent(rest, held, zone, sector, reflectors, strength)
     slowest = _SLOWEST_REFLECTION * sector.vmax if velocity is None else MARGIN * velocity.min()
     if slowest > sector.vmin:
         cone = sector._replace(vmax=min(slowest, sector.vmax))
-        noise += scattered_roll(spread.holding(spread.traces - noise), cone, reflectors, strength)
-    return share * noise
+        noise = noise + scattered_roll(rest, cone, reflectors, strength)
+        rest = spread.holding(spread.traces - noise)
+    zone = fit.coda * spread.geometry.sector(*sector)
+    held = explained(spread.traces, fit.groups, zone)
+    return share * (noise + fit.allowed * _bent(rest, held, zone, sector, reflectors, strength))
 
 
 def _bent(
