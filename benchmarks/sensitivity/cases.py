@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 import rsfdenoise as rd
+from rsfdenoise.modeling.waves import at_level
 
 _HARMLESS = 30.0  # decibels; no eye sees a smaller error, so a higher score counts as this
 
@@ -28,13 +29,14 @@ def _seed(rng: np.random.Generator) -> int:
 
 
 def ows(rng: np.random.Generator) -> Cases:
-    """Dense reflections under elastic ground roll, then without it, and a few under two modes."""
+    """Dense reflections under elastic ground roll, faint or none, and a few under two modes."""
     slow = rng.uniform(350, 500)
     speeds, depth = (slow, slow * rng.uniform(2, 2.6)), rng.choice([0, 10])
     model, dt, (x,) = rd.gather_model(
         "elastic", sizes=(400, 72), speeds=speeds, depth=depth, seed=_seed(rng)
     )
-    for data in (model.data, model.signal):
+    faint = model.signal + at_level(model.data - model.signal, model.signal, rng.uniform(-9, 0))
+    for data in (model.data, faint, model.signal):
         yield Case(partial(rd.ows, data, dt, x, vmin=0.75 * slow, vmax=speeds[1]), model.signal)
     model, dt, (x,) = rd.gather_model(
         "groundroll",

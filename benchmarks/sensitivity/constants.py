@@ -3,9 +3,11 @@
 import ast
 import importlib
 import sys
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import cache
 from numbers import Real
 from pathlib import Path
 from types import FrameType
@@ -33,12 +35,17 @@ class Constant:
         return f"{self.module.removeprefix('rsfdenoise.')}.{self.name}{place}"
 
 
-def every_constant() -> Iterator[Constant]:
+def _modules() -> Iterator[tuple[str, ast.Module]]:
     root = Path(rsfdenoise.__file__).parent
     for path in (path for name in PACKAGES for path in sorted((root / name).rglob("*.py"))):
-        module = ".".join(path.relative_to(root.parent).with_suffix("").parts)
-        values = vars(importlib.import_module(module.removesuffix(".__init__")))
-        for name in _assigned(ast.parse(path.read_text())):
+        name = ".".join(path.relative_to(root.parent).with_suffix("").parts)
+        yield name.removesuffix(".__init__"), ast.parse(path.read_text())
+
+
+def every_constant() -> Iterator[Constant]:
+    for module, tree in _modules():
+        values = vars(importlib.import_module(module))
+        for name in _assigned(tree):
             value = values[name]
             numbers = enumerate(value) if isinstance(value, tuple) else [(None, value)]
             for index, number in numbers:
@@ -75,11 +82,17 @@ def read_by(call: Callable[[], T]) -> tuple[T, list[Constant]]:
 
 def _holders(constant: Constant) -> list[str]:
     """Its own module, and those that have imported it."""
-    if constant.name.startswith("_"):
-        return [constant.module]
-    value = getattr(sys.modules[constant.module], constant.name)
-    ours = (name for name in list(sys.modules) if name.startswith("rsfdenoise."))
-    return [name for name in ours if getattr(sys.modules[name], constant.name, None) is value]
+    return [constant.module, *_importers().get((constant.module, constant.name), [])]
+
+
+@cache
+def _importers() -> dict[tuple[str | None, str], list[str]]:
+    importers = defaultdict(list)
+    for module, tree in _modules():
+        for node in (node for node in tree.body if isinstance(node, ast.ImportFrom)):
+            for alias in node.names:
+                importers[node.module, alias.name].append(module)
+    return importers
 
 
 @contextmanager

@@ -8,7 +8,6 @@ from rsfdenoise.estimation.trains import dispersion
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators import radon
 from rsfdenoise.operators.blending import Firing
-from rsfdenoise.operators.fourier import ShortTimeTransform
 from rsfdenoise.operators.interpolation import sample
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import box
@@ -32,11 +31,6 @@ def test_tapers_sum_to_one(size):
     for place, taper in grid([Tiling.of(23, size), Tiling.of(40, size, 0.66)]):
         total[place] += taper
     assert total == pytest.approx(1, abs=1e-6)
-
-
-def test_the_short_time_transform_inverts():
-    transform, traces = ShortTimeTransform(301, 0.004, 48), noise(3, 301)
-    assert snr(traces, transform.inverse(transform.forward(traces))) > 110
 
 
 def test_running_means_are_means():

@@ -6,10 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from rsfdenoise.operators.tiles import Tiling, tile_length
-
-_SHORTEST_TILE = 16  # samples
-
 
 def fft() -> Any:
     """SciPy's FFTs, for the axes of space. They take as long to import as Numba does."""
@@ -72,35 +68,9 @@ class TimeTransform:
         return phasors(-seconds[..., None] * self.frequencies)
 
 
-class ShortTimeTransform:
-    """Between traces and the spectra of their tapered tiles, as (..., tile, frequency)."""
-
-    def __init__(self, nt: int, dt: float, size: int, overlap: float = 0.5) -> None:
-        self.tiles = Tiling.of(nt, size, overlap)
-        self.transform = TimeTransform(self.tiles.size, dt, self.tiles.size)
-        self.frequencies = self.transform.frequencies
-        self.centres = (self.tiles.starts + self.tiles.size / 2) * dt
-        self._taper = np.sqrt(self.tiles.tapers)
-
-    @classmethod
-    def lasting(cls, seconds: float, nt: int, dt: float) -> "ShortTimeTransform":
-        return cls(nt, dt, tile_length(seconds / dt, _SHORTEST_TILE))
-
-    def forward(self, traces: np.ndarray) -> np.ndarray:
-        return self.transform.forward(self.tiles.cut(traces) * self._taper)
-
-    def inverse(self, spectra: np.ndarray) -> np.ndarray:
-        return self.tiles.add(self.transform.inverse(spectra) * self._taper)
-
-    def mean(self, values: np.ndarray) -> np.ndarray:
-        """The tapered mean of each tile."""
-        tapers = self.tiles.tapers
-        return np.einsum("...tn,tn->...t", self.tiles.cut(values), tapers) / tapers.sum(1)
-
-
-def phasors(turns: np.ndarray) -> np.ndarray:
-    """exp(2 pi i turns) as complex64, several times sooner than `np.exp`."""
-    angles = (turns - np.rint(turns)).astype(np.float32, copy=False) * np.float32(2 * np.pi)
+def phasors(cycles: np.ndarray) -> np.ndarray:
+    """exp(2 pi i cycles) as complex64, several times sooner than `np.exp`."""
+    angles = (cycles - np.rint(cycles)).astype(np.float32, copy=False) * np.float32(2 * np.pi)
     values = np.empty(angles.shape, np.complex64)
     values.real, values.imag = np.cos(angles), np.sin(angles)
     return values
