@@ -45,7 +45,7 @@ def background(power: np.ndarray, recorded: np.ndarray, smooth: float = 0) -> np
     step = 1 + len(spectrum) // _MOST_BINS
     ratios = (power[:, ::step] + rounding) / spectrum[::step, None]
     weights = _capped_below(spectrum, upper.start, _LOW_WEIGHT)[::step]
-    trust = ordinary(ratios / (LOUD * weighted_quantile(ratios, weights, _QUIET_BAND)))
+    trust = robust_weight(ratios / (LOUD * weighted_quantile(ratios, weights, _QUIET_BAND)))
     level = (weights @ (trust * ratios)) / (weights @ trust)
     return np.exp(blurred(np.log(level), smooth))[:, None] * spectrum[:, None]
 
@@ -68,6 +68,6 @@ def _capped_below(spectrum: np.ndarray, edge: int, factor: float) -> np.ndarray:
     return np.concatenate([np.minimum(low, factor * high.max()), high])
 
 
-def ordinary(loudness: np.ndarray) -> np.ndarray:
+def robust_weight(loudness: np.ndarray) -> np.ndarray:
     """A weight that falls from 1 to 0 as `loudness` passes 1."""
     return 1 / (1 + np.square(np.square(np.minimum(loudness, np.float32(1e4)))))

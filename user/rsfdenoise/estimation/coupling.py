@@ -17,7 +17,7 @@ _LEAST_MISFIT = np.float32(
 _SAMPLES_IN_PERIOD = 3  # that are independent
 
 
-def steadied(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
+def shrunk_to_trend(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """Estimates with these error variances, drawn to their trend as far as they are uncertain."""
     errors = np.minimum(errors, 1e20)  # the means below are in single precision
     usual = np.median(errors)

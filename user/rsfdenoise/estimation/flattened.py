@@ -11,7 +11,7 @@ from rsfdenoise.estimation.background import (
     STRIDE,
     background,
     on_every_trace,
-    ordinary,
+    robust_weight,
 )
 from rsfdenoise.estimation.levels import NEGLIGIBLE
 from rsfdenoise.gathers.spread import Spread
@@ -130,6 +130,6 @@ def _reflections_bins(background: np.ndarray) -> int:
 def _corrected(smooth: np.ndarray, level: np.ndarray) -> np.ndarray:
     """Reflections lose their high frequencies with depth, which one spectrum cannot follow."""
     ratio = level / smooth
-    trust = ordinary(ratio / _QUIET)
+    trust = robust_weight(ratio / _QUIET)
     seen, weight = (blurred(x, *_CORRECTION_BLUR) + _LEAST_TRUST for x in (trust * ratio, trust))
     return smooth * seen / weight

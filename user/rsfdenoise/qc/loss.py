@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.background import ordinary
+from rsfdenoise.estimation.background import robust_weight
 from rsfdenoise.operators.fourier import energy_band, mean_frequency, phasors, power
 from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import blurred
@@ -97,7 +97,7 @@ def _in_windows(
     by_window = products.reshape(-1, nf, *places).transpose(1, 3, 0, 2)
     strong, shared, on_slope, *beside, loudness = np.moveaxis(blurred(by_window, *_BLUR), 2, 0)
     usual = quantile(strong.max(0), _STRONG_QUANTILE) + np.float32(1e-30)
-    visible = ordinary(loudness / (_MASKING_POWER * usual))
+    visible = robust_weight(loudness / (_MASKING_POWER * usual))
     excess = np.maximum(on_slope - np.maximum(*beside), 0) * visible
     shared = shared * visible
     return np.array([(shared + excess).sum(0).T, (strong + 2 * shared + excess).sum(0).T])

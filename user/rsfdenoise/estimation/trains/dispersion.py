@@ -30,9 +30,9 @@ def slant_power(
     spectra: np.ndarray, frequencies: np.ndarray, distance: np.ndarray, trials: np.ndarray
 ) -> np.ndarray:
     """The power of the stack along each of the evenly spaced slownesses: (trial, frequency)."""
-    turns = np.outer(frequencies, distance - distance.min())
+    cycles = np.outer(frequencies, distance - distance.min())
     step = trials[1] - trials[0] if len(trials) > 1 else 0.0
-    start, advance = spectra.T * phasors(turns * trials[0]), phasors(turns * step)
+    start, advance = spectra.T * phasors(cycles * trials[0]), phasors(cycles * step)
     powers = np.empty((len(trials), len(frequencies)), np.float32)
     _slant_stack(planar(start), planar(advance), powers)
     return powers

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.coupling import steadied
+from rsfdenoise.estimation.coupling import shrunk_to_trend
 from rsfdenoise.estimation.trains import dispersion
 from rsfdenoise.estimation.trains.side import Side
 from rsfdenoise.operators.fourier import phasors, power
@@ -46,8 +46,8 @@ def refitted(train: Train, side: Side, target: np.ndarray, variances: np.ndarray
     `variances` is the mean power of everything else in each trace's spectrum.
     """
     frequencies = side.frequencies
-    turns = np.outer(side.distance, frequencies * train.slowness)
-    advance = phasors(turns + np.outer(train.delays, frequencies))
+    cycles = np.outer(side.distance, frequencies * train.slowness)
+    advance = phasors(cycles + np.outer(train.delays, frequencies))
     aligned = target * advance
     waveform = _waveform(train, side, aligned, variances)
     amplitudes, lags = _trace_terms(train, side, aligned, waveform, variances)
@@ -92,7 +92,7 @@ def _trace_terms(
     omega = (2 * np.pi * side.frequencies).astype(np.float32)
     cross, energy = aligned * waveform.conj(), power(waveform)
     total, stiffness = np.array([energy.sum(1), energy @ omega**2], float) + 1e-20
-    amplitudes = steadied(cross.real.sum(1) / total, 2 * variances / total)
+    amplitudes = shrunk_to_trend(cross.real.sum(1) / total, 2 * variances / total)
     period = 2 * np.pi * np.sqrt(total / stiffness)
     slips = -(cross.imag @ omega) / stiffness
     delays = stepped_delays(train.delays, slips, 2 * variances / stiffness, amplitudes, period)
@@ -111,7 +111,7 @@ def stepped_delays(
     squares = amplitudes**2 + 1e-6 * np.max(amplitudes**2) + 1e-20
     longest = period / LAGS_IN_PERIOD
     stepped = delays + np.clip(steps * amplitudes / squares, -longest, longest)
-    return steadied(stepped, variances / squares)
+    return shrunk_to_trend(stepped, variances / squares)
 
 
 def _real_product(matrix: np.ndarray, spectra: np.ndarray) -> np.ndarray:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rsfdenoise.estimation.background import ordinary
+from rsfdenoise.estimation.background import robust_weight
 from rsfdenoise.estimation.channels import NEIGHBOURS, PERIODS, loudness
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import blurred, local_power
@@ -15,6 +15,6 @@ def bridged(flat: np.ndarray, period: float) -> np.ndarray:
     """Traces of flat events with each burst replaced by its neighbours. `period` is in samples."""
     level = local_power(flat, PERIODS * period)
     usual = running_median(level, NEIGHBOURS)
-    trust = ordinary(loudness(level, usual, _SILENCE * np.median(level)))
+    trust = robust_weight(loudness(level, usual, _SILENCE * np.median(level)))
     neighbours = blurred(trust * flat, _BRIDGE) / (blurred(trust, _BRIDGE) + np.float32(1e-6))
     return neighbours + trust * (flat - neighbours)

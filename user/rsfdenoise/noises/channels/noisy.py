@@ -47,7 +47,7 @@ def channel_noise(spread: Spread) -> np.ndarray:
 def _own_gain(
     spread: Spread, trace: int, level: np.ndarray, usual: np.ndarray, period: float
 ) -> float:
-    """The power by which a sound channel may exceed its neighbours, at least 1.
+    """The power by which a good channel may exceed its neighbours, at least 1.
 
     It may be coupled better, if it records the same waves, or lie nearer to the source.
     """

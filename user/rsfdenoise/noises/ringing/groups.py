@@ -14,7 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.coupling import steadied
+from rsfdenoise.estimation.coupling import shrunk_to_trend
 from rsfdenoise.estimation.trains.fit import stepped_delays
 from rsfdenoise.estimation.trains.wavetrains import LOUD
 from rsfdenoise.noises.ringing.scan import PARTS, Scan
@@ -150,8 +150,8 @@ def _refitted(side: Side, group: Group, residual: np.ndarray, weights: np.ndarra
     taken = amplitudes * ((shapes * (waveform - group.waveform)) @ weights.T)
     steps = (shapes @ weighted.T - taken) / information
     variances = period / _SAMPLES_IN_PERIOD / information
-    amplitudes = steadied(amplitudes + steps[0], variances[0]).astype(np.float32)
-    tilts = steadied(group.tilts + steps[1], variances[1]).astype(np.float32)
+    amplitudes = shrunk_to_trend(amplitudes + steps[0], variances[0]).astype(np.float32)
+    tilts = shrunk_to_trend(group.tilts + steps[1], variances[1]).astype(np.float32)
     line = group.slowness * side.distance
     line += np.mean(group.arrivals - line)
     delays = stepped_delays(group.arrivals - line, steps[2], variances[2], amplitudes, period)
