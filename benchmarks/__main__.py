@@ -17,7 +17,8 @@ GROUPS = [
     filters.fourier, filters.picking, filters.threads,
     peers.seislet, peers.rimssa, peers.pydrr3d, peers.pydrr5d,
     deblending.two_records, deblending.continuous,
-    scaling.startup, scaling.cores, scaling.memory, scaling.growth, scaling.costs,
+    scaling.startup, scaling.cores, scaling.memory, scaling.large_shot,
+    scaling.growth, scaling.costs,
     reading.reading, reporting.report,
 ]  # fmt: skip
 

@@ -66,7 +66,14 @@ def threads(folder: Path) -> Rows:
     cube = rd.gather_model("planes", sizes=(300, 80, 80))[0].data
     spread, _, (across, along) = rd.gather_model("crossspread", sizes=(1000, 48, 48), rough=True)
     distance = np.hypot(across, along[:, None])
+    lines, _, (inline, crossline) = rd.gather_model(
+        "crossspread", sizes=(1000, 200, 12), spacing=10, rough=True
+    )
+    shot_3d = partial(
+        rd.ows, offset=np.hypot(inline, crossline[:, None]).ravel(), vmin=230, vmax=650
+    )
     for name, data, method in (
+        ("ows", lines.data.reshape(-1, 1000), shot_3d),
         ("ows", roll.data, partial(rd.ows, offset=x, vmin=350, vmax=1100)),
         ("cadzow_derange", ringing.data, partial(rd.cadzow_derange, offset=far, vmax=3100)),
         ("rank_reduce", cube, partial(rd.rank_reduce, filter="CC")),
@@ -74,6 +81,7 @@ def threads(folder: Path) -> Rows:
     ):
         two, one = best(*(partial(_on, n, partial(method, data, dt)) for n in (2, 1)), rounds=3)
         what = f"`{name}` on two cores, {' x '.join(map(str, data.shape))}"
+        what += ", a 3-D shot" * (method is shot_3d)
         yield what, "one core", f"{two_digits(two / one)} of the time", spelt(two, one)
 
 

@@ -60,6 +60,21 @@ def memory(folder: Path) -> Rows:
         yield f"peak memory of {what}", "the usual size", f"{two_digits(ratio)} times", measured
 
 
+def large_shot(folder: Path) -> Rows:
+    model, dt, (x, y) = rd.gather_model(
+        "crossspread", sizes=(2000, 250, 40), spacing=12, rough=True
+    )
+    shot = model.data.reshape(-1, 2000)
+    rd.write_rsf(folder / "in.rsf", shot, [rd.Axis(2000, 0, dt), rd.Axis(len(shot))])
+    rd.write_rsf(folder / "offset.rsf", np.hypot(x, y[:, None]).ravel())
+    size = 4 * shot.size / 2**20
+    for command in ("sfows vmin=230 vmax=650", "sfdenoise"):
+        peak = peak_memory(f"{command} offset=offset.rsf threads=1 < in.rsf > /dev/null", folder)
+        what = f"peak memory of `{command.split()[0]}` on a 3-D shot of 10,000 x 2000"
+        measured = f"{peak:.0f} and {size:.0f} MiB"
+        yield what, "the shot's size", f"{two_digits(peak / size)} times", measured
+
+
 def growth(folder: Path) -> Rows:
     """Ten times the traces over the same spread, and ten times the samples at the same rate."""
     for name, kind, sizes, spacing, method in (

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 WORKING_COPIES = 100  # about the most float32 copies of its gather that a method holds
 _LEAST_COPIES = 3  # any program holds its input and its result, and the offsets beside them
-_SHOT_COPIES, _PART_TRACES = 24, 520  # a larger shot is filtered in parts, and held so often whole
+_SHOT_COPIES, _PART_TRACES = 12, 520  # a larger shot is filtered in parts, and held so often whole
 
 
 def filter_in_slabs(par: Parameters, rsf: Files, data: Input, plan: "RankReduction") -> None:

@@ -28,7 +28,7 @@ _OVERLAP = 0.25  # of a window; more separates no better
 _SLOPE_STEP = 0.7  # cycles across a window, at most; reflections would leak between coarser slopes
 _LIKELY_SLOPE = 0.12  # of the steepest; half the reflections are taken to be flatter at first
 _FIRST_VARIANCE = 0.45  # of the background, at least
-_UPDATES = 3
+_UPDATES = 2
 _POOLED_BINS = 3.6  # over which S_p is shared; about a quarter of the reflections' band
 _VARIANCE_BLUR = (1.5, 0.6, 0.3)  # traces, frequencies and tiles
 _LEAST_VARIANCE = 1e-3  # of the background; keeps the fit well conditioned in single precision
@@ -133,8 +133,9 @@ def _fitted(
         blurred(x.reshape(-1, bins), 0, _POOLED_BINS).reshape(x.shape)
         for x in (_power(fit.amplitudes) / powers, fit.resolution)
     )
+    # The step is lengthened by half, which saves one update.
     change = shown / np.maximum(expected, _LEAST_VARIANCE**2)
-    return fit, np.maximum(powers * change, _LEAST_VARIANCE**2)
+    return fit, np.maximum(powers * change * np.sqrt(change), _LEAST_VARIANCE**2)
 
 
 def _rows(cells: np.ndarray) -> np.ndarray:

@@ -54,12 +54,21 @@ def hyperbolic_stacks(
 
 
 def semblance(
-    traces: np.ndarray, geometry: Geometry, trials: np.ndarray, period: float, stride: int = 1
+    traces: np.ndarray,
+    geometry: Geometry,
+    trials: np.ndarray,
+    period: float,
+    stride: int = 1,
+    shared: int = 1,
 ) -> np.ndarray:
-    """From 0 to 1, the share of the energy along each hyperbola that stacks."""
+    """From 0 to 1, the share of the energy along each hyperbola that stacks.
+
+    The energy changes slowly with velocity, and may be `shared` by that many trials.
+    """
     reach = period / geometry.dt / stride / 2
     stacked = triangle(hyperbolic_stacks(traces, geometry, trials, stride) ** 2, reach)
-    energy = triangle(hyperbolic_stacks(traces**2, geometry, trials, stride), reach)
+    energy = triangle(hyperbolic_stacks(traces**2, geometry, trials[::shared], stride), reach)
+    energy = energy[np.minimum((np.arange(len(trials)) + shared // 2) // shared, len(energy) - 1)]
     return np.maximum(stacked, 0) / (energy + np.float32(_SILENCE * energy.mean() + 1e-30))
 
 
@@ -80,7 +89,9 @@ def stacking_velocity(
     period = 1 / mean_frequency(traces, geometry.dt)
     trials = slowness_trials(geometry, vmin, 2 * _FASTEST_LIKELY * vmin, period)
     step = _picking_stride(period / geometry.dt)
-    score = np.ascontiguousarray(semblance(traces, geometry, trials, period, step).T)
+    score = np.ascontiguousarray(
+        semblance(traces, geometry, trials, period, step, _TRIALS_IN_PERIOD).T
+    )
     # Hum and cross-feed are flat across the traces, and would pass for the fastest reflections.
     likely = min(_FASTEST_LIKELY * vmin, _OVER_REFRACTOR * max(refractor, vmin))
     score /= (1 + (trials * likely) ** -2).astype(np.float32)
