@@ -22,7 +22,7 @@ from rsfdenoise.errors import require_choice
 from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
 from rsfdenoise.noises.multiples.record import check_components
 
-_COPIES_FOR_A_FRAME = 35  # of the gather: slopes, lifting steps and parts, on three grids
+_COPIES_FOR_A_FRAME = 35  # of the gather, at most: slopes, lifting steps and parts
 
 
 @program
