@@ -11,7 +11,7 @@ frequencies of each tile that are no louder than W explains.
 import numpy as np
 
 from rsfdenoise.operators.quantiles import quantile, weighted_quantile
-from rsfdenoise.operators.smoothing import blurred
+from rsfdenoise.operators.smoothing import TINY, blurred
 
 LOUD = 3.0  # times the background; reflections seldom reach this by chance
 RECORDED = 0.7  # the least share of a tile that must be unmuted for it to show a spectrum
@@ -33,7 +33,7 @@ def background(power: np.ndarray, recorded: np.ndarray, smooth: float = 0) -> np
 
     W is read only in the `recorded` tiles, (trace, 1, tile).
     """
-    rounding = np.finfo(np.float32).eps * power.mean() + np.float32(1e-30)
+    rounding = np.finfo(np.float32).eps * power.mean() + TINY
     chosen = np.nonzero(recorded[:, 0] if recorded.any() else ~recorded[:, 0])
     trace, tile = (index[:: 1 + len(index) // _MOST_TILES] for index in chosen)
     logs = np.log(power[trace, :, tile] + rounding)

@@ -6,6 +6,7 @@ A few of them would set the background's spectrum and the ground roll's band for
 import numpy as np
 
 from rsfdenoise.operators.quantiles import running_median
+from rsfdenoise.operators.smoothing import TINY
 
 PERIODS = 6.0  # of the record's mean frequency, over which a channel's power is measured
 NEIGHBOURS = 4  # on either side; so many bad channels may lie in a row
@@ -16,7 +17,7 @@ _STRETCHES = 3  # of the record's later half; a wave that passes is not loud in 
 
 def loudness(level: np.ndarray, usual: np.ndarray, strongest: np.ndarray) -> np.ndarray:
     """Over 1 where a power is a channel's own, beside the neighbours' `usual` and `strongest`."""
-    return level / (np.maximum(_LOUD * usual, _FAINT * strongest) + np.float32(1e-30))
+    return level / (np.maximum(_LOUD * usual, _FAINT * strongest) + TINY)
 
 
 def steady_bands(level: np.ndarray) -> np.ndarray:

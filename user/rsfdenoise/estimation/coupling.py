@@ -14,7 +14,7 @@ _MISFIT_PERIODS = 4  # over which the misfit's power weights the samples
 _LEAST_MISFIT = np.float32(
     1e-4
 )  # of the signal's power; keeps exact samples from taking all weight
-_SAMPLES_IN_PERIOD = 3  # that are independent
+INDEPENDENT_SAMPLES = 3  # in a period
 
 
 def shrunk_to_trend(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
@@ -47,7 +47,7 @@ def with_own_coupling(
     for shape, most in ((signal, _MOST_GAIN), (np.gradient(signal, axis=-1), _MOST_LAG * period)):
         information = np.sum(weights * shape**2, -1).astype(float) + 1e-20
         shares = np.sum(weights * shape * misfit, -1) / information
-        errors = period / _SAMPLES_IN_PERIOD / information
+        errors = period / INDEPENDENT_SAMPLES / information
         trust = 1 / (errors + np.median(errors[usable])) ** 2
         # What neighbours have in common is not coupling: it is noise that the estimate has let in.
         relative = trust / trust.max() + 1e-9

@@ -17,7 +17,7 @@ from rsfdenoise.runtime.parallel import by_rows
 CELL_BLUR = (1.5, 0.7, 0.5)  # traces, frequencies and tiles; just enough to steady a cell's power
 NEGLIGIBLE = 0.002  # of the reflections' energy; the frequencies that hold no more are left out
 
-_PERIODS = 5.0  # of the record's mean frequency, in a tile of time
+TILE_PERIODS = 5.0  # of the record's mean frequency, in a tile of time
 _GAIN_BLUR = (10.0, 0.0, 1.0)  # traces, frequencies and tiles
 _GAIN_RANGE = 1e-4  # of the level nearby; silence ahead of the first breaks is not raised further
 _AGC_TILES = 3  # in the gain control before velocities are picked
@@ -40,7 +40,7 @@ class Levels:
     @classmethod
     def of(cls, traces: np.ndarray, recorded: np.ndarray) -> "Levels":
         sample = traces[:: 1 + len(traces) // ENOUGH_TRACES]
-        tiles = Spectrogram.of(traces.shape[1], _PERIODS / mean_frequency(sample, 1.0))
+        tiles = Spectrogram.of(traces.shape[1], TILE_PERIODS / mean_frequency(sample, 1.0))
         cells = by_rows(tiles.forward, traces)
         level = by_rows(lambda part: blurred(power(part), 0, *CELL_BLUR[1:]) + 1e-30, cells)
         bands = steady_bands(level)

@@ -11,6 +11,8 @@ from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import box, local_power
 from rsfdenoise.runtime.compiled import kernel
 
+FASTEST = 30.0  # times a slow wave's velocity; anything faster arrives on all traces at once
+
 _PERIODS = 4.0  # before and after a sample, whose levels are compared
 _SILENCE = 1e-3  # of a trace's mean power; anything fainter counts as this
 _NEARLY_ALL = 0.2  # the quantile over the traces

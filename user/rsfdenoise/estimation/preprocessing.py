@@ -6,6 +6,7 @@ import numpy as np
 
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import fast_length, irfft, phasors, power, rfft
+from rsfdenoise.operators.smoothing import TINY
 
 log = logging.getLogger(__name__)
 
@@ -120,7 +121,7 @@ def _reversals(traces: np.ndarray) -> np.ndarray:
     if len(traces) < 2 * _SHORTEST_RUN or bands < _LEAST_BANDS:
         return np.zeros(len(traces))
     spectra = rfft(traces, length)[:, : bands * _BAND]
-    phases = spectra * (1 / np.maximum(np.abs(spectra), np.float32(1e-30)))
+    phases = spectra * (1 / np.maximum(np.abs(spectra), TINY))
     pairs = (phases[1:] * phases[:-1].conj()).reshape(-1, bands, _BAND).sum(2)
     pairs /= np.linalg.norm(pairs, axis=1, keepdims=True).clip(1e-30)
     lags = _LAGS_PER_BAND * bands

@@ -12,12 +12,12 @@ from rsfdenoise.runtime.compiled import kernel
 
 ENOUGH_TRACES = 64  # to measure what holds for a whole gather: a velocity, a spectrum, a cone
 
-_TRIALS_IN_PERIOD = 3  # of moveout on the farthest trace
+TRIALS_IN_PERIOD = 3  # of moveout on the farthest trace
 _LEAST_TRIALS, _MOST_TRIALS = 24, 400
 _SAMPLES_IN_PERIOD = 6  # at least, where traces are thinned for a scan
 _SILENCE = 0.05  # of the mean energy; fainter hyperbolas have no semblance to speak of
 _PICKS_IN_PERIOD = 4.0  # times at which semblance is measured; fewer beat with the wavelet
-_FASTEST_LIKELY = 8  # times the slowest velocity that is scanned
+VELOCITY_RANGE = 8  # times the slowest velocity that is scanned
 _OVER_REFRACTOR = 2.0  # or times the velocity of the first arrivals, if that is less
 _UNDER_REFRACTOR = 3.0  # the factor by which reflections are seldom slower than those
 _STIFFNESS = 10  # strong reflections gain as much as crossing all trials at an even pace costs
@@ -36,7 +36,7 @@ def scan_stride(period: float) -> int:
 
 def slowness_trials(geometry: Geometry, vmin: float, vmax: float, period: float) -> np.ndarray:
     """Slownesses whose hyperbolas lie a part of that `period` apart, in seconds."""
-    count = _TRIALS_IN_PERIOD * geometry.distance.max() * (1 / vmin - 1 / vmax) / period
+    count = TRIALS_IN_PERIOD * geometry.distance.max() * (1 / vmin - 1 / vmax) / period
     return np.linspace(1 / vmax, 1 / vmin, int(np.clip(count, _LEAST_TRIALS, _MOST_TRIALS)))
 
 
@@ -87,13 +87,13 @@ def stacking_velocity(
     chosen = picked_traces(geometry)
     traces, geometry = traces[chosen], geometry.select(chosen)
     period = 1 / mean_frequency(traces, geometry.dt)
-    trials = slowness_trials(geometry, vmin, 2 * _FASTEST_LIKELY * vmin, period)
+    trials = slowness_trials(geometry, vmin, 2 * VELOCITY_RANGE * vmin, period)
     step = _picking_stride(period / geometry.dt)
     score = np.ascontiguousarray(
-        semblance(traces, geometry, trials, period, step, _TRIALS_IN_PERIOD).T
+        semblance(traces, geometry, trials, period, step, TRIALS_IN_PERIOD).T
     )
     # Hum and cross-feed are flat across the traces, and would pass for the fastest reflections.
-    likely = min(_FASTEST_LIKELY * vmin, _OVER_REFRACTOR * max(refractor, vmin))
+    likely = min(VELOCITY_RANGE * vmin, _OVER_REFRACTOR * max(refractor, vmin))
     score /= (1 + (trials * likely) ** -2).astype(np.float32)
     # Under large statics nothing stacks well, and a few near traces would make a slow pick.
     if refractor < np.inf:

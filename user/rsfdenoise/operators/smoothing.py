@@ -7,6 +7,8 @@ import numpy as np
 
 from rsfdenoise.runtime.compiled import kernel
 
+TINY = np.float32(1e-30)  # added to a power that is divided by, and may be zero
+
 _GAUSSIAN_REACH = 3.0  # standard deviations
 _WIDE = 64  # samples; narrower rows are laid end to end, to fill the vector registers
 _SHORT = 96  # samples; along a shorter last axis, a matrix product is quicker than taps
@@ -79,7 +81,7 @@ def local_power(traces: np.ndarray, reach: float) -> np.ndarray:
 def levelled(traces: np.ndarray, reach: float) -> np.ndarray:
     """Automatic gain control that raises nothing by more than 20 dB against the mean."""
     level = local_power(traces, reach)
-    return traces / np.sqrt(level + _QUIETEST * level.mean() + np.float32(1e-30))
+    return traces / np.sqrt(level + _QUIETEST * level.mean() + TINY)
 
 
 def logistic(values: np.ndarray) -> np.ndarray:

@@ -4,12 +4,12 @@ import numpy as np
 
 from rsfdenoise.estimation.channels import NEIGHBOURS
 from rsfdenoise.estimation.ridge import best_path
+from rsfdenoise.estimation.semblance import TRIALS_IN_PERIOD
 from rsfdenoise.operators.fourier import energy_band, phasors, planar, power
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime.compiled import kernel
 
-_TRIALS_IN_CYCLE = 3  # across the spread; fewer could step over a peak
 _MOST_TRIALS = 1200
 _FINE_TRIALS = 21  # between the neighbours of the best coarse one
 
@@ -41,7 +41,7 @@ def slant_power(
 def slowness_trials(vmin: float, vmax: float, frequency: float, distance: np.ndarray) -> np.ndarray:
     """Slownesses that sample the stack's power finely enough at that frequency."""
     cycles = (1 / vmin - 1 / vmax) * frequency * np.ptp(distance)
-    count = np.clip(_TRIALS_IN_CYCLE * cycles, _TRIALS_IN_CYCLE, _MOST_TRIALS)
+    count = np.clip(TRIALS_IN_PERIOD * cycles, TRIALS_IN_PERIOD, _MOST_TRIALS)
     return np.linspace(1 / vmax, 1 / vmin, int(count))
 
 

@@ -16,7 +16,7 @@ from rsfdenoise.estimation.coupling import shrunk_to_trend
 from rsfdenoise.estimation.trains import dispersion
 from rsfdenoise.estimation.trains.side import Side
 from rsfdenoise.operators.fourier import phasors, power
-from rsfdenoise.operators.smoothing import local_power, triangle
+from rsfdenoise.operators.smoothing import TINY, local_power, triangle
 
 LAGS_IN_PERIOD = 8  # a delay's linear step holds for about one of them
 _SIGNIFICANT = 1.5  # times the noise's power, from which a stack is kept
@@ -72,11 +72,11 @@ def _waveform(train: Train, side: Side, aligned: np.ndarray, variances: np.ndarr
 
 def _above_noise(side: Side, stacks: np.ndarray, noise: np.ndarray) -> np.ndarray:
     """Stacks without the frequencies and times at which they hold only that `noise` spectrum."""
-    level = triangle(power(stacks), len(noise) / dispersion.NODES) + np.float32(1e-30)
+    level = triangle(power(stacks), len(noise) / dispersion.NODES) + TINY
     gain = 1 - np.minimum(_SIGNIFICANT * noise / level, 1) ** 2
     waves = side.periodic.inverse(stacks * gain)
     passed = 2 * (gain**2 * noise).sum(1, keepdims=True) / side.transform.length**2
-    level = local_power(waves, 2 * side.period) + np.float32(1e-30)
+    level = local_power(waves, 2 * side.period) + TINY
     waves *= side.lifetime * (1 - np.minimum(2 * passed / level, 1) ** 2)
     return side.periodic.forward(waves)[:, : len(noise)]
 

@@ -5,6 +5,7 @@ from functools import reduce
 
 import numpy as np
 
+from rsfdenoise.estimation.background import LOUD
 from rsfdenoise.estimation.trains import dispersion
 from rsfdenoise.estimation.trains.fit import Train, refitted
 from rsfdenoise.estimation.trains.side import Side
@@ -15,7 +16,6 @@ from rsfdenoise.operators.smoothing import local_power
 LEAST_TRACES = 8  # on a side; fewer cannot tell one slope from another
 SAMPLED_TRACES = 48  # enough for a search
 _SWEEPS = 2
-LOUD = 3.0  # times the usual power, which a reflection seldom exceeds by chance
 _QUIETEST_TRACE = 0.2  # of the median variance; no trace may take more weight than this gives
 
 

@@ -5,12 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
-from rsfdenoise.operators.smoothing import local_power
+from rsfdenoise.operators.smoothing import TINY, local_power
 
 ABOVE = 1.3  # times the seismic frequency, where the band of sound begins
 BESIDE = 6.0  # periods before and after an arrival, where the record's own level is read
 _HIGHEST_CORNER = 0.35  # cycles per sample
-_TINY = np.float32(1e-30)
 
 
 @dataclass(frozen=True)
@@ -39,11 +38,11 @@ class Spectra:
         """Of the chosen traces, through a filter with those gains."""
         values = self.values[chosen] * gains
         powers = power(values)
-        spectrum = 1 / (powers.sum(1) + _TINY) @ powers
-        centre = spectrum @ self.transform.frequencies / (spectrum.sum() + _TINY)
+        spectrum = 1 / (powers.sum(1) + TINY) @ powers
+        centre = spectrum @ self.transform.frequencies / (spectrum.sum() + TINY)
         period = 1 / max(float(centre), 1 / self.transform.nt)
         level = local_power(self.transform.inverse(values), BESIDE / 4 * period)
-        level += np.float32(1e-6) * level.mean(1, keepdims=True) + _TINY
+        level += np.float32(1e-6) * level.mean(1, keepdims=True) + TINY
         return Band(10 * np.log10(level), period)
 
 

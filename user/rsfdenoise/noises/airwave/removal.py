@@ -14,7 +14,7 @@ from rsfdenoise.noises.airwave.bands import ABOVE, Spectra
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.shifts import shifted
-from rsfdenoise.operators.smoothing import blurred, box, local_power
+from rsfdenoise.operators.smoothing import TINY, blurred, box, local_power
 
 # In periods of the differentiated traces.
 _LENGTH = 14.0  # of the corridor, which is centred on the arrival
@@ -24,7 +24,6 @@ _ITERATIONS = 3
 _LOUD = 2.0  # times the power beside the corridor; only more than this is air wave
 _SPECTRUM_BLUR = (0.7, 2.5)  # traces and frequencies
 _OVERSAMPLING = 8  # of the cross-correlations
-_TINY = np.float32(1e-30)
 
 
 def air_wave(spread: Spread, velocity: float, strength: float = 1.0) -> np.ndarray:
@@ -89,7 +88,7 @@ def _in_corridor(
     """The part of rank 1, and then whatever is still louder than the record before and after."""
 
     def level(traces: np.ndarray) -> np.ndarray:
-        return blurred(power(transform.forward(traces)), *_SPECTRUM_BLUR) + _TINY
+        return blurred(power(transform.forward(traces)), *_SPECTRUM_BLUR) + TINY
 
     usual = np.float32(_LOUD) * np.maximum(level(before), level(after))
 
@@ -97,7 +96,7 @@ def _in_corridor(
         return transform.forward(traces) * (1 - usual / np.maximum(level(traces), usual))
 
     loud = loud_part(corridor)
-    size = np.sqrt(power(loud).sum(1, keepdims=True)) + _TINY
+    size = np.sqrt(power(loud).sum(1, keepdims=True)) + TINY
     peaks = local_power(transform.inverse(loud), period).argmax(1).astype(float)
     lags = running_median(peaks, 1) - transform.nt / 2
     for _ in range(_ITERATIONS):
@@ -105,11 +104,11 @@ def _in_corridor(
         lags = _best_lags(loud * pilot.conj(), transform)
     flat = transform.forward(corridor) * transform.delay(-lags)
     pilot = _neighbours(flat / size * (loud != 0))
-    amplitudes = (flat * pilot.conj()).real.sum(1) / (power(pilot).sum(1) + _TINY)
+    amplitudes = (flat * pilot.conj()).real.sum(1) / (power(pilot).sum(1) + TINY)
     fitted = transform.inverse(pilot * amplitudes[:, None] * transform.delay(lags))
     # The stack also holds a little of the reflections, all along the corridor.
     floor = np.mean(before**2 + after**2, 1, keepdims=True) / (2 * _NEIGHBOURS) * _LOUD
-    fitted *= 1 - floor / np.maximum(local_power(fitted, period), floor + _TINY)
+    fitted *= 1 - floor / np.maximum(local_power(fitted, period), floor + TINY)
     return fitted + transform.inverse(loud_part(corridor - fitted))
 
 

@@ -9,7 +9,7 @@ from rsfdenoise.estimation.channels import NEIGHBOURS, PERIODS, loudness
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median
-from rsfdenoise.operators.smoothing import blurred, levelled
+from rsfdenoise.operators.smoothing import TINY, blurred, levelled
 from rsfdenoise.operators.spectrogram import Spectrogram
 
 _BLUR = (0.0, 1.5, 0.7)  # traces, frequencies and tiles
@@ -26,7 +26,7 @@ def channel_noise(spread: Spread) -> np.ndarray:
     tiles = Spectrogram.of(traces.shape[1], PERIODS * period)
     cells = tiles.forward(traces)
     level = blurred(power(cells), *_BLUR)
-    usual = running_median(level, NEIGHBOURS) + np.float32(1e-30)
+    usual = running_median(level, NEIGHBOURS) + TINY
     strongest = usual.max(1, keepdims=True)
     # What will be drowned later, such as the wind ahead of the first arrivals, does not count.
     to_come = np.maximum.accumulate(strongest[..., ::-1], 2)[..., ::-1]

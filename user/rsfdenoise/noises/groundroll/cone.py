@@ -9,14 +9,14 @@ import numpy as np
 
 from rsfdenoise.estimation.excess import Excess
 from rsfdenoise.estimation.levels import Levels
-from rsfdenoise.estimation.onset import Onset, first_arrivals, reached
-from rsfdenoise.estimation.semblance import ENOUGH_TRACES, slowest_reflections
+from rsfdenoise.estimation.onset import FASTEST, Onset, first_arrivals, reached
+from rsfdenoise.estimation.semblance import ENOUGH_TRACES, VELOCITY_RANGE, slowest_reflections
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.gathers.units import SOUND
-from rsfdenoise.noises.groundroll.decomposition import FASTEST, ONSET_PERIODS
+from rsfdenoise.noises.groundroll.decomposition import ONSET_PERIODS
 from rsfdenoise.operators.fourier import low_cut
-from rsfdenoise.operators.smoothing import blurred
+from rsfdenoise.operators.smoothing import TINY, blurred
 
 _TRIALS = 160
 _LAST_ONSET = 0.7  # of the velocity that just crosses the spread; first arrivals may leave early
@@ -30,7 +30,6 @@ _GUIDED_EXPONENT = 1.5  # fades the hill towards the first arrivals, which guide
 _BEHIND = 0.8  # of the first arrivals' velocity; the most that vmax may be
 _TAIL = 2.2  # periods of the noise, after its slowest arrival
 _REACH_EXPONENT = 0.25  # favours lines that cross more of the spread, but only a little
-_FASTEST_REFLECTION = 8.0  # times the first arrivals' velocity, up to which they are sought
 _LAST_TILES = 1.5  # are left out, since they lie partly past the record's end
 
 
@@ -74,22 +73,20 @@ def _refractions(traces: np.ndarray, pilot: np.ndarray, geometry: Geometry, peri
     onset = first_arrivals(sharp, geometry, (_LAST_ONSET * crossing, FASTEST * crossing), period)
     speed = onset.velocity
     ahead = pilot * (geometry.times < onset.times(geometry)[:, None] - period * geometry.dt)
-    reflections = slowest_reflections(ahead, geometry, _AHEAD * speed, _FASTEST_REFLECTION * speed)
+    reflections = slowest_reflections(ahead, geometry, _AHEAD * speed, VELOCITY_RANGE * speed)
     if reflections < np.inf:
         slowest = max(_AHEAD * speed, reflections / 2)
     elif SOUND[0] < speed * (geometry.metres or 1) < SOUND[1]:
         slowest = _AHEAD * speed
     else:
         return onset
-    return first_arrivals(sharp, geometry, (slowest, _FASTEST_REFLECTION * speed), period)
+    return first_arrivals(sharp, geometry, (slowest, VELOCITY_RANGE * speed), period)
 
 
 def _loudness(levels: Levels, behind: np.ndarray) -> np.ndarray:
     """Each (trace, tile)'s excess in the noise's band, in decibels, `behind` the first arrivals."""
     excess = Excess.of(levels.power, levels.background, behind[:, None], levels.tiles.frequencies)
-    power, usual = (
-        excess.band @ level + np.float32(1e-30) for level in (levels.power, levels.background)
-    )
+    power, usual = (excess.band @ level + TINY for level in (levels.power, levels.background))
     return np.maximum(10 * np.log10(power / usual), 0) * behind
 
 

@@ -9,7 +9,7 @@ from rsfdenoise.estimation.background import STRIDE
 from rsfdenoise.estimation.excess import Excess, mean_spectrum
 from rsfdenoise.estimation.flattened import Flattened, Reflectors
 from rsfdenoise.estimation.levels import CELL_BLUR, Levels
-from rsfdenoise.estimation.onset import Onset, first_arrivals, reached
+from rsfdenoise.estimation.onset import FASTEST, Onset, first_arrivals, reached
 from rsfdenoise.estimation.semblance import picked_traces, stacking_velocity
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
@@ -17,7 +17,6 @@ from rsfdenoise.operators.fourier import low_cut, power
 from rsfdenoise.operators.smoothing import blurred, ramp
 
 ONSET_PERIODS = 3.0  # that first arrivals last; the coda fades in over as many again
-FASTEST = 30.0  # times a slow wave's velocity; anything faster arrives on all traces at once
 
 _HIGHEST_CENTRE = 0.5  # of the reflections' mean frequency; a higher excess is more likely theirs
 _LEAST_STACK = 0.07  # of the residual; a fainter stack is mere chance, and is not divided by

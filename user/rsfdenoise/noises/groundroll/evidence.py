@@ -12,7 +12,7 @@ import numpy as np
 from rsfdenoise.estimation.levels import CELL_BLUR
 from rsfdenoise.noises.groundroll.decomposition import Decomposition
 from rsfdenoise.operators.quantiles import running_median
-from rsfdenoise.operators.smoothing import blurred, roll_off
+from rsfdenoise.operators.smoothing import TINY, blurred, roll_off
 
 _QUIET_TRACES = 0.25  # the quantile of the traces' power at one time that is taken as normal
 _MOST_SURPLUS = 1e4
@@ -74,14 +74,14 @@ def _surplus(parts: Decomposition, behind: np.ndarray) -> np.ndarray:
     flat = parts.flat
     recorded_scale = flat.at_centres(parts.gain) ** -2
     total = (parts.variance + parts.stack_power).sum(1, keepdims=True) * recorded_scale
-    level = np.log(total + np.float32(1e-30))[:, 0]
+    level = np.log(total + TINY)[:, 0]
     quiet = _quantile_of(level, behind[:, 0], _QUIET_TRACES)
     # Reflections weaken with offset too, so a trace is compared with the quietest nearer one.
     outward = np.argsort(flat.spread.geometry.distance, kind="stable")
     nearer = np.empty_like(level)
     smooth = blurred(running_median(level, 1), CELL_BLUR[0])
     nearer[outward] = np.minimum.accumulate(smooth[outward])
-    own = np.log(flat.background.sum(1, keepdims=True) * recorded_scale + np.float32(1e-30))
+    own = np.log(flat.background.sum(1, keepdims=True) * recorded_scale + TINY)
     # The background is smooth, and may owe its level to loud first arrivals beside the tile.
     own = np.minimum(own[:, 0], level + _ABOVE_TILE)
     surplus = np.clip(own - np.maximum(quiet, nearer), 0, np.float32(np.log(_MOST_SURPLUS)))

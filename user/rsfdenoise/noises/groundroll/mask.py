@@ -29,10 +29,8 @@ _FALL = 1.3  # the power of frequency by which it does so
 _FAINT = 0.01  # of the background; fainter reflections count as this
 
 # Ground roll shakes single geophones at all frequencies.
-_BURST, _BURST_WEIGHT = (
-    35.0,
-    0.12,
-)  # times the neighbours' residual; G / Q for each further multiple
+_BURST = 35.0  # times the neighbours' residual
+_BURST_WEIGHT = 0.12  # G / Q for each further multiple
 _BURST_PLACE = 3.0  # the log of the noise over the background, from which a place has bursts
 
 # Each sum's constant, and then the weights of its terms, in the order of the code below.

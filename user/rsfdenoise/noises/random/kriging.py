@@ -11,7 +11,7 @@ measured on the last estimate, so the dips that are there sharpen at each iterat
 import numpy as np
 
 from rsfdenoise.operators.fourier import fft, power
-from rsfdenoise.operators.smoothing import blurred
+from rsfdenoise.operators.smoothing import TINY, blurred
 from rsfdenoise.operators.solver import conjugate_gradients
 from rsfdenoise.operators.tiles import sine_taper
 
@@ -32,7 +32,7 @@ def with_dead_traces_filled(known: np.ndarray, live: np.ndarray) -> np.ndarray:
     taper = np.prod(np.broadcast_arrays(*bells), 0, np.float32)[..., None, None]
     blur = (*[_BLUR * stretch] * live.ndim, _BLUR, _BLUR)
     # The solver works with squares, which float32 holds only near unit scale.
-    scale = np.abs(known).max() + np.float32(1e-30)
+    scale = np.abs(known).max() + TINY
     mask, target = live[..., None, None], np.divide(known, scale, order="C")
     cells = target
     for iteration in range(_NITER):
@@ -52,4 +52,4 @@ def with_dead_traces_filled(known: np.ndarray, live: np.ndarray) -> np.ndarray:
 
 
 def _of_unit_mean(spectrum: np.ndarray, space: tuple[int, ...]) -> np.ndarray:
-    return spectrum / (spectrum.mean(space, keepdims=True) + np.float32(1e-30))
+    return spectrum / (spectrum.mean(space, keepdims=True) + TINY)

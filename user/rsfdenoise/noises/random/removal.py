@@ -15,7 +15,7 @@ from rsfdenoise.noises.random.level import LEAST_TRACES, NoiseLevel, noise_level
 from rsfdenoise.operators import lowrank
 from rsfdenoise.operators.fourier import irfft, power, rfft
 from rsfdenoise.operators.localfk import LocalFk
-from rsfdenoise.operators.smoothing import above_floor, local_power
+from rsfdenoise.operators.smoothing import TINY, above_floor, local_power
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.operators.tiles import Tiling, grid
 
@@ -88,7 +88,7 @@ def _of_line(
     pilot = _by_tiles(partial(_low_rank, settings=settings), cells, live, tiling)
     signal_power = power(wiener.forward(frame.inverse(pilot * unit)))
     on_traces = live[:, None, None] * _in_cells(amplitude, wiener.time).T ** 2
-    noise_power = _PILOT_POWER * wiener.mean_power(on_traces) + np.float32(1e-30)
+    noise_power = _PILOT_POWER * wiener.mean_power(on_traces) + TINY
     return wiener.inverse(wiener.forward(traces) * (signal_power / (signal_power + noise_power)))
 
 

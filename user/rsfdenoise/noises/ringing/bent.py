@@ -8,16 +8,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsfdenoise.estimation.background import LOUD
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.levels import TILE_PERIODS
 from rsfdenoise.estimation.trains.dispersion import WHOLE_BAND
-from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, LOUD
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.noises.ringing.limbs import TILE, Limbs, slowest_velocity
+from rsfdenoise.noises.ringing.limbs import Limbs, slowest_velocity
 from rsfdenoise.operators.fan import faster_than
 from rsfdenoise.operators.fourier import energy_band, mean_frequency, phasors, power
 from rsfdenoise.operators.quantiles import quantile
-from rsfdenoise.operators.smoothing import blurred, box
+from rsfdenoise.operators.smoothing import TINY, blurred, box
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.operators.tiles import Tiling
 from rsfdenoise.runtime import parallel
@@ -27,7 +29,6 @@ _BLUR = (1.0, 1.0)  # wavenumbers and frequencies
 _COUPLING = 0.05  # of the flat power, which uneven coupling puts at every wavenumber
 _TRADE_OFF = 12.0  # where a share s of a tile is surely noise, a limb may have exp(-12 s) its power
 _ALIASED = 1 / 3  # from that share on, the noise is taken to leak into the flat wavenumbers
-_TINY = np.float32(1e-30)
 
 
 def bent_noise(
@@ -61,12 +62,12 @@ def bent_noise(
     shares, sizes = np.transpose(seen)
     # The fan rings ahead of the first arrivals too.
     noise *= spread.recorded * _after(geometry, sector.vmax, period)
-    return noise, float(shares @ sizes / (sizes.sum() + _TINY))
+    return noise, float(shares @ sizes / (sizes.sum() + TINY))
 
 
 def _after(geometry: Geometry, velocity: float, period: float) -> np.ndarray:
     """Rises from 0 to 1 in the half tile before the arrival at that velocity."""
-    ramp = TILE / 2 * period * geometry.dt
+    ramp = TILE_PERIODS / 2 * period * geometry.dt
     times, arrivals = (
         (x / ramp).astype("f4") for x in (geometry.times, geometry.distance / velocity)
     )
@@ -87,7 +88,7 @@ class _Windows:
         self, traces: np.ndarray, flat: np.ndarray, zone: np.ndarray, geometry: Geometry
     ) -> tuple[np.ndarray, list[tuple[float, float]]]:
         """The noise on one side, and each window's share that lines up, with its zone's size."""
-        gain, tiles = _gain(traces), Spectrogram.of(geometry.nt, TILE * self.period)
+        gain, tiles = _gain(traces), Spectrogram.of(geometry.nt, TILE_PERIODS * self.period)
         cells = tiles.forward(np.array([traces - flat, flat]) * gain)
         powers = power(cells)
         band = slice(energy_band(powers.sum((0, 1)).sum(1), WHOLE_BAND).stop)
@@ -109,20 +110,20 @@ class _Windows:
             found = (matrix.conj().T * (scale / size)) @ found.reshape(size, -1)
             noise[place] += found.reshape(allowed.shape)
             weights = taper @ inside[place]
-            seen.append((peaks @ weights / (whole @ weights + _TINY), weights.sum()))
+            seen.append((peaks @ weights / (whole @ weights + TINY), weights.sum()))
         return _coupled(tiles.inverse(noise) / gain, traces), seen
 
 
 def _coupled(noise: np.ndarray, traces: np.ndarray) -> np.ndarray:
     """The noise, scaled so that a weak or reversed channel is not given its neighbours'."""
     shared, own = (np.einsum("xt,xt->x", noise, x) for x in (traces, noise))
-    return noise * np.clip(shared / (own + _TINY), -1, 1)[:, None]
+    return noise * np.clip(shared / (own + TINY), -1, 1)[:, None]
 
 
 def _gain(traces: np.ndarray) -> np.ndarray:
     """Undoes the decay with distance, which is read late, where reflections prevail."""
     early, late = (np.einsum("xt,xt->x", x, x) / x.shape[1] for x in np.array_split(traces, 2, 1))
-    return np.exp(-box(np.log(late + np.float32(1e-3) * early + _TINY), _WINDOW // 2) / 2)[:, None]
+    return np.exp(-box(np.log(late + np.float32(1e-3) * early + TINY), _WINDOW // 2) / 2)[:, None]
 
 
 def _noise_of(
@@ -130,7 +131,7 @@ def _noise_of(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The noise in the steep and the flat `spectra`, each (wavenumber, frequency, tile);
     then each tile's energy of noise in peaks over wavenumber, and of all noise."""
-    steep, flat = (blurred(power(part), *_BLUR, periodic=1) + _TINY for part in spectra)
+    steep, flat = (blurred(power(part), *_BLUR, periodic=1) + TINY for part in spectra)
     whole, sure = steep + flat, in_range * _excess(steep, LOUD * allowed) * steep
     noisy = blurred(sure.sum((0, 1)) / whole.sum((0, 1)), 1.0)
     of_steep = in_range * _excess(steep, LOUD * np.exp(-_TRADE_OFF * noisy) * allowed)

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from rsfdenoise.estimation.onset import Onset, first_arrivals
+from rsfdenoise.estimation.onset import FASTEST, Onset, first_arrivals
 from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, SAMPLED_TRACES
 from rsfdenoise.gathers.geometry import TAIL, Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
@@ -18,15 +18,13 @@ from rsfdenoise.noises.finding import Finding
 from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS, WAVELET, WHITENING
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.shifts import shifted
-from rsfdenoise.operators.smoothing import box, levelled, triangle
+from rsfdenoise.operators.smoothing import TINY, box, levelled, triangle
 
-_FASTEST = 30.0  # times the velocity that crosses the spread just as the record ends
 _WINDOW = 60.0  # periods of the record's mean frequency, behind the first arrivals
 _STEEP = 0.75  # the least share of true first arrivals that a flat stack leaves
 _RINGS = 0.075  # agreement; guided waves and a narrow band reach this on clean field records
 _GROWTH = 1.5  # the power of the score; at twice that agreement, the ringing is nearly plain
 _REFRACTIONS = (0.5, 1.3)  # of the first arrivals' velocity; slower refractors ring too
-_TINY = np.float32(1e-30)
 
 
 def find_ringing(spread: Spread) -> Finding | None:
@@ -45,7 +43,7 @@ def find_ringing(spread: Spread) -> Finding | None:
 def first_breaks(traces: np.ndarray, geometry: Geometry, period: float) -> Onset:
     """A side's first arrivals, at any velocity. `period` is in samples."""
     crossing = geometry.distance.max() / geometry.duration
-    return first_arrivals(traces, geometry, (crossing, _FASTEST * crossing), period)
+    return first_arrivals(traces, geometry, (crossing, FASTEST * crossing), period)
 
 
 def _ringing_of(spread: Spread, side: np.ndarray) -> tuple[float, float]:
@@ -80,7 +78,7 @@ def _correlated(coda: np.ndarray, first: np.ndarray, period: float) -> np.ndarra
     transform = TimeTransform.padded(coda.shape[1], 1.0, coda.shape[1] / 2)
     spectra = transform.forward(first)
     wavelet = triangle(power(spectra).mean(0), spectra.shape[1] / period / 2)
-    matched = spectra.conj() / (wavelet + WHITENING * wavelet.max() + _TINY)
+    matched = spectra.conj() / (wavelet + WHITENING * wavelet.max() + TINY)
     return transform.inverse(transform.forward(coda) * matched)
 
 
@@ -97,9 +95,9 @@ def _steepness(traces: np.ndarray, starts: np.ndarray, period: float) -> float:
     first = (late > 0) & (late < WAVELET + FIRST_ARRIVALS)
     steep = even - box(even, len(traces) // 4, 0)
     return (
-        min(float(np.sum(steep[first] ** 2) / (np.sum(even[first] ** 2) + _TINY)) / _STEEP, 1) ** 2
+        min(float(np.sum(steep[first] ** 2) / (np.sum(even[first] ** 2) + TINY)) / _STEEP, 1) ** 2
     )
 
 
 def _unit_length(traces: np.ndarray) -> np.ndarray:
-    return traces / np.sqrt(np.sum(traces**2, 1, keepdims=True) + _TINY)
+    return traces / np.sqrt(np.sum(traces**2, 1, keepdims=True) + TINY)

@@ -13,11 +13,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.trains.wavetrains import LOUD
+from rsfdenoise.estimation.background import LOUD
 from rsfdenoise.operators.fourier import TimeTransform, power
 from rsfdenoise.operators.quantiles import quantile, running_median
 from rsfdenoise.operators.shifts import shifted
-from rsfdenoise.operators.smoothing import box, local_power, triangle
+from rsfdenoise.operators.smoothing import TINY, box, local_power, triangle
 
 # In periods of the record's mean frequency.
 FIRST_ARRIVALS = 5.0  # how far they may reach on either side of their straight line
@@ -34,7 +34,6 @@ _NEIGHBOURS = 8  # on either side, over which the power of H is averaged
 _TWICE = 0.6  # B's autocorrelation is divided by this where it shows at twice the lag too
 _FOLDS = 3  # of the cross-validation
 _CONFIRMED = 0.8  # the correlation with held-out samples from which all of the fit is subtracted
-_TINY = np.float32(1e-30)
 
 
 def echoes(traces: np.ndarray, onsets: np.ndarray, period: float) -> tuple[np.ndarray, float]:
@@ -110,17 +109,17 @@ def _fitted_series(
     """B after one step of least squares: the stack of the traces, each divided by its H."""
     transform, period, total = side.transform, side.period, power(signatures).sum(0)
     stack = np.einsum("xf,xf->f", signatures.conj(), misfit)
-    found = transform.inverse(series + stack / (total + WHITENING * total.max() + _TINY))
+    found = transform.inverse(series + stack / (total + WHITENING * total.max() + TINY))
     found *= 1 - _until(WAVELET - 0.5, len(found), 0, period)
     # A reflection that is tangent to the first arrivals stacks too, but as a smear.
-    level = local_power(found, period / 2) + _TINY
+    level = local_power(found, period / 2) + TINY
     usual = running_median(level, round(_SPAN * period))
     return transform.forward(found * (1 - (np.minimum(_SIGNIFICANT * usual, level) / level) ** 2))
 
 
 def _damped_inverse(series: np.ndarray, signatures: np.ndarray) -> np.ndarray:
     band = power(signatures).sum(0)
-    damping = _DAMPING * (power(series) @ (band / (band.sum() + _TINY))) + _TINY
+    damping = _DAMPING * (power(series) @ (band / (band.sum() + TINY))) + TINY
     return series.conj() / (power(series) + damping)
 
 
@@ -134,7 +133,7 @@ def _fitted_signatures(side: _Aligned, signatures: np.ndarray, step: np.ndarray)
     # Past the end of H, the step holds only its own error.
     error = quantile(local_power(step[:, length : 2 * length], WAVELET * period).T, 0.5)[:, None]
     error, level = (
-        box(x, _NEIGHBOURS, 0) + _TINY for x in (error, local_power(found - copy, period))
+        box(x, _NEIGHBOURS, 0) + TINY for x in (error, local_power(found - copy, period))
     )
     return copy + (found - copy) * (1 - np.minimum(error, level) / level)
 
@@ -147,7 +146,7 @@ def _repetition(side: _Aligned, signatures: np.ndarray, series: np.ndarray) -> f
     band = power(signatures).sum(0)
     # The stronger frequencies count alike, since a narrow band would look periodic.
     lags = side.transform.inverse(power(series) * np.minimum(band, band.mean()))
-    alike, soonest = np.abs(lags) / (lags[0] + _TINY), round(WAVELET * side.period)
+    alike, soonest = np.abs(lags) / (lags[0] + TINY), round(WAVELET * side.period)
     if soonest >= len(alike):
         return 0.0
     lag = soonest + int(alike[soonest:].argmax())

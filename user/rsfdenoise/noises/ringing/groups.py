@@ -14,24 +14,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.coupling import shrunk_to_trend
+from rsfdenoise.estimation.background import LOUD
+from rsfdenoise.estimation.coupling import INDEPENDENT_SAMPLES, shrunk_to_trend
 from rsfdenoise.estimation.trains.fit import stepped_delays
-from rsfdenoise.estimation.trains.wavetrains import LOUD
 from rsfdenoise.noises.ringing.scan import PARTS, Scan
 from rsfdenoise.operators.fourier import TimeTransform, power
 from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.shifts import shifted
-from rsfdenoise.operators.smoothing import box, local_power
+from rsfdenoise.operators.smoothing import TINY, box, local_power
 
 _LEAST_SEMBLANCE = 0.03  # beyond chance, unless the user names the velocity
 _SWEEPS = 5  # counting the one after each new group; two more always follow the last
-_SAMPLES_IN_PERIOD = 3  # that are independent
 # Of a trace's median power, added to the local power in a weight. The scan is balanced only
 # mildly, or a brief, loud group would count for nothing in it.
 _FIT_FLOOR = 0.2
 _SCAN_FLOOR = 10.0
 _ROUNDING = np.float32(1e-6)
-_TINY = np.float32(1e-30)
 
 
 @dataclass(frozen=True)
@@ -108,7 +106,7 @@ def _scan(side: Side, nearest: np.ndarray, level: np.ndarray) -> Scan:
 def _weights(side: Side, level: np.ndarray, floor: float) -> np.ndarray:
     """Of the nearest traces, as many as the `level` has; zero in mutes."""
     sample = level[:, :: int(side.period)].T
-    raised = level + (floor * quantile(sample, 0.5) + _ROUNDING * sample.mean() + _TINY)[:, None]
+    raised = level + (floor * quantile(sample, 0.5) + _ROUNDING * sample.mean() + TINY)[:, None]
     return np.divide(side.traces[: len(level)] != 0, raised, out=raised)
 
 
@@ -140,7 +138,7 @@ def _refitted(side: Side, group: Group, residual: np.ndarray, weights: np.ndarra
     weighted = shifted(residual, group.arrivals, length)
     weighted *= weights
     precision = amplitudes**2 @ weights
-    precision += _ROUNDING * precision.max() + _TINY
+    precision += _ROUNDING * precision.max() + TINY
     waveform = group.waveform + amplitudes @ weighted / precision
     # The stack is kept only where its power is well above its own variance.
     waveform *= 1 - (LOUD / np.maximum(precision * local_power(waveform, period), LOUD)) ** 2
@@ -149,7 +147,7 @@ def _refitted(side: Side, group: Group, residual: np.ndarray, weights: np.ndarra
     information = (shapes**2 @ weights.T).astype(float) + 1e-20
     taken = amplitudes * ((shapes * (waveform - group.waveform)) @ weights.T)
     steps = (shapes @ weighted.T - taken) / information
-    variances = period / _SAMPLES_IN_PERIOD / information
+    variances = period / INDEPENDENT_SAMPLES / information
     amplitudes = shrunk_to_trend(amplitudes + steps[0], variances[0]).astype(np.float32)
     tilts = shrunk_to_trend(group.tilts + steps[1], variances[1]).astype(np.float32)
     line = group.slowness * side.distance
@@ -165,6 +163,6 @@ def _derivatives(waveform: np.ndarray) -> np.ndarray:
     """Of a flattened trace with respect to a, to b, and to e at unit amplitude."""
     transform = TimeTransform.padded(len(waveform), 1.0, 0)
     spectrum, frequencies = transform.forward(waveform), transform.frequencies
-    centre = power(spectrum) @ frequencies / (power(spectrum).sum() + _TINY)
+    centre = power(spectrum) @ frequencies / (power(spectrum).sum() + TINY)
     factors = [np.ones_like(frequencies), frequencies - centre, -2j * np.pi * frequencies]
     return transform.inverse(spectrum * np.array(factors, np.complex64))

@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.levels import TILE_PERIODS
 from rsfdenoise.estimation.semblance import picked_traces, stacking_velocity
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
@@ -24,8 +25,7 @@ from rsfdenoise.runtime.compiled import kernel
 
 MARGIN = 0.9  # reflections may be this much slower than they are said or picked to be
 _SLOWEST_PICK = 0.2  # of vmax: water, beside a refractor of hard rock
-TILE = 5.0  # periods of the record's mean frequency, in a tile of time and in a gain's window
-_ALIASES = 2  # turns of the wavenumber axis through which a slope is followed
+_ALIASES = 2  # laps of the wavenumber axis through which a slope is followed
 _STRETCH = 2.0  # t / t0, beyond which a hyperbola is as straight as the noise
 
 
@@ -36,7 +36,7 @@ def slowest_velocity(
     velocity = reflectors.velocity
     if velocity is None:
         chosen = picked_traces(spread.geometry)
-        pilot = levelled(spread.traces[chosen], TILE * period)
+        pilot = levelled(spread.traces[chosen], TILE_PERIODS * period)
         geometry = spread.geometry.select(chosen)
         velocity = stacking_velocity(pilot, geometry, _SLOWEST_PICK * sector.vmax)
     return MARGIN * velocity

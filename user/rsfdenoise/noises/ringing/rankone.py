@@ -24,6 +24,7 @@ from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS, echoes
 from rsfdenoise.noises.ringing.groups import Group, Side, find_groups
 from rsfdenoise.noises.ringing.scan import WANDER
 from rsfdenoise.operators.fourier import mean_frequency
+from rsfdenoise.operators.smoothing import TINY
 from rsfdenoise.runtime import parallel
 
 log = logging.getLogger(__name__)
@@ -152,7 +153,7 @@ class _SideFit:
                 total += group.traces
         # A weak channel must not be given its neighbours' noise.
         own, fitted = (np.sqrt(np.einsum("xt,xt->x", x, x)) for x in (self.side.traces, total))
-        return total * (own / np.maximum(fitted, own + np.float32(1e-30)))[:, None]
+        return total * (own / np.maximum(fitted, own + TINY))[:, None]
 
     def behind(self, onset: Onset) -> np.ndarray:
         """From 0 to 1, whether the event that begins there has ended."""

@@ -16,11 +16,11 @@ from rsfdenoise.estimation.trains.dispersion import (
 )
 from rsfdenoise.estimation.trains.fit import LAGS_IN_PERIOD
 from rsfdenoise.operators.fourier import TimeTransform, energy_band, phasors, power
+from rsfdenoise.operators.smoothing import TINY
 
 PARTS = 3  # of a side: its near, middle and far traces
 WANDER = 0.03  # the share by which a group's velocity may differ from that scanned or named
 _CHANCE = 3.0  # over the number of traces: the semblance that a scan finds in anything
-_TINY = np.float32(1e-30)
 
 
 @dataclass(frozen=True)
@@ -73,12 +73,12 @@ class Scan:
         pilot = max((part.sum(0) for part in np.array_split(flat, PARTS)), key=np.linalg.norm)
         score = ((flat * pilot.conj()) @ phasors(np.outer(self.frequencies, lags))).real
         # A step of one lag costs as much as one trace's best correlation gains.
-        return line + lags[best_path(score / (np.abs(score).max(1).mean() + _TINY), 1.0)]
+        return line + lags[best_path(score / (np.abs(score).max(1).mean() + TINY), 1.0)]
 
     def semblance(self, slowness: float, arrivals: np.ndarray) -> float:
         """The share of the energy that stacks along those arrivals, beyond chance."""
         stack, count = self._flattened(slowness, arrivals).sum(0), len(arrivals)
-        return float(power(stack).sum() / (power(self.spectra).sum() + _TINY) - _CHANCE) / count
+        return float(power(stack).sum() / (power(self.spectra).sum() + TINY) - _CHANCE) / count
 
     def _flattened(self, slowness: float, arrivals: np.ndarray) -> np.ndarray:
         """Without the frequencies at which the group is aliased onto flat reflections."""
