@@ -87,11 +87,10 @@ def test_several_modes_and_scattering_beat_the_fan():
     assert snr(model.signal, ows(model.data, dt, x, vmin=350, vmax=1100)) > fan + 4
 
 
-def test_one_stage_changes_nothing_ahead_of_the_cone_and_little_behind_it():
+def test_one_stage_changes_nothing_where_there_is_no_ground_roll():
     model, filtered, _ = shot({})
     result = filtered()
-    assert snr(model.data[-10:, :350], result[-10:, :350]) > 120
-    assert snr(model.data[:10, 500:], result[:10, 500:]) > 20
+    assert snr(model.data[:10, 500:], result[:10, 500:]) > 120
     assert snr(model.signal, result) > 15
 
 

@@ -19,7 +19,6 @@ _SILENCE = 0.05  # of the mean energy; fainter hyperbolas have no semblance to s
 _PICKS_IN_PERIOD = 4.0  # times at which semblance is measured; fewer beat with the wavelet
 VELOCITY_RANGE = 8  # times the slowest velocity that is scanned
 _OVER_REFRACTOR = 2.0  # or times the velocity of the first arrivals, if that is less
-_UNDER_REFRACTOR = 3.0  # the factor by which reflections are seldom slower than those
 _STIFFNESS = 10  # strong reflections gain as much as crossing all trials at an even pace costs
 _SMOOTHING = 1 / 8  # of the record, over which picks are averaged
 _LEAST_WEIGHT = 1e-3  # of a pick, so that times without reflections have one too
@@ -78,11 +77,15 @@ def picked_traces(geometry: Geometry) -> np.ndarray:
 
 
 def stacking_velocity(
-    traces: np.ndarray, geometry: Geometry, vmin: float, refractor: float = np.inf
+    traces: np.ndarray,
+    geometry: Geometry,
+    vmin: float,
+    refractor: float = np.inf,
+    doubted: float = 0,
 ) -> np.ndarray:
     """The smooth velocity trace of most semblance, for live traces in any order.
 
-    Velocities far from that of the first arrivals' `refractor` are doubted.
+    Velocities count less far above that of the first arrivals' `refractor`, and below `doubted`.
     """
     chosen = picked_traces(geometry)
     traces, geometry = traces[chosen], geometry.select(chosen)
@@ -96,8 +99,7 @@ def stacking_velocity(
     likely = min(VELOCITY_RANGE * vmin, _OVER_REFRACTOR * max(refractor, vmin))
     score /= (1 + (trials * likely) ** -2).astype(np.float32)
     # Under large statics nothing stacks well, and a few near traces would make a slow pick.
-    if refractor < np.inf:
-        score /= (1 + (trials * refractor / _UNDER_REFRACTOR) ** 2).astype(np.float32)
+    score /= (1 + (trials * doubted) ** 2).astype(np.float32)
     score /= score.max() + np.float32(1e-30)
     ridge = best_path(score, _STIFFNESS * len(score) / len(trials) ** 2)
     weights = score[np.arange(len(ridge)), ridge] ** 2 + _LEAST_WEIGHT

@@ -15,6 +15,7 @@ from rsfdenoise.operators.smoothing import local_power
 
 LEAST_TRACES = 8  # on a side; fewer cannot tell one slope from another
 SAMPLED_TRACES = 48  # enough for a search
+CHANCE = 3.0  # over the number of traces: the semblance that a scan finds in anything
 _SWEEPS = 2
 _QUIETEST_TRACE = 0.2  # of the median variance; no trace may take more weight than this gives
 
@@ -31,12 +32,14 @@ def may_stack(traces: np.ndarray, geometry: Geometry, sector: Sector, semblance:
 
 
 def find_trains(side: Side, most: int, strongest: float) -> list[Train]:
-    """Up to `most` trains, of which the first has that semblance and the others half of it."""
+    """Up to `most` trains. The first has that semblance, and the others more than chance."""
     trains: list[Train] = []
     while len(trains) < most:
         levelled = dispersion.level_traces(side.spectra(_residual(side, trains)))
         slowness = dispersion.measure(levelled, side.frequencies, side.distance, *side.velocities)
-        if _semblance(side, levelled, slowness) <= (strongest / 2 if trains else strongest):
+        if _semblance(side, levelled, slowness) <= (
+            CHANCE / len(levelled) if trains else strongest
+        ):
             break
         trains.append(Train.unfitted(slowness, len(levelled)))
         for _ in range(_SWEEPS):

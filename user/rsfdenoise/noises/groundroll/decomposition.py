@@ -22,7 +22,7 @@ _HIGHEST_CENTRE = 0.5  # of the reflections' mean frequency; a higher excess is 
 _LEAST_STACK = 0.07  # of the residual; a fainter stack is mere chance, and is not divided by
 _TILE_PERIODS = 3.2  # of the noise
 _SLOWEST_REFLECTION = 0.9  # of vmax; first arrivals are taken to be as much faster than it
-_FASTEST_REFRACTOR = 6.0  # times the slowest reflections' velocity
+_UNDER_REFRACTOR = 3.0  # reflections are seldom so many times slower, and never twice that
 _SLOWEST_DOUBTED = 2.0  # times vmax; faster reflections are believed, whatever the first arrivals
 
 
@@ -57,11 +57,11 @@ class Decomposition:
         onset = first_arrivals(low_cut(traces, 1 / signal_samples), picked, speeds, signal_samples)
         velocity = reflectors.velocity
         if velocity is None:
-            slowest = max(
-                _SLOWEST_REFLECTION * sector.vmax,
-                min(onset.velocity / _FASTEST_REFRACTOR, _SLOWEST_DOUBTED * sector.vmax),
-            )
-            velocity = stacking_velocity(pilot, picked, slowest, onset.velocity)
+            believed, doubted = _SLOWEST_DOUBTED * sector.vmax, onset.velocity / _UNDER_REFRACTOR
+            slowest = max(_SLOWEST_REFLECTION * sector.vmax, min(doubted / 2, believed))
+            # First arrivals that leave nothing to doubt were picked on the start of the record.
+            doubted = doubted if doubted < 2 * believed else 0
+            velocity = stacking_velocity(pilot, picked, slowest, onset.velocity, doubted)
 
         steady = levels.steady_noise(spread.traces)
         balanced = spread.holding((spread.traces - steady) * gain)

@@ -16,9 +16,6 @@ from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import above_floor, box, local_power
 
-# Of the regular modes, one stage leaves this to its masks. It shows them the band of the scattered
-# waves, which they could not tell from the rest alone.
-_TRACER = 0.1
 _STACK_PERIODS = 4.0  # in a tile of the second stage
 _PASSED = 0.25  # of the random noise's power gets through the stacks
 _NOISE_PERIODS = 3  # over which the power of the removed noise is measured
@@ -28,19 +25,19 @@ _LEVEL_REACH = 1 / 4  # of a window, over which that of the stacks is
 def ground_roll(
     spread: Spread, sector: Sector | None, reflectors: Reflectors, strength: float
 ) -> np.ndarray:
-    """What one stage subtracts."""
-    return scattered_roll(spread, sector, reflectors, strength, partial(_modes, 1 - _TRACER))
+    """What the first stage subtracts."""
+    return scattered_roll(spread, sector, reflectors, strength, _modes_by_side)
 
 
-def _modes(share: float, spread: Spread, sector: Sector) -> np.ndarray:
-    return share * spread.by_side(partial(regular_modes, sector=sector))
+def _modes_by_side(spread: Spread, sector: Sector) -> np.ndarray:
+    return spread.by_side(partial(regular_modes, sector=sector))
 
 
 def all_noise(
     spread: Spread, sector: Sector | None, reflectors: Reflectors, strength: float
 ) -> np.ndarray:
     """What both stages subtract: all that does not stack along the reflections' velocity."""
-    roll = scattered_roll(spread, sector, reflectors, strength, partial(_modes, 1))
+    roll = ground_roll(spread, sector, reflectors, strength)
     rest = spread.holding(spread.traces - roll)
     if reflectors.velocity is None or not rest.is_filterable:
         return roll

@@ -15,12 +15,12 @@ from rsfdenoise.estimation.trains.dispersion import (
     slowness_trials,
 )
 from rsfdenoise.estimation.trains.fit import LAGS_IN_PERIOD
+from rsfdenoise.estimation.trains.wavetrains import CHANCE
 from rsfdenoise.operators.fourier import TimeTransform, energy_band, phasors, power
 from rsfdenoise.operators.smoothing import TINY
 
 PARTS = 3  # of a side: its near, middle and far traces
 WANDER = 0.03  # the share by which a group's velocity may differ from that scanned or named
-_CHANCE = 3.0  # over the number of traces: the semblance that a scan finds in anything
 
 
 @dataclass(frozen=True)
@@ -78,7 +78,7 @@ class Scan:
     def semblance(self, slowness: float, arrivals: np.ndarray) -> float:
         """The share of the energy that stacks along those arrivals, beyond chance."""
         stack, count = self._flattened(slowness, arrivals).sum(0), len(arrivals)
-        return float(power(stack).sum() / (power(self.spectra).sum() + TINY) - _CHANCE) / count
+        return float(power(stack).sum() / (power(self.spectra).sum() + TINY) - CHANCE) / count
 
     def _flattened(self, slowness: float, arrivals: np.ndarray) -> np.ndarray:
         """Without the frequencies at which the group is aliased onto flat reflections."""
