@@ -50,7 +50,9 @@ def noise_level(tiles: Iterable[tuple[np.ndarray, np.ndarray]], frame: Spectrogr
     growth = np.maximum(growth / growth[-1], _LEAST_GROWTH)
     if growth[int(_EARLY * len(growth))] > 1 / _STEADY:
         return NoiseLevel(np.sqrt(spectrum), steady)
-    spectrum = _quiet_mean(*(x[..., unmuted] / growth for x in (level, guide)))
+    # Early reflections pass for noise and raise the growth there, so the late half sets the level.
+    late = slice(len(unmuted) // 2, None)
+    spectrum = _quiet_mean(*(x[..., unmuted[late]] / growth[late] for x in (level, guide)))
     per_sample = np.interp(np.arange(frame.nt), frame.centres[unmuted], np.sqrt(growth))
     return NoiseLevel(np.sqrt(spectrum), per_sample.astype(np.float32))
 
