@@ -23,7 +23,7 @@ from rsfdenoise.runtime.compiled import kernel
 
 _ROUGH_SHARE = 2.0  # of the stack's power, which counts towards Q
 _LOUDNESS_TRACES = 3.0  # over which a place's loudness is averaged
-_QUIET_TILES = 0.4  # the share of the record that stands for a place without noise
+_QUIET_TILES = 0.35  # the share of the record that stands for a place without noise
 _KNEE = 1.5  # times the noise's mean frequency, from which its power must fall
 _FALL = 1.3  # the power of frequency by which it does so
 _FAINT = 0.01  # of the background; fainter reflections count as this
@@ -34,8 +34,8 @@ _BURST_WEIGHT = 0.12  # G / Q for each further multiple
 _BURST_PLACE = 3.0  # the log of the noise over the background, from which a place has bursts
 
 # Each sum's constant, and then the weights of its terms, in the order of the code below.
-_NOISE_OVER_ROUGH = (0.38, 0.55, 0.9, 0.4, 1.87, -1.45, -0.34, -0.32, -0.8)
-_FALSE_STACK = (-4.0, 0.35, -1.15, 0.46, -0.5)
+_NOISE_OVER_ROUGH = (0.32, 0.55, 0.9, 0.4, 1.87, -1.45, -0.34, -0.32, -0.8)
+_FALSE_STACK = (-4.2, 0.5, -1.4, 0.35, -0.7)
 
 
 class Masks:
