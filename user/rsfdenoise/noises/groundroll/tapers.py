@@ -7,7 +7,7 @@ from rsfdenoise.operators.smoothing import ramp, roll_off
 
 # Periods of the noise ahead of an arrival, over which the filter fades out.
 _FRONT, _LOW_FRONT, _LOW_CORE = (0.2, 0.8), (0.5, 1.1), (1.5, 2.5)
-_LOW_BAND = 2.0  # times the noise's mean frequency; below it, wavelets are long and come early
+_LOW_BAND = 1.3  # times the noise's mean frequency; below it, wavelets are long and come early
 _CORE = 1.35  # the cone is loudest from this many times its front's time on
 _CORRIDOR = (-3, -1.5, 5, 8)  # periods behind the first arrivals: the corners of their taper
 
