@@ -3,6 +3,7 @@
 import os
 import secrets
 import socket
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -48,8 +49,9 @@ def _name_here(descriptor: int) -> str | None:
     wanted = identity(descriptor)
     with os.scandir() as entries:
         for entry in entries:
-            if entry.is_file() and identity(entry.name) == wanted:
-                return entry.name
+            with suppress(FileNotFoundError):  # another program's scratch file
+                if entry.is_file() and identity(entry.name) == wanted:
+                    return entry.name
     return None
 
 
