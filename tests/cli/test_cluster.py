@@ -49,6 +49,7 @@ def cluster(sh, request):
 def test_the_cluster_gives_the_serial_result_though_a_worker_is_lost(sh, cluster):
     address, (_, *workers) = cluster
     sh.put("in.rsf", stream(np.array([shot(seed).data for seed in range(30)])))
+    sh.run(OWS, stream())  # a run that compiles its kernels may round otherwise
     with (sh.folder / "in.rsf").open("rb") as data:
         run = sh.start(f"{OWS} scheduler={address}", stdin=data, stdout=subprocess.PIPE)
     with run:

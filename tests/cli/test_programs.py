@@ -190,6 +190,7 @@ def test_the_reference_is_current_and_every_program_is_packaged():
 )
 def test_one_large_gather_is_the_same_on_any_number_of_cores(sh, command, model):
     sh(f"sfgathermodel model={model} size=2100,512 d2=4 o2=-1000 signal=truth.rsf > in.rsf")
+    sh.run(f"{command} threads=1 < in.rsf")  # a run that compiles its kernels may round otherwise
     one, three = (sh.run(f"{command} threads={n} < in.rsf") for n in (1, 3))
     assert (unpacked(one.stdout) == unpacked(three.stdout)).all()
     assert one.stderr == three.stderr

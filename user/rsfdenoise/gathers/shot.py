@@ -61,7 +61,8 @@ class Shot:
         """What a function finds in the spread, if that is large enough to be searched."""
         if self._spread is None or not self._spread[0].is_filterable:
             return None
-        return search(self._spread[0])
+        with parallel.threads(None):  # BLAS rounds differently on several threads
+            return search(self._spread[0])
 
     def less(self, noise_of: Callable[[Spread], np.ndarray]) -> np.ndarray:
         """The input without the noise that a function finds in its spread."""

@@ -16,6 +16,7 @@ from rsfdenoise.operators.smoothing import local_power
 LEAST_TRACES = 8  # on a side; fewer cannot tell one slope from another
 SAMPLED_TRACES = 48  # enough for a search
 CHANCE = 3.0  # over the number of traces: the semblance that a scan finds in anything
+_LEAST_SEMBLANCE = 0.05  # beyond chance; over many traces, reflections reach less than this
 _SWEEPS = 2
 _QUIETEST_TRACE = 0.2  # of the median variance; no trace may take more weight than this gives
 
@@ -34,12 +35,11 @@ def may_stack(traces: np.ndarray, geometry: Geometry, sector: Sector, semblance:
 def find_trains(side: Side, most: int, strongest: float) -> list[Train]:
     """Up to `most` trains. The first has that semblance, and the others more than chance."""
     trains: list[Train] = []
+    further = _LEAST_SEMBLANCE + CHANCE / len(side.traces)
     while len(trains) < most:
         levelled = dispersion.level_traces(side.spectra(_residual(side, trains)))
         slowness = dispersion.measure(levelled, side.frequencies, side.distance, *side.velocities)
-        if _semblance(side, levelled, slowness) <= (
-            CHANCE / len(levelled) if trains else strongest
-        ):
+        if _semblance(side, levelled, slowness) <= (further if trains else strongest):
             break
         trains.append(Train.unfitted(slowness, len(levelled)))
         for _ in range(_SWEEPS):
