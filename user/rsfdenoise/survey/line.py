@@ -107,7 +107,8 @@ def denoise_line(
         for group, own in zip(with_neighbours(members, neighbours), given, strict=True)
     )
     pool = partial(parallel.spread, performed, count=count)
-    signals, found, channels = zip(*in_stages(pool, jobs, 2 * neighbours), strict=True)
+    with parallel.threads(None):  # BLAS is set here, or it rounds differently among the workers
+        signals, found, channels = zip(*in_stages(pool, jobs, 2 * neighbours), strict=True)
     return DenoisedLine(np.array(signals), list(found), list(channels))
 
 
