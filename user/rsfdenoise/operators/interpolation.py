@@ -21,12 +21,6 @@ def sinc_table() -> np.ndarray:
     return np.ascontiguousarray((weights / weights.sum(0)).T, np.float32)
 
 
-def addresses(positions: np.ndarray, nt: int) -> np.ndarray:
-    """Positions in samples as fixed-point places in a trace that has TAPS zeros at each end."""
-    inside = np.clip(positions, _BEFORE - TAPS, nt + _BEFORE)
-    return np.rint((inside + (TAPS - _BEFORE)) * PHASES).astype(np.uint32)
-
-
 def sample(traces: np.ndarray, positions: np.ndarray) -> np.ndarray:
     """Each trace's values at its own `positions`, in samples; zero outside the trace."""
     nt = traces.shape[-1]
@@ -42,7 +36,7 @@ def sample(traces: np.ndarray, positions: np.ndarray) -> np.ndarray:
 def _sample(padded: np.ndarray, positions: np.ndarray, table: np.ndarray, out: np.ndarray) -> None:
     places, last = np.empty(out.shape[1], np.uint32), padded.shape[1] - TAPS
     for k in range(len(out)):
-        for i in range(len(places)):  # as `addresses` gives them; this loop vectorises
+        for i in range(len(places)):  # fixed-point places in the padded trace; this vectorises
             places[i] = np.int32(
                 min(max(positions[k, i] + (TAPS - _BEFORE), 0), last) * PHASES + 0.5
             )
