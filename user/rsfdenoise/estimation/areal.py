@@ -8,13 +8,15 @@ where K is the covariance of nearly flat events and V is each trace's noise. Gro
 flat along one line, at its apex, is steep across it, so it cannot pass for a reflection here.
 """
 
+from functools import partial
+
 import numpy as np
 
 from rsfdenoise.estimation.reflections import Separation
 from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.operators.solver import conjugate_gradients
-from rsfdenoise.runtime import parallel
+from rsfdenoise.runtime.parallel import by_rows
 
 _LIKELY_SLOPE = 0.06  # of the steepest
 _APERTURES = 0.15  # cycles across the spread; a finer wavenumber cannot be told from zero
@@ -24,7 +26,7 @@ _COHERENCE = 12.0  # neighbouring traces share their ground roll, so it stacks o
 _LOUD = 6.0  # times the background
 _LOUD_QUANTILE = 0.9  # the band is where a tenth of the cells are loud
 _STEPS = 8  # of conjugate gradients
-_SPACE = (0, 1)
+_SPACE, _FREQUENCY = (0, 1), 2  # axes
 _PADDING = 4 / 3  # keeps one edge of the spread from predicting the other
 _FLOOR = np.float32(1e-3)  # under the share of live traces, and under the variance
 
@@ -45,20 +47,32 @@ def separate(cells: np.ndarray, live: np.ndarray, wavenumbers: np.ndarray) -> Se
         return blurred(power(residual), *_VARIANCE_BLUR) / cover
 
     # Outside the noise's band all traces count alike, which needs no iteration.
-    residual = (data - _filtered(data, spectrum / (spectrum + 1))) * mask
+    residual = by_rows(partial(_unweighted_residual, mask), data, spectrum, axis=_FREQUENCY)
     loudness = np.quantile(power(cells), _LOUD_QUANTILE, axis=(0, 2))
     peak = int(loudness.argmax())
     band = np.s_[:, :, : peak + int(np.argmax(np.r_[loudness[peak:], 0] < _LOUD)) + 1]
     noise = _COHERENCE * np.maximum(variance_of(residual[band]), np.float32(_LEAST_VARIANCE))
+    residual[band] = by_rows(
+        partial(_weighted_residual, mask), data[band], spectrum[band], noise, axis=_FREQUENCY
+    )
+    return Separation(residual[live], np.maximum(variance_of(residual)[live], _FLOOR))
+
+
+def _unweighted_residual(mask: np.ndarray, data: np.ndarray, spectrum: np.ndarray) -> np.ndarray:
+    return (data - _filtered(data, spectrum / (spectrum + 1))) * mask
+
+
+def _weighted_residual(
+    mask: np.ndarray, data: np.ndarray, spectrum: np.ndarray, noise: np.ndarray
+) -> np.ndarray:
     scale = mask / np.sqrt(noise + 1)  # a diagonal preconditioner
     weights = scale * conjugate_gradients(
-        lambda x: scale * (_filtered(scale * x, spectrum[band]) + noise * scale * x),
-        scale * data[band],
+        lambda x: scale * (_filtered(scale * x, spectrum) + noise * scale * x),
+        scale * data,
         _SPACE,
         _STEPS,
     )
-    residual[band] = (data[band] - _filtered(weights, spectrum[band])) * mask
-    return Separation(residual[live], np.maximum(variance_of(residual)[live], _FLOOR))
+    return (data - _filtered(weights, spectrum)) * mask
 
 
 def _flat_spectrum(shape: tuple[int, ...], wavenumbers: np.ndarray) -> np.ndarray:
@@ -70,8 +84,5 @@ def _flat_spectrum(shape: tuple[int, ...], wavenumbers: np.ndarray) -> np.ndarra
 
 
 def _filtered(cells: np.ndarray, gains: np.ndarray) -> np.ndarray:
-    workers = parallel.allowed()
-    spectra = fft().fft2(cells, gains.shape[:2], _SPACE, workers=workers)
-    return fft().ifft2(gains * spectra, axes=_SPACE, workers=workers)[
-        : len(cells), : cells.shape[1]
-    ]
+    spectra = fft().fft2(cells, gains.shape[:2], _SPACE)
+    return fft().ifft2(gains * spectra, axes=_SPACE)[: len(cells), : cells.shape[1]]

@@ -22,9 +22,9 @@ def loudness(level: np.ndarray, usual: np.ndarray, strongest: np.ndarray) -> np.
 
 def steady_bands(level: np.ndarray) -> np.ndarray:
     """Of a power (trace, frequency, tile), where each trace has such noise: (trace, frequency)."""
-    late = level[:, :, level.shape[2] // 2 :]
-    stretches = np.array_split(late, min(_STRETCHES, late.shape[2]), 2)
-    own = np.stack([stretch.mean(2) for stretch in stretches], 2)
+    late = np.eye(level.shape[2], dtype=level.dtype)[level.shape[2] // 2 :]
+    stretches = np.array_split(late, min(_STRETCHES, len(late)))
+    own = level @ np.transpose([stretch.mean(0) for stretch in stretches])
     usual = running_median(own, NEIGHBOURS)
     loud = loudness(own, usual, usual.max(1, keepdims=True)).min(2) > 1
     # The band of such a noise reaches as far as it is louder than the record under it.

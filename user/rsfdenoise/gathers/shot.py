@@ -68,9 +68,11 @@ class Shot:
         """The input without the noise that a function finds in its spread."""
         if self._spread is None:
             return self.unchanged()
-        spread, order = self._spread
+        order = self.order
         with parallel.threads(None):
-            return self.gather.less(noise_of(spread), order)
+            noise = noise_of(self._spread[0])
+        del vars(self)["_spread"]  # a large shot has no room for it beside the result
+        return self.gather.less(noise, order)
 
     def unchanged(self) -> np.ndarray:
         return self.gather.less(np.zeros(0), np.zeros(0, int))

@@ -5,6 +5,7 @@ import numpy as np
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.interpolation import TAPS, sample
 from rsfdenoise.runtime.compiled import kernel
+from rsfdenoise.runtime.parallel import by_rows
 
 _MARGIN = TAPS // 2  # samples at either end, which interpolation reads
 
@@ -25,17 +26,16 @@ class Flattening:
 
     def __init__(self, geometry: Geometry, velocity: np.ndarray, stretch: float = 1.6) -> None:
         nt, dt = geometry.nt, geometry.dt
-        source = np.empty((geometry.offset.size, nt))
         apexes, slowness = np.maximum(geometry.times, 0) / dt, np.ones(nt) / (velocity * dt)
-        _capped_moveout(
-            apexes, slowness, geometry.offset.ravel(), geometry.t0 / dt, stretch, source
+        source = _capped_moveout(
+            apexes, slowness, geometry.offset.ravel(), geometry.t0 / dt, stretch
         )
         self.lead = int(np.ceil(source[:, 0].max(initial=0))) + _MARGIN
         before = source[:, :1] + np.arange(-self.lead, 0)
         after = source[:, -1:] + np.arange(1, _MARGIN + 1)
         source = np.concatenate([before, source, after], axis=1, dtype=np.float32)
-        self.source = source.reshape(*geometry.offset.shape, -1)
-        self.back = _inverted(source, nt).reshape(*geometry.offset.shape, -1)
+        back = by_rows(lambda rows: _inverted(rows, nt), source)
+        self.source, self.back = (a.reshape(*geometry.offset.shape, -1) for a in (source, back))
 
     def apply(self, traces: np.ndarray) -> np.ndarray:
         return sample(traces, self.source)
@@ -72,24 +72,20 @@ def slopes_per_trace(geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
 
 @kernel
 def _capped_moveout(
-    apexes: np.ndarray,
-    slowness: np.ndarray,
-    offset: np.ndarray,
-    first: float,
-    stretch: float,
-    source: np.ndarray,
-) -> None:
+    apexes: np.ndarray, slowness: np.ndarray, offset: np.ndarray, first: float, stretch: float
+) -> np.ndarray:
     """`reflection_times` in samples after the `first`, rising by 1 / `stretch` at least."""
     nt = len(apexes)
+    source, row = np.empty((len(offset), nt), np.float32), np.empty(nt)
     for k in range(len(source)):
-        row = source[k]
         for i in range(nt):
             time = np.sqrt(apexes[i] ** 2 + (offset[k] * slowness[i]) ** 2)
             row[i] = min(time - first, 2 * nt) - i / stretch
         lowest = row[nt - 1]
         for i in range(nt - 1, -1, -1):
             lowest = min(lowest, row[i])
-            row[i] = lowest + i / stretch
+            source[k, i] = lowest + i / stretch
+    return source
 
 
 @kernel

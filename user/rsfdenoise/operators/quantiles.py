@@ -4,6 +4,7 @@ import numpy as np
 
 from rsfdenoise.operators.lanes import in_lanes, out_of_lanes
 from rsfdenoise.runtime.compiled import kernel
+from rsfdenoise.runtime.parallel import by_rows
 
 _LANES = 128  # columns in a block, which stays in the processor's nearest cache
 _HUGE = np.finfo(np.float32).max  # compiled arithmetic knows no infinity
@@ -24,10 +25,14 @@ def running_median(values: np.ndarray, reach: int) -> np.ndarray:
         from scipy.ndimage import median_filter
 
         return median_filter(values, count, mode="mirror")
-    padded = values.reshape(len(values), -1)[np.pad(np.arange(len(values)), reach, "reflect")]
-    out = np.empty((len(values), padded.shape[1]), np.float32)
-    _quantiles(padded.astype(np.float32, copy=False), 1, np.ones(count, np.float32), count / 2, out)
-    return out.reshape(values.shape)
+    mirrored, weights = np.pad(np.arange(len(values)), reach, "reflect"), np.ones(count, np.float32)
+
+    def of_columns(columns: np.ndarray) -> np.ndarray:
+        out = np.empty(columns.shape, np.float32)
+        _quantiles(columns[mirrored].astype(np.float32, copy=False), 1, weights, count / 2, out)
+        return out
+
+    return by_rows(of_columns, values.reshape(len(values), -1), axis=1).reshape(values.shape)
 
 
 def weighted_quantile(values: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:

@@ -98,13 +98,13 @@ def spread(
     return ordered_map(alone, items, workers)
 
 
-def by_rows(function: Callable[..., np.ndarray], *arrays: np.ndarray) -> np.ndarray:
-    """For a function that treats each row of these arrays alone: it gets a block at a time."""
-    count = min(math.ceil(arrays[0].size / _BLOCK), len(arrays[0]))
+def by_rows(function: Callable[..., np.ndarray], *arrays: np.ndarray, axis: int = 0) -> np.ndarray:
+    """For a function that treats each index of that axis alone: it gets a block at a time."""
+    count = min(math.ceil(arrays[0].size / _BLOCK), arrays[0].shape[axis])
     if count <= 1:
         return function(*arrays)
-    blocks = zip(*(np.array_split(array, count) for array in arrays), strict=True)
-    return np.concatenate(list(spread(lambda block: function(*block), blocks, count)))
+    blocks = zip(*(np.array_split(array, count, axis) for array in arrays), strict=True)
+    return np.concatenate(list(spread(lambda block: function(*block), blocks, count)), axis)
 
 
 def _on_its_share(function: Callable[[T], R], share: int, item: T) -> R:

@@ -4,6 +4,7 @@ import numpy as np
 
 from rsfdenoise.noises.groundroll.decomposition import Decomposition
 from rsfdenoise.operators.smoothing import ramp, roll_off
+from rsfdenoise.runtime.parallel import by_rows
 
 # Periods of the noise ahead of an arrival, over which the filter fades out.
 _FRONT, _LOW_FRONT, _LOW_CORE = (0.2, 0.8), (0.5, 1.1), (1.5, 2.5)
@@ -19,17 +20,17 @@ def tapered(parts: Decomposition, cells: np.ndarray, steady: np.ndarray, vmax: f
     def periods_after(times: np.ndarray, period: float) -> np.ndarray:
         return (geometry.times / period).astype(np.float32) - (times / period).astype("f4")[:, None]
 
-    behind = periods_after(parts.onset.times(geometry), parts.signal_period)
-    corridor = ramp(behind, *_CORRIDOR[:2]) - ramp(behind, *_CORRIDOR[2:])
-    front, core = (
-        -periods_after(geometry.distance / v, parts.noise_period) for v in (vmax, vmax / _CORE)
-    )
+    def faded(low: np.ndarray, noise: np.ndarray, onset: np.ndarray, x: np.ndarray) -> np.ndarray:
+        behind = periods_after(onset, parts.signal_period)
+        corridor = ramp(behind, *_CORRIDOR[:2]) - ramp(behind, *_CORRIDOR[2:])
+        front, core = (-periods_after(x / v, parts.noise_period) for v in (vmax, vmax / _CORE))
 
-    def allowed(at_front: tuple[float, float], at_core: tuple[float, float]) -> np.ndarray:
-        """The first arrivals stay, except near the source, where the cone's core overtakes them."""
-        return ramp(front, *at_front[::-1]) * (1 - corridor * ramp(core, *at_core))
+        def allowed(at_front: tuple[float, float], at_core: tuple[float, float]) -> np.ndarray:
+            """The first arrivals stay, except where the cone's core overtakes them."""
+            return ramp(front, *at_front[::-1]) * (1 - corridor * ramp(core, *at_core))
+
+        return low * allowed(_LOW_FRONT, _LOW_CORE) + (noise - low) * allowed(_FRONT, _FRONT)
 
     cycles = parts.flat.frequencies[:, None] * parts.noise_period / geometry.dt
-    low = parts.traces(cells * roll_off(cycles / _LOW_BAND))
-    rest = parts.traces(cells) - low + steady
-    return low * allowed(_LOW_FRONT, _LOW_CORE) + rest * allowed(_FRONT, _FRONT)
+    low, noise = parts.traces(cells * roll_off(cycles / _LOW_BAND)), parts.traces(cells) + steady
+    return by_rows(faded, low, noise, parts.onset.times(geometry), geometry.distance)
