@@ -48,6 +48,23 @@ def test_spikes_are_bridged():
     assert rd.snr(SIGNAL, result) > 30
 
 
+def test_the_peak_of_a_sharp_wavelet_is_no_spike():
+    data = SIGNAL.copy()
+    data[30, 100:107] += 60 * SIGNAL.std() * np.array([0.2, 0.6, -0.2, -1, 0, 0.3, -0.2])
+    assert mended(data)[1] == {}
+
+
+def test_a_noisy_channel_keeps_its_loud_first_arrival():
+    data, early = SIGNAL.copy(), slice(NT // 4)
+    data[20, NT // 2 :] += (
+        10 * SIGNAL.std() * np.random.default_rng(0).standard_normal(NT)[NT // 2 :]
+    )
+    data[20] += 50 * SIGNAL.std() * np.exp(-(((TIMES - 0.1) / 0.04) ** 2)) * np.cos(200 * TIMES)
+    result, channels = mended(data)
+    assert channels == {"noisy": [20]}
+    assert rd.snr(data[20, early], result[20, early]) > 60
+
+
 @pytest.mark.parametrize("hertz", [(1, 6), (10, 50), (60, 110)])
 def test_noisy_channels_are_turned_down_in_the_band_of_their_noise(hertz):
     faulty, data = [0, 20, 21, 55], SIGNAL.copy()

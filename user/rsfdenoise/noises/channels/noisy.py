@@ -20,7 +20,7 @@ _ALIKE = 0.3  # correlation with a neighbour, which noise does not reach
 
 
 def channel_noise(spread: Spread) -> np.ndarray:
-    """What brings such channels down to their neighbours' level; zero on all others."""
+    """The Wiener estimate, with the neighbours' power as the signal's; zero on other channels."""
     traces, noise = spread.traces, np.zeros_like(spread.traces)
     period = 1 / mean_frequency(traces, 1.0)
     tiles = Spectrogram.of(traces.shape[1], PERIODS * period)
@@ -34,14 +34,21 @@ def channel_noise(spread: Spread) -> np.ndarray:
     loud = loudness(level, usual, audible + np.finfo(np.float32).eps * to_come[..., :1])
     for trace in np.flatnonzero((loud > 1).sum(2).max(1) > _LASTING).tolist():
         gain = _own_gain(spread, trace, level[trace], usual[trace], period)
-        lasting = running_median(np.ascontiguousarray(loud[trace].T), _LASTING).T / gain
-        found = np.clip(lasting - 1, 0, 1)
+        found = np.clip(_lasting(loud[trace]) / gain - 1, 0, 1)
         if found[:, int(_EARLY * found.shape[1]) :].any():
             # The skirts of the noise, in band and time, go with it.
             share = np.minimum(3 * blurred(found, *_BLUR[1:]), found.max())
             excess = np.maximum(1 - gain * usual[trace] / (level[trace] + 1e-30), 0)
             noise[trace] = tiles.inverse(cells[trace] * (share * excess).astype(np.float32))
     return noise * spread.recorded
+
+
+def _lasting(loud: np.ndarray) -> np.ndarray:
+    """The running median in time of (frequency, tile), with silence before the record.
+
+    A mirror there would double the length of a first arrival.
+    """
+    return running_median(np.pad(loud.T, ((_LASTING, 0), (0, 0))), _LASTING)[_LASTING:].T
 
 
 def _own_gain(

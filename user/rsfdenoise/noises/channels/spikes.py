@@ -3,7 +3,6 @@
 import numpy as np
 
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import local_power
 from rsfdenoise.runtime.compiled import kernel
 
@@ -21,9 +20,9 @@ def spikes(spread: Spread) -> np.ndarray:
     found = _isolated_peaks(traces, rms)
     for trace in np.flatnonzero(found.any(1)).tolist():
         samples = traces[trace]
-        smooth = running_median(samples[:, None], _WIDEST)[:, 0]
-        limit = np.maximum(_OWN**2 * local_power(smooth, _AROUND), rms[trace] ** 2)
-        spiky = found[trace] & ((samples - smooth) ** 2 > limit)
+        # The peak of a sharp wavelet has its side lobes beside it, and a spike has none.
+        around = local_power(samples * ~found[trace], _AROUND)
+        spiky = found[trace] & (samples**2 > _OWN**2 * around)
         times, others = np.flatnonzero(spiky), np.flatnonzero(~spiky)
         noise[trace, times] = samples[times] - np.interp(times, others, samples[others])
     return noise
