@@ -175,7 +175,19 @@ def test_aliased_groups_that_wander_go_and_the_reflections_under_them_stay():
     model, dt, (offset,) = rd.gather_model("buried", sizes=(600, 201), dt=DT, rough=True)
     result = rd.cadzow_derange(model.data, dt, offset, vmin=1000, vmax=2600)
     ahead_of_the_roll = DT * np.arange(600) < np.abs(offset[:, None]) / 700
-    assert rd.snr(model.signal[ahead_of_the_roll], result[ahead_of_the_roll]) > 12
+    signal = model.signal[ahead_of_the_roll]
+    assert rd.snr(signal, model.data[ahead_of_the_roll]) < -14
+    assert rd.snr(signal, result[ahead_of_the_roll]) > 12
+
+
+def test_the_buried_model_leaves_no_gap_in_which_a_reflection_could_show():
+    model, _, _ = rd.gather_model("buried", dt=DT, sizes=(875, 255), rough=True)
+    signal, noise = (
+        np.sum(x.reshape(51, 5, 175, 5) ** 2, (1, 3))
+        for x in (model.signal, model.data - model.signal)
+    )
+    reflections = signal > signal.mean()
+    assert np.mean(signal[reflections] > noise[reflections]) < 0.01
 
 
 def test_first_arrivals_that_ring_stay_unless_their_velocity_is_named():

@@ -82,21 +82,31 @@ def refractions(setting: Setting) -> Model:
 def buried_reflections(setting: Setting) -> Model:
     """The record that Hu et al. describe in their Fig. 1.
 
-    Groups of refraction multiples ring to its end and are loudest near the shot, where they mask
-    the reflections. At 20 m, much of each group's band is aliased. There is some ground roll too.
+    Groups of refraction multiples ring to its end and are loudest near the shot. They leave no
+    gap in which a reflection could show. At 20 m, much of each group's band is aliased. There is
+    some ground roll too.
     """
     canvas, offset = setting.canvas, setting.axes[0]
     velocity = setting.rising(1, 1.6) * max(setting.speeds)
-    signal = setting.reflections(np.abs(offset), velocity, 20, 45, 0.55)
+    signal = setting.reflections(np.abs(offset), velocity, 48, 45, 0.55)
+    signal *= np.exp(-0.3 * canvas.times).astype(np.float32)  # they fade as the multiples do
     noise = np.zeros_like(signal)
     for speed in setting.speeds:
         path = canvas.wander(offset, 0.03) if setting.rough else np.abs(offset)
-        period = canvas.rng.uniform(0.08, 0.14)
-        order = np.arange(canvas.duration / period)[:, None]
-        times = canvas.rng.uniform(0.03, 0.12) + order * period + path / speed
-        noise += canvas.arrivals(times, (-0.95) ** order / (1 + path / 700) ** 0.5, 45)
-    noise += at_level(canvas.surface_wave(np.abs(offset), 11, 420, 650), noise, -15)
-    return setting.recorded(signal, at_level(noise, signal, 10), velocity)
+        times = canvas.rng.uniform(0.03, 0.12) + path / speed
+        head = canvas.arrivals(times[None], (1 + path[None] / 700) ** -0.5, 45)
+        noise += _reverberated(canvas, head, canvas.rng.uniform(0.08, 0.14))
+    noise += at_level(canvas.surface_wave(np.abs(offset), 11, 420, 650), noise, -22)
+    return setting.recorded(signal, at_level(noise, signal, 18), velocity)
+
+
+def _reverberated(canvas: Canvas, traces: np.ndarray, period: float) -> np.ndarray:
+    """With a multiple in every `period`, and peg-legs in thin beds that fill the time between."""
+    order = np.arange(canvas.duration / period)[:, None]
+    lags, sizes = canvas.reflectivity(0, period)
+    delays = canvas.transform.delay(np.ravel(order * period + lags))
+    series = np.ravel((-0.97) ** order * np.sign(sizes)).astype(np.float32) @ delays
+    return canvas.transform.inverse(canvas.transform.forward(traces) * series)
 
 
 def ground_roll(setting: Setting) -> Model:
