@@ -8,6 +8,8 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 import rsfdenoise as rd
+from benchmarks.command import main
+from rsfdenoise.errors import require
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.noises.blending.localfk import LocalFk
 from rsfdenoise.operators.blending import Firing
@@ -107,14 +109,17 @@ def cubes(seed: int) -> Scores:
         yield f"`sfrankreduce filter=CC{name}", "damped rank 3", scores
 
 
-if __name__ == "__main__":
-    print("| case | published | default | peer |\n|---|---|---|---|")
+def lines(words: list[str]) -> Iterator[str]:
+    require(not words, "this benchmark takes no arguments")
+    yield "| case | published | default | peer |\n|---|---|---|---|"
     for group in (shots, cross_spreads, blends, cubes):
         for rows in zip(*map(group, SEEDS), strict=True):
             (name, peer, _), values = rows[0], np.array([row[2] for row in rows])
             published, default, *other = values.mean(0)
             spread = f"{values[:, 1].min():.1f} to {values[:, 1].max():.1f}"
             rival = f"{other[0]:.1f} ({peer})" if other else ""
-            print(
-                f"| {name} | {published:.1f} | **{default:.1f}** ({spread}) | {rival} |", flush=True
-            )
+            yield f"| {name} | {published:.1f} | **{default:.1f}** ({spread}) | {rival} |"
+
+
+if __name__ == "__main__":
+    main(lines)

@@ -5,7 +5,7 @@ from pathlib import Path
 import numpy as np
 
 import rsfdenoise as rd
-from benchmarks.clock import Rows, best, shell, spelt
+from benchmarks.clock import Rows, best, shell, spelt, two_digits
 from rsfdenoise.segy import fresh
 
 SHOTS, CHANNELS, SAMPLES, DT = 24, 240, 2000, 0.002
@@ -19,7 +19,7 @@ def report(folder: Path) -> Rows:
     yield (
         f"`sfdenoise` with `report=`, {SHOTS} shots of {CHANNELS} x {SAMPLES}",
         "the same without it",
-        f"{shown / alone:.2f} times as long",
+        f"{two_digits(shown / alone)} times as long",
         spelt(shown, alone),
     )
 
