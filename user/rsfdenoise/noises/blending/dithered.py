@@ -15,7 +15,8 @@ _TILES = ((16, 11.0), (24, 16.0), (10, 8.0), (36, 7.0))  # traces and periods
 _THRESHOLDS = 16.0, 2.0  # over the residual's power, at the first iteration and the last
 _RESIDUAL_BLUR = 1.5  # tiles and frequencies, over which that power is averaged
 # Without delays nothing explains the other sources. Short steps keep them out of the estimate.
-_ERRATIC, _ERRATIC_THRESHOLDS = Schedule(_TILES, niter=8, step=0.8), (3.5, 2.6)
+_ERRATIC = Schedule(_TILES, niter=8, step=0.8)
+_ERRATIC_THRESHOLD = 2.3  # over the residual's power, at every iteration
 
 # Steps of a shift in time.
 _DAMPING = 0.05  # of the mean curvature; where there is no signal, a shift stays as it is
@@ -50,12 +51,13 @@ def with_delays(
     def residual(sources: np.ndarray, iteration: int) -> np.ndarray:
         sources = sources + taken
         rest = whole - blend(sources)
-        if iteration and not iteration % len(_TILES):  # once in each round of tiles
+        # Once in each round of tiles. The first half's rough estimates could make a cycle skip.
+        if 2 * iteration >= Schedule.niter and not iteration % len(_TILES):
             for k in range(1, len(firings)):
                 firings[k], rest = retimed(firings[k], sources[k], rest, recorded, period)
         return comb(rest * recorded)
 
-    threshold = _above_residual(*_THRESHOLDS)
+    threshold = _above_residual(*_THRESHOLDS, _RESIDUAL_BLUR)
     return separated(
         residual, lambda x: comb(blend(x)), shape, period, Schedule(_TILES), threshold
     )[0]
@@ -89,16 +91,17 @@ def without_delays(record: np.ndarray, recorded: np.ndarray, period: float) -> n
         rest = (record - sources[0]) * recorded
         return rest * sample_weights(rest, recorded, period)
 
-    threshold = _above_residual(*_ERRATIC_THRESHOLDS)
+    # The other sources stay in this residual. A blur would spread their power over the signal's.
+    threshold = _above_residual(_ERRATIC_THRESHOLD, _ERRATIC_THRESHOLD, blur=0)
     return separated(residual, None, (1, *record.shape), period, _ERRATIC, threshold)[0]
 
 
-def _above_residual(first: float, last: float) -> Threshold:
+def _above_residual(first: float, last: float, blur: float) -> Threshold:
     """A falling multiple of the residual's power, which itself falls as the record is explained."""
 
     def threshold(frame: LocalFk, change: np.ndarray, progress: float) -> np.ndarray:
         level = frame.mean_power(power(frame.time.forward(change).swapaxes(-1, -2)))
         factor = np.float32(first * (last / first) ** progress)
-        return factor * blurred(level, _RESIDUAL_BLUR, 0, _RESIDUAL_BLUR, _RESIDUAL_BLUR)
+        return factor * blurred(level, blur, 0, blur, blur)
 
     return threshold

@@ -13,14 +13,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsfdenoise.estimation.channels import NEIGHBOURS
 from rsfdenoise.operators.localfk import LocalFk as LocalFk
 from rsfdenoise.operators.smoothing import box, local_power
 from rsfdenoise.runtime.compiled import kernel
 
 _CELL_BLUR = np.float32(0.2)  # a cell's power includes this share of each neighbour's
-_NEIGHBOURS = 3  # traces on either side, over which a source's power is averaged
-_QUIETEST = 0.01  # of the mean power; no source is taken to be quieter than this
-_MARGIN = 6  # unrecorded traces at each end of a line; half of a small tile
 
 # From estimates (source, *space, time) and the iteration's number, to what the record holds and
 # their blend lacks, in each source's own time.
@@ -57,9 +55,9 @@ def separated(
 
     With `heard`, they add up to the record. Without, there is one, and the rest is left as noise.
     """
-    # An event that is cut off is no sparser than interference, so events may run on into margins.
-    # Those of a carpet would cost as much as the carpet.
-    margin = _MARGIN if len(shape) == 3 else 0
+    # An event that is cut off is no sparser than interference, so events may run on into margins
+    # of half a tile. Those of a carpet would cost as much as the carpet.
+    margin = min(traces for traces, _ in schedule.tiles) // 2 if len(shape) == 3 else 0
     inner = np.s_[:, margin : margin + shape[1]]
     sources = np.zeros((shape[0], shape[1] + 2 * margin, *shape[2:]), np.float32)
     previous, change, mean = sources, np.zeros_like(sources), np.zeros(shape, np.float32)
@@ -87,8 +85,8 @@ def separated(
 def _shares_by_power(sources: np.ndarray, heard: Heard, period: float) -> np.ndarray:
     level = local_power(sources, period)
     for axis in range(1, sources.ndim - 1):
-        level = box(level, _NEIGHBOURS, axis)
-    level = level + np.float32(_QUIETEST * level.mean() + 1e-20)
+        level = box(level, NEIGHBOURS, axis)
+    level = level + np.float32(1e-6 * level.mean() + 1e-20)
     return level / np.maximum(heard(level), level)
 
 
