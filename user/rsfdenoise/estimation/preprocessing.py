@@ -11,13 +11,11 @@ from rsfdenoise.operators.smoothing import TINY
 log = logging.getLogger(__name__)
 
 _MOST_TRACES = 16  # whose levels are measured; an AGC treats all alike
-_HOP, _LEAST_HOPS = 0.05, 40  # seconds between two levels; less in a record too short for so many
+_HOP = 0.05  # seconds between two levels; less in a record too short for the longest operator
 _OPERATORS = 3, 5, 7, 10, 14, 20  # hops; the level is flattest over the AGC's own length
 _LONGEST = 1 / 3  # of the record; longer windows all hold the same loud arrival, and so are level
-_SHORTEST_HOP = 4  # samples; fewer measure no level
 _MOSTLY = 0.75  # of a trace is judged, since an AGC leaves the silence before the onset silent
-_FLAT = 1.5  # decibels by which the level varies along a trace, up to which a gain may have set it
-_TRADED = 1.0  # decibels by which each half of the band must vary, or the gain did no harm
+_FLAT = 1.5  # decibels by which a level may vary along a trace, and still be flat
 # Steady noise is flat too, but then the whole varies 0.7 times as much as each half of its band.
 _STEADIER = 0.3
 
@@ -52,7 +50,7 @@ def is_under_agc(spread: Spread) -> bool:
     Noise that arrives adds to one band. Only a gain takes as much from the other.
     """
     return any(
-        whole < _FLAT and halves > max(_TRADED, whole / _STEADIER)
+        whole < _FLAT < halves and whole < _STEADIER * halves
         for whole, halves in _level_variations(spread)
     )
 
@@ -60,8 +58,8 @@ def is_under_agc(spread: Spread) -> bool:
 def _level_variations(spread: Spread) -> list[np.ndarray]:
     """For each operator, the decibels by which a usual trace varies, and each half of its band."""
     nt, chosen = spread.geometry.nt, spread.outward(_MOST_TRACES)
-    hop = min(round(_HOP / spread.geometry.dt), nt // _LEAST_HOPS)
-    if hop < _SHORTEST_HOP:
+    hop = min(round(_HOP / spread.geometry.dt), int(_LONGEST * nt / max(_OPERATORS)))
+    if not hop:
         return []
     traces, length = spread.traces[chosen], fast_length(nt)
     whole = traces / np.abs(traces).max(1, keepdims=True).clip(1e-30)
@@ -76,7 +74,7 @@ def _level_variations(spread: Spread) -> list[np.ndarray]:
     for operator in _OPERATORS:
         *energies, muted = running[..., operator:] - running[..., :-operator]
         usable = np.sum(muted == 0, 1) > operator / 2
-        if usable.any() and operator * hop < _LONGEST * nt:
+        if usable.any():
             levels = 10 * np.log10(np.where(muted, np.nan, np.maximum(energies, 1e-20)))[:, usable]
             total, *halves = _quantile(np.abs(levels - _quantile(levels, 0.5)[..., None]), _MOSTLY)
             variations.append(_quantile(np.array([total, np.mean(halves, 0)]), 0.5))

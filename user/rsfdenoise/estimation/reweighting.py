@@ -6,7 +6,7 @@ from rsfdenoise.operators.fourier import power
 from rsfdenoise.operators.lowrank import RankReducer
 from rsfdenoise.operators.smoothing import box
 
-_NITER = 6
+NITER = 4  # times that dead and erratic traces are estimated anew
 _ERRATIC = 1.5  # times the usual power of the misfit; a trace with more counts less
 _NEIGHBOURS = 6  # traces on either side, whose misfit is the usual one
 
@@ -57,7 +57,7 @@ def reweighted(
     share of the traces that count.
     """
     signal, trusted = cells * ~live[..., None, None], cells
-    for iteration in range(_NITER):
+    for iteration in range(NITER):
         misfit = cells - signal
         weights = live[..., None, None].astype(np.float32)
         if robust:

@@ -10,7 +10,6 @@ from rsfdenoise.operators.lowrank import Gains, lanczos
 
 LANCZOS_STEPS = 8
 _DAMP = 3.0  # the exponent of the gains, unless the user gives one
-_EDGE_QUANTILE = 0.7  # the share of the matrices of pure noise that are removed entirely
 _DEVIATIONS = 3.0  # of the noise's smoothed power, which a wavenumber must pass
 _DRAWN_SAMPLES, _DRAWS = 2**15, (16, 256)  # of noise, in all and as tiles, to measure its edge
 
@@ -40,8 +39,8 @@ def coherent_rest(residual: np.ndarray, noise_power: np.float32) -> np.ndarray:
 
 @cache
 def _noise_edge(letters: str, shape: tuple[int, ...]) -> float:
-    """The largest squared singular value of unit noise. Hankel matrices have no formula for it."""
+    """The mean largest squared singular value of unit noise; Hankel matrices have no formula."""
     draws = int(np.clip(_DRAWN_SAMPLES // np.prod(shape), *_DRAWS))
     parts = np.random.default_rng(0).standard_normal((*shape, 2 * draws), np.float32)
     matrices = Trajectory(Layout(letters, shape), parts.view(np.complex64) / np.float32(2**0.5))
-    return float(np.quantile(lanczos(matrices, LANCZOS_STEPS)[0][0], _EDGE_QUANTILE))
+    return float(np.mean(lanczos(matrices, LANCZOS_STEPS)[0][0]))

@@ -15,6 +15,11 @@ from rsfdenoise.runtime import parallel
 _LEAST_TRACES, _LEAST_SAMPLES = 5, 32
 
 
+def is_large_enough(traces: int, samples: int) -> bool:
+    """Whether there are enough traces and samples to tell one wave from another."""
+    return traces >= _LEAST_TRACES and samples >= _LEAST_SAMPLES
+
+
 @dataclass(frozen=True)
 class Spread:
     """`traces` is (trace, time), neighbours side by side, and `recorded` is False in mutes.
@@ -42,8 +47,7 @@ class Spread:
 
     @property
     def is_filterable(self) -> bool:
-        """Whether there are enough traces and samples to tell one wave from another."""
-        return len(self.traces) >= _LEAST_TRACES and self.geometry.nt >= _LEAST_SAMPLES
+        return is_large_enough(len(self.traces), self.geometry.nt)
 
     @property
     def sides(self) -> list[np.ndarray]:

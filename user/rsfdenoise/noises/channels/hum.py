@@ -7,12 +7,10 @@ from rsfdenoise.operators.fourier import fast_length, phasors, power, rfft
 from rsfdenoise.operators.smoothing import local_power
 
 _MAINS = (50.0, 60.0)  # Hz
-_HARMONICS = 7
 _TOLERANCE = 0.02  # of the frequency; generators and old tape clocks are that far off
 _BESIDE = 9.0  # Hz on either side, in which the tone is compared with every other peak
 _STANDS_OUT = 5.0  # times the highest of those; a reverberation has several peaks of one height
 _FAINT = 0.01  # of the trace's median power; a fainter tone hides nothing
-_MAIN_LOBE = 3.0  # cycles in the record, over which a tone's own peak spreads
 _PADDING = 4  # so that a tone is placed to a small part of a cycle in the record
 _QUIETEST = 0.2  # the quantile of that power under which samples get no more weight
 _ENVELOPE_TERMS = 3  # a parabola follows a gain, and a frequency that wanders a little
@@ -21,9 +19,11 @@ _ENVELOPE_TERMS = 3  # a parabola follows a gain, and a frequency that wanders a
 def hum(spread: Spread) -> np.ndarray:
     """The hum on each trace; zero where no tone stands out."""
     traces, geometry = spread.traces, spread.geometry
-    noise, lobe = np.zeros_like(traces), _MAIN_LOBE / geometry.duration
-    tones = sorted({mains * n for mains in _MAINS for n in range(1, _HARMONICS + 1)})
-    tones = [tone for tone in tones if tone * (1 + _TOLERANCE) < 0.5 / geometry.dt]
+    # Each term of the envelope widens a tone's own peak by a cycle in the record.
+    noise, lobe = np.zeros_like(traces), _ENVELOPE_TERMS / geometry.duration
+    # A higher harmonic could stray over a wider band than the one that it is compared with.
+    highest = min(_BESIDE / _TOLERANCE, 0.5 / geometry.dt / (1 + _TOLERANCE))
+    tones = sorted({tone for mains in _MAINS for tone in np.arange(mains, highest, mains)})
     if not tones or 2 * lobe > _BESIDE:
         return noise
     # The tone is clearest where the record is quiet: ahead of the first arrivals, and late.

@@ -55,8 +55,8 @@ class _Path(NamedTuple):
 
 
 def half_length(samples: float) -> int:
-    """A wavelet's taps on either side of its centre: about that many."""
-    return _VECTOR // 2 * max(1, round(2 * samples / _VECTOR)) - 1
+    """A wavelet's taps on either side of its centre, for a length of about that many samples."""
+    return _VECTOR // 2 * max(1, round(samples / _VECTOR)) - 1
 
 
 def tabulated(wavelet: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

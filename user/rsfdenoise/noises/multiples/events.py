@@ -17,11 +17,10 @@ from rsfdenoise.noises.multiples import eventfit
 from rsfdenoise.operators.blending import Firing
 from rsfdenoise.operators.fourier import TimeTransform, irfft, power, rfft
 
-SWEEPS = 4  # steps of Gauss-Newton for each event, whenever something else has changed
+_SWEEPS = 4  # steps of Gauss-Newton for each event, whenever something else has changed
 _MOST_EVENTS = 100  # for each source
-_PEAK_REACH = 2  # trials and scanned times, within which a peak is the highest
 _WEAKEST = 0.005  # of the strongest event; weaker ones are neither taken nor kept
-_WAVELET_PERIODS = 1.6  # on each side of its centre
+WAVELET_PERIODS = 3.2  # its length
 _ALL = slice(None)
 
 
@@ -61,7 +60,7 @@ class Pursuit:
         period: float,
     ) -> "Pursuit":
         """With no events yet. `period` is in samples."""
-        wavelet = _zero_phase_wavelet(record, eventfit.half_length(_WAVELET_PERIODS * period))
+        wavelet = _zero_phase_wavelet(record, eventfit.half_length(WAVELET_PERIODS * period))
         layout = eventfit.Layout(
             *eventfit.tabulated(wavelet),
             reach=geometry.distance / _farthest(geometry),
@@ -86,14 +85,14 @@ class Pursuit:
         """With the peaks of a velocity scan that are above that share of the highest."""
         room = _MOST_EVENTS * len(self.firings) - len(self.table)
         found, residual = eventfit.admitted(
-            self._candidates(trials, share), self.layout, self.weights, self.residual, room, SWEEPS
+            self._candidates(trials, share), self.layout, self.weights, self.residual, room, _SWEEPS
         )
         return replace(self, table=np.concatenate([self.table, found]), residual=residual)
 
-    def refitted(self, sweeps: int = SWEEPS) -> "Pursuit":
+    def refitted(self) -> "Pursuit":
         """With better events, and without those that have dwindled."""
         table, rest = eventfit.refitted(
-            self.table, self.layout, self.weights, self.residual, sweeps
+            self.table, self.layout, self.weights, self.residual, _SWEEPS
         )
         spent = _strengths(table) < _WEAKEST * _strengths(table).max(initial=0)
         if spent.any():
@@ -150,10 +149,10 @@ def _matched(traces: np.ndarray, wavelet: np.ndarray) -> np.ndarray:
 
 
 def _highest_nearby(values: np.ndarray) -> np.ndarray:
-    rows, columns = values.shape
-    padded, steps = np.pad(values, _PEAK_REACH, "edge"), range(2 * _PEAK_REACH + 1)
-    padded = reduce(np.maximum, (padded[i : i + rows] for i in steps))
-    return reduce(np.maximum, (padded[:, i : i + columns] for i in steps))
+    """Of each value and the eight around it."""
+    padded = np.pad(values, 1, "edge")
+    padded = reduce(np.maximum, (padded[:-2], padded[1:-1], padded[2:]))
+    return reduce(np.maximum, (padded[:, :-2], padded[:, 1:-1], padded[:, 2:]))
 
 
 def _zero_phase_wavelet(record: np.ndarray, half: int) -> np.ndarray:

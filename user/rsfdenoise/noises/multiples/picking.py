@@ -5,17 +5,15 @@ import logging
 import numpy as np
 
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.noises.multiples.events import Events
+from rsfdenoise.noises.multiples.events import WAVELET_PERIODS, Events
 
 log = logging.getLogger(__name__)
 
-_TOLERANCE = 0.2  # periods of moveout on the farthest trace
-_TIE = _TOLERANCE / 4  # components whose moveouts are this close are not told apart
+_TOLERANCE = 0.2  # periods of moveout on the farthest trace, within which two are not told apart
 _WIDEST_RANGE = 100  # vmax over vmin
 _STRONG = 0.3  # of the strongest event; the water bottom is the first to reach it
 _SLOWEST_PRIMARY = 0.93  # of the velocity of the last few primaries
 _LAST_FEW = 3
-LEAD_PERIODS = 3  # by which a multiple may begin before the time of its first event
 _NEAR = 0.05  # of the spread; nearer traces have too little slope to count for more
 
 
@@ -58,7 +56,7 @@ def pick(events: Events, geometry: Geometry, ncomp: int, period: float) -> np.nd
     picks = _with_water(np.interp(parent, t[primaries], trend), parent, delays, water)
     # No multiple of order k comes before k + 1 trips through the water, so there is none to pick.
     for k in range(1, ncomp):
-        early = geometry.times < (k + 1) * water_time - LEAD_PERIODS * cycle
+        early = geometry.times < (k + 1) * water_time - WAVELET_PERIODS * cycle
         picks[k, early] = picks[k - 1, early]
     return picks
 
@@ -87,7 +85,7 @@ def components_along(
 
 
 def _nearest(apart: np.ndarray, period: float) -> np.ndarray:
-    return np.argmax(apart <= apart.min(0) + _TIE * period, axis=0)
+    return np.argmax(apart <= apart.min(0) + _TOLERANCE * period, axis=0)
 
 
 def _with_water(

@@ -7,9 +7,11 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require
 from rsfdenoise.estimation.reweighting import sample_weights
-from rsfdenoise.estimation.semblance import slowness_trials, stacking_velocity
+from rsfdenoise.estimation.semblance import VELOCITY_RANGE, slowness_trials, stacking_velocity
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.gather import Gather, real_array, shaped
 from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.spread import is_large_enough
 from rsfdenoise.noises.multiples import picking
 from rsfdenoise.noises.multiples.events import Pursuit
 from rsfdenoise.operators.blending import Firing
@@ -18,19 +20,13 @@ from rsfdenoise.operators.moveout import slopes_per_trace
 
 MOST_COMPONENTS = 12
 MOST_SOURCES = 8
-_LEAST_TRACES, _LEAST_SAMPLES = 4, 16  # a smaller gather passes unchanged
 
-# Of the velocities that are searched.
-_STRAY = 1.15  # the factor by which an event's may differ from a given one
-_LEAST_RANGE = 4  # vmax over vmin, where only vmax is given
-_EACH_ORDER_SLOWER = 0.85  # where no event stands out to show the multiples' velocities
+_STRAY = 1.15  # the factor by which an event's velocity may differ from its component's
 
 # The pursuit of strong events.
-_LEAST_DISTANCES = 8  # an event has five unknowns
 # Of the highest peak in each scan. The first few events teach the wavelet to the rest.
 _SHARES = (0.7, *[0.3] * 6)
-_WAVELET_STEPS = 2  # after each scan
-_LAST_SWEEPS = 24
+_WAVELET_STEPS = 3  # after each scan
 
 
 def check_components(ncomp: int) -> None:
@@ -56,7 +52,7 @@ class Record:
         self.recorded = ~self.gather.muted[self.order]
         self.period = 1 / (mean_frequency(self.samples, dt) * dt)  # in samples
         self.erratic = blended and delay is None
-        self.too_small = np.count_nonzero(self.gather.live) < _LEAST_TRACES or nt < _LEAST_SAMPLES
+        self.too_small = not is_large_enough(int(self.gather.live.sum()), nt)
         delays = np.atleast_2d(real_array("delay", np.zeros(count) if delay is None else delay))
         delays = shaped("delay", delays, (len(delays), count))
         require(1 <= len(delays) <= MOST_SOURCES, f"delay must hold 1 to {MOST_SOURCES} sources")
@@ -91,7 +87,7 @@ class Record:
         if velocities is not None:
             slowest, fastest = velocities.min() / _STRAY, _STRAY * velocities.max()
         if vmin is None:
-            vmin = slowest if vmax is None else min(slowest, vmax / _LEAST_RANGE)
+            vmin = slowest if vmax is None else min(slowest, vmax / VELOCITY_RANGE)
         vmax = max(fastest, _STRAY * vmin) if vmax is None else vmax
         if not self.too_small:
             self.geometry.check_velocities(vmin, vmax)
@@ -101,7 +97,7 @@ class Record:
         """The strong events between those velocities."""
         geometry = self.geometry
         pursuit = Pursuit.begun(self.samples, geometry, self.firings, self.recorded, self.period)
-        if np.unique(geometry.distance[self.recorded.any(1)]).size < _LEAST_DISTANCES:
+        if np.unique(geometry.distance[self.recorded.any(1)]).size < LEAST_TRACES:
             return pursuit
         trials = slowness_trials(geometry, *span, self.period * geometry.dt)
         for share in _SHARES:
@@ -113,7 +109,7 @@ class Record:
                     weights = sample_weights(pursuit.residual, self.recorded, self.period)
                     pursuit = replace(pursuit, weights=weights)
                 pursuit = pursuit.refitted().with_better_wavelet()
-        return pursuit.refitted(_LAST_SWEEPS)
+        return pursuit.refitted()
 
     def picks(
         self, pursuit: Pursuit, ncomp: int, span: tuple[float, float], sources: int | None = None
@@ -124,7 +120,7 @@ class Record:
             found = picking.pick(pursuit.events(source), self.geometry, ncomp, self.period)
             if found is None:  # no event stands out: multiples are whatever is clearly slower
                 primary = stacking_velocity(firing.comb(self.samples), self.geometry, span[0])
-                found = primary * _EACH_ORDER_SLOWER ** np.arange(ncomp)[:, None]
+                found = primary / _STRAY ** np.arange(ncomp)[:, None]
             picks.append(found)
         return np.array(picks)
 

@@ -7,7 +7,7 @@ import numpy as np
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.noises.blending import dithered
 from rsfdenoise.noises.multiples import frames, picking
-from rsfdenoise.noises.multiples.events import Events
+from rsfdenoise.noises.multiples.events import WAVELET_PERIODS, Events
 from rsfdenoise.noises.multiples.record import Record
 
 log = logging.getLogger(__name__)
@@ -59,9 +59,7 @@ def separate(
         return parts
     fields = record.slopes_of(velocity) if slopes is None else slopes[0]
     allowed = np.ones(parts.shape, bool)
-    allowed[1:] = _from_first(
-        events, labels > 0, geometry, picking.LEAD_PERIODS * period * geometry.dt
-    )
+    allowed[1:] = _from_first(events, labels > 0, geometry, WAVELET_PERIODS * period * geometry.dt)
     # Nothing is called a multiple where its slopes cannot be told from the primaries'.
     allowed[1:] &= np.abs(fields[1:] - fields[0]).sum(1, keepdims=True) > record.period / 2
     return parts + frames.decompose(rest, fields, parts, allowed, record.period, niter)

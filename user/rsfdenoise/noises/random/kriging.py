@@ -10,12 +10,12 @@ measured on the last estimate, so the dips that are there sharpen at each iterat
 
 import numpy as np
 
+from rsfdenoise.estimation.reweighting import NITER
 from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.smoothing import TINY, blurred
 from rsfdenoise.operators.solver import conjugate_gradients
 from rsfdenoise.operators.tiles import sine_taper
 
-_NITER = 4  # estimates of the spectrum, and steps of conjugate gradients with each
 _NUGGET = 0.08  # e: the share of a trace's power that no neighbour predicts
 _BLUR = 0.55  # of the spectrum, in cells along every axis
 
@@ -35,7 +35,7 @@ def with_dead_traces_filled(known: np.ndarray, live: np.ndarray) -> np.ndarray:
     scale = np.abs(known).max() + TINY
     mask, target = live[..., None, None], np.divide(known, scale, order="C")
     cells = target
-    for iteration in range(_NITER):
+    for iteration in range(NITER):
         spectrum = power(fft().fftn(cells * taper, padded, space))
         spectrum = _of_unit_mean(blurred(spectrum, *blur, periodic=live.ndim), space)
         if not iteration:  # the gaps have smeared it
@@ -45,7 +45,7 @@ def with_dead_traces_filled(known: np.ndarray, live: np.ndarray) -> np.ndarray:
             return fft().ifftn(spectrum * fft().fftn(x, padded, space), axes=space)[inside]
 
         weights = conjugate_gradients(
-            lambda x: mask * covariance(x) + _NUGGET * x, target, space, _NITER + 1
+            lambda x: mask * covariance(x) + _NUGGET * x, target, space, NITER + 1
         )
         cells = np.where(mask, target, covariance(weights))
     return np.where(mask, known, cells * scale)

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsfdenoise.estimation.background import RECORDED
 from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.operators.tiles import sine_taper
@@ -16,11 +17,9 @@ from rsfdenoise.operators.tiles import sine_taper
 LEAST_TRACES = 4  # along some axis; fewer have no wavenumber that is apart from the signal's
 _NEIGHBOURS = range(2, LEAST_TRACES + 1)  # cells away; the taper ties a cell to the nearest
 _QUIET_SHARE = 0.04  # of the cells at each frequency
-_STEADY = 2.5  # from early in the record to its end; chance can make the power grow this much
-_EARLY = 0.1  # of the record; before this, the traces may be silent until their first breaks
+_STEADY = 2.5  # from the start of the record to its end; chance can make the power grow this much
 _LEAST_GROWTH = 1e-4  # of the power at the end
 _FAINT = 0.1  # of the usual frequency's power; fainter ones hold only the taper's leakage
-_RECORDED = 0.97  # the least share of a tile that must be unmuted
 
 
 @dataclass(frozen=True)
@@ -48,7 +47,7 @@ def noise_level(tiles: Iterable[tuple[np.ndarray, np.ndarray]], frame: Spectrogr
     whitened = ((x[band] / spectrum[band, None, None]).transpose(2, 0, 1) for x in (level, guide))
     growth = np.minimum.accumulate(_quiet_mean(*(x[unmuted] for x in whitened))[::-1])[::-1]
     growth = np.maximum(growth / growth[-1], _LEAST_GROWTH)
-    if growth[int(_EARLY * len(growth))] > 1 / _STEADY:
+    if growth[0] > 1 / _STEADY:
         return NoiseLevel(np.sqrt(spectrum), steady)
     # Early reflections pass for noise and raise the growth there, so the late half sets the level.
     late = slice(len(unmuted) // 2, None)
@@ -73,7 +72,7 @@ def _wavenumber_power(
     # A flat event has quiet wavenumbers beside it, but others like it before and after.
     guide = _neighbours(level, int(np.argmax(shape))) + _neighbours(level, -2)
     shares = frame.mean(np.array([recorded.mean(0), np.ones(frame.nt)]))[:, 0]
-    guide[..., shares[0] < _RECORDED * shares[1].max(), :] = np.inf
+    guide[..., shares[0] < RECORDED * shares[1].max(), :] = np.inf
     level, guide = (x.reshape(-1, *x.shape[-2:]).transpose(2, 0, 1) for x in (level, guide))
     return level, guide
 

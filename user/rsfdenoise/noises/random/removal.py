@@ -19,7 +19,6 @@ from rsfdenoise.operators.smoothing import TINY, above_floor, local_power
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.operators.tiles import Tiling, grid
 
-_FAINTEST_NOISE = 1e-6  # of the peak; single precision holds little less
 _MEASURED = 2**18  # samples are enough to measure the noise
 _WIENER_TILE = 1.4, 2  # in traces and in time, over the tile of the rank reduction
 _PILOT_OVERLAP = 0.2  # of a tile; the Wiener filter's own tiles hide the pilot's seams
@@ -53,7 +52,7 @@ def measured_noise(data: np.ndarray, settings: Settings) -> NoiseLevel:
 
 def signal_of(block: Gather, noise: NoiseLevel, settings: Settings) -> np.ndarray:
     """At the unit scale of the block (*space, time): one tile of a cube, or many of a line."""
-    amplitude = np.maximum(noise.spectrum / block.scale, _FAINTEST_NOISE)
+    amplitude = np.maximum(noise.spectrum / block.scale, np.finfo(np.float32).resolution)
     traces, live = block.samples / noise.growth, block.live
     if sum(n > 1 for n in live.shape) == 1:
         line = _of_line(traces.reshape(live.size, -1), live.ravel(), amplitude, settings)
