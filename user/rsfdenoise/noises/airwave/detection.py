@@ -13,8 +13,7 @@ from rsfdenoise.gathers.units import METRES, SOUND
 from rsfdenoise.noises.airwave.bands import ABOVE, BESIDE, Band, Spectra
 from rsfdenoise.noises.finding import Finding
 
-_TRIALS = 80
-_LOW_CUTS = (ABOVE, 3.0)  # times the seismic frequency; a hammer's plate rings far above it
+_HAMMER = 3.0  # times the seismic frequency, where a hammer's plate rings and little else does
 # In decibels.
 _CHANCE = 18.0  # over the root of the number of traces: the best contrast in a record of no sound
 _GUESSED = 6.0  # more is asked of the pitch in a unit that is only guessed
@@ -33,21 +32,28 @@ def find_air_wave(spread: Spread) -> Finding | None:
 
 
 def _in_each_band(spread: Spread, unit: float, guessed: bool) -> list[Finding]:
-    geometry, velocities = spread.geometry, np.linspace(*SOUND, _TRIALS) / unit
-    reached = np.flatnonzero(geometry.distance / velocities[0] < geometry.times[-1])
+    geometry, (slowest, fastest) = spread.geometry, np.divide(SOUND, unit)
+    reached = np.flatnonzero(geometry.distance / slowest < geometry.times[-1])
     chosen = reached[:: 1 + len(reached) // SAMPLED_TRACES]
     if len(chosen) < LEAST_TRACES:
         return []
-    arrivals = (geometry.distance[chosen, None] / velocities - geometry.t0) / geometry.dt
-    spectra = Spectra.of(spread.traces[chosen], arrivals[:, -1])
+
+    def arrivals(velocities: np.ndarray) -> np.ndarray:
+        return (geometry.distance[chosen, None] / velocities - geometry.t0) / geometry.dt
+
+    latest, earliest = arrivals(np.array([slowest, fastest])).T
+    spectra = Spectra.of(spread.traces[chosen], earliest)
     # So fast a line is as flat as a reflection.
-    if np.ptp(arrivals[:, 0]) * spectra.seismic < BESIDE:
+    if np.ptp(latest) * spectra.seismic < BESIDE:
         return []
-    low = spectra.band(spectra.low_pass(1))
-    highs = (spectra.band(1 - spectra.low_pass(cut)) for cut in _LOW_CUTS)
-    found = (_best_line(high, low, arrivals, guessed) for high in highs)
-    speeds = velocities.tolist()
-    return [Finding(Sector(speeds[i], speeds[i], TAIL), evidence) for i, evidence in found]
+    low, found = spectra.band(spectra.low_pass(1)), []
+    for cut in (ABOVE, _HAMMER):
+        high = spectra.band(1 - spectra.low_pass(cut))
+        # Levels are smooth over a period, so the lines need lie no closer on the farthest trace.
+        speeds = np.linspace(slowest, fastest, 2 + int((latest - earliest).max() / high.period))
+        best, evidence = _best_line(high, low, arrivals(speeds), guessed)
+        found.append(Finding(Sector(float(speeds[best]), float(speeds[best]), TAIL), evidence))
+    return found
 
 
 def _best_line(high: Band, low: Band, arrivals: np.ndarray, guessed: bool) -> tuple[int, float]:

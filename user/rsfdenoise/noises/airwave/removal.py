@@ -4,26 +4,26 @@ Sound is so slow that a metre of elevation or a gust moves it by a good part of 
 straight line flattens it. So each trace is aligned with the stack of its neighbours.
 """
 
+import math
 from functools import partial
 
 import numpy as np
 
+from rsfdenoise.estimation.levels import CELL_BLUR
+from rsfdenoise.estimation.reflections import WINDOW
+from rsfdenoise.estimation.trains.fit import LAGS_IN_PERIOD
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.noises.airwave.bands import ABOVE, Spectra
+from rsfdenoise.noises.airwave.bands import ABOVE, BESIDE, Spectra
+from rsfdenoise.noises.ringing.echoes import WAVELET
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.shifts import shifted
 from rsfdenoise.operators.smoothing import TINY, blurred, box, local_power
 
-# In periods of the differentiated traces.
-_LENGTH = 14.0  # of the corridor, which is centred on the arrival
-_RAMP = 2.0
-_NEIGHBOURS = 6  # on either side, whose stack shows a trace's waveform
-_ITERATIONS = 3
+_ITERATIONS = 3  # of the trim statics
 _LOUD = 2.0  # times the power beside the corridor; only more than this is air wave
-_SPECTRUM_BLUR = (0.7, 2.5)  # traces and frequencies
-_OVERSAMPLING = 8  # of the cross-correlations
 
 
 def air_wave(spread: Spread, velocity: float, strength: float = 1.0) -> np.ndarray:
@@ -61,12 +61,12 @@ def _on_side(
     noise = np.zeros_like(traces)
     arrivals = (geometry.distance / velocity - geometry.t0) / geometry.dt
     reached = np.flatnonzero((arrivals >= 0) & (arrivals < geometry.nt))
-    if len(reached) < _NEIGHBOURS or geometry.nt < 2 * _LENGTH:
+    if len(reached) < LEAST_TRACES:
         return noise
     period = 1 / mean_frequency(np.diff(traces[reached]), 1.0)
-    count = round(_LENGTH * period)
+    count = round(2 * BESIDE * period)  # the corridor is centred on the arrival
     starts = np.rint(arrivals[reached] - count / 2)
-    ramp = np.minimum((np.arange(count) + 0.5) / (_RAMP * period), 1).astype(np.float32)
+    ramp = np.minimum((np.arange(count) + 0.5) / (WAVELET * period), 1).astype(np.float32)
     before, corridor, after = (
         shifted(traces[reached], starts + shift, count) * np.minimum(ramp, ramp[::-1])
         for shift in (-count, 0, count)
@@ -88,7 +88,7 @@ def _in_corridor(
     """The part of rank 1, and then whatever is still louder than the record before and after."""
 
     def level(traces: np.ndarray) -> np.ndarray:
-        return blurred(power(transform.forward(traces)), *_SPECTRUM_BLUR) + TINY
+        return blurred(power(transform.forward(traces)), *CELL_BLUR[:2]) + TINY
 
     usual = np.float32(_LOUD) * np.maximum(level(before), level(after))
 
@@ -101,22 +101,28 @@ def _in_corridor(
     lags = running_median(peaks, 1) - transform.nt / 2
     for _ in range(_ITERATIONS):
         pilot = _neighbours(loud / size * transform.delay(-lags))
-        lags = _best_lags(loud * pilot.conj(), transform)
+        lags = _best_lags(loud * pilot.conj(), transform, period)
     flat = transform.forward(corridor) * transform.delay(-lags)
     pilot = _neighbours(flat / size * (loud != 0))
     amplitudes = (flat * pilot.conj()).real.sum(1) / (power(pilot).sum(1) + TINY)
     fitted = transform.inverse(pilot * amplitudes[:, None] * transform.delay(lags))
     # The stack also holds a little of the reflections, all along the corridor.
-    floor = np.mean(before**2 + after**2, 1, keepdims=True) / (2 * _NEIGHBOURS) * _LOUD
+    floor = np.mean(before**2 + after**2, 1, keepdims=True) / WINDOW * _LOUD
     fitted *= 1 - floor / np.maximum(local_power(fitted, period), floor + TINY)
     return fitted + transform.inverse(loud_part(corridor - fitted))
 
 
 def _neighbours(spectra: np.ndarray) -> np.ndarray:
-    return box(spectra, _NEIGHBOURS, 0)
+    return box(spectra, WINDOW // 2, 0)
 
 
-def _best_lags(cross: np.ndarray, transform: TimeTransform) -> np.ndarray:
-    """In samples, the peak of each cross-correlation, found on a finer grid."""
-    peaks = np.fft.irfft(cross, _OVERSAMPLING * transform.length).argmax(1) / _OVERSAMPLING
-    return (peaks + transform.length / 2) % transform.length - transform.length / 2
+def _best_lags(cross: np.ndarray, transform: TimeTransform, period: float) -> np.ndarray:
+    """In samples, the peak of each cross-correlation: a parabola through its best three lags."""
+    finer, length = math.ceil(LAGS_IN_PERIOD / period), transform.length
+    values = np.fft.irfft(cross, finer * length)
+    best = values.argmax(1)
+    before, peak, after = (
+        values[np.arange(len(best)), (best + step) % (finer * length)] for step in (-1, 0, 1)
+    )
+    peaks = (best + (after - before) / (2 * ((peak - before) + (peak - after)) + TINY)) / finer
+    return (peaks + length / 2) % length - length / 2
