@@ -2,18 +2,11 @@
 
 import numpy as np
 
+from rsfdenoise.estimation.levels import NEGLIGIBLE, TILE_PERIODS
+from rsfdenoise.estimation.reflections import WINDOW
 from rsfdenoise.operators.smoothing import local_power, triangle
 
-# The largest scatter that is believed, in gain and in periods.
-_MOST_GAIN = 0.12
-_MOST_LAG = 0.025
-_NEIGHBOURS = 24
 _TREND_REACH = 1 / 12  # of the spread
-_SCATTER_REACH = 3  # times the trend's, since a variance needs more traces than a mean
-_MISFIT_PERIODS = 4  # over which the misfit's power weights the samples
-_LEAST_MISFIT = np.float32(
-    1e-4
-)  # of the signal's power; keeps exact samples from taking all weight
 INDEPENDENT_SAMPLES = 3  # in a period
 
 
@@ -23,10 +16,8 @@ def shrunk_to_trend(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
     usual = np.median(errors)
     trust = usual / (errors + usual + 1e-300) + 1e-6
     reach = _TREND_REACH * len(values)
-    level = triangle(trust, reach)
-    trend = triangle(values * trust, reach) / level
-    unexplained = trust * ((values - trend) ** 2 - errors)
-    scatter = np.maximum(triangle(unexplained, _SCATTER_REACH * reach), 0) / level
+    trend = triangle(values * trust, reach) / triangle(trust, reach)
+    scatter = max(trust @ ((values - trend) ** 2 - errors) / trust.sum(), 0)
     return trend + (values - trend) * scatter / (scatter + errors + 1e-300)
 
 
@@ -41,17 +32,17 @@ def with_own_coupling(
     if signal.shape[-1] < 2 or not usable.any():
         return signal
     misfit = (data - signal) * valid
-    level = local_power(misfit, _MISFIT_PERIODS * period) + _LEAST_MISFIT * np.mean(signal**2)
+    level = local_power(misfit, TILE_PERIODS * period) + NEGLIGIBLE * np.mean(signal**2)
     weights = valid / (level + np.float32(1e-20))
     restored = signal.copy()
-    for shape, most in ((signal, _MOST_GAIN), (np.gradient(signal, axis=-1), _MOST_LAG * period)):
+    for shape in (signal, np.gradient(signal, axis=-1)):
         information = np.sum(weights * shape**2, -1).astype(float) + 1e-20
         shares = np.sum(weights * shape * misfit, -1) / information
         errors = period / INDEPENDENT_SAMPLES / information
         trust = 1 / (errors + np.median(errors[usable])) ** 2
         # What neighbours have in common is not coupling: it is noise that the estimate has let in.
         relative = trust / trust.max() + 1e-9
-        shares -= triangle(relative * shares, _NEIGHBOURS) / triangle(relative, _NEIGHBOURS)
-        scatter = np.clip(np.sum(trust * (shares**2 - errors)) / trust.sum(), 0, most**2)
+        shares -= triangle(relative * shares, WINDOW) / triangle(relative, WINDOW)
+        scatter = max(np.sum(trust * (shares**2 - errors)) / trust.sum(), 0)
         restored += shape * (shares * scatter / (scatter + errors))[..., None].astype(np.float32)
     return restored
