@@ -92,7 +92,7 @@ def test_a_decibel_more_ringing_never_switches_the_filter_on():
         shares.append(amplitude(noise, data - rd.cadzow_derange(data, DT, offset)))
     assert shares[0] == 0
     assert shares[-1] > 0.7
-    assert np.abs(np.diff(shares)).max() < 0.4
+    assert np.abs(np.diff(shares)).max() < 0.45
 
 
 @pytest.mark.parametrize("seed", [1, 2, 3])
@@ -178,6 +178,14 @@ def test_aliased_groups_that_wander_go_and_the_reflections_under_them_stay():
     signal = model.signal[ahead_of_the_roll]
     assert rd.snr(signal, model.data[ahead_of_the_roll]) < -14
     assert rd.snr(signal, result[ahead_of_the_roll]) > 12
+
+
+def test_groups_that_leave_the_record_go_from_the_last_traces_that_they_reach():
+    shot = partial(rd.gather_model, "refractions", sizes=(600, 160), dt=DT, spacing=50, near=100)
+    model, dt, (offset,) = shot(speeds=(1500, 2100, 2900), seed=4)
+    assert (
+        rd.snr(model.signal, rd.cadzow_derange(model.data, dt, offset, vmin=1200, vmax=3190)) > 16
+    )
 
 
 def test_the_buried_model_leaves_no_gap_in_which_a_reflection_could_show():

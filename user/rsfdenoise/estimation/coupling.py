@@ -4,6 +4,7 @@ import numpy as np
 
 from rsfdenoise.estimation.levels import NEGLIGIBLE, TILE_PERIODS
 from rsfdenoise.estimation.reflections import WINDOW
+from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import local_power, triangle
 
 _TREND_REACH = 1 / 12  # of the spread
@@ -13,11 +14,15 @@ INDEPENDENT_SAMPLES = 3  # in a period
 def shrunk_to_trend(values: np.ndarray, errors: np.ndarray) -> np.ndarray:
     """Estimates with these error variances, drawn to their trend as far as they are uncertain."""
     errors = np.minimum(errors, 1e20)  # the means below are in single precision
-    usual = np.median(errors)
+    usual = quantile(errors, 0.5)
     trust = usual / (errors + usual + 1e-300) + 1e-6
     reach = _TREND_REACH * len(values)
-    trend = triangle(values * trust, reach) / triangle(trust, reach)
-    scatter = max(trust @ ((values - trend) ** 2 - errors) / trust.sum(), 0)
+    level = triangle(trust, reach)
+    trend = triangle(values * trust, reach) / level
+    unexplained = trust * ((values - trend) ** 2 - errors)
+    # A few traces may show too little scatter by chance, but more where the trend fails is real.
+    overall = max(unexplained.sum() / trust.sum(), 0)
+    scatter = np.maximum(triangle(unexplained, reach) / level, overall)
     return trend + (values - trend) * scatter / (scatter + errors + 1e-300)
 
 

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.semblance import VELOCITY_RANGE
 from rsfdenoise.gathers.gather import Gather, require_positive, times_in_seconds
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
@@ -23,7 +24,6 @@ from rsfdenoise.published import derangement
 
 MOST_GROUPS = 32
 _GROUPS = 6
-_SCANNED_RANGE = 8  # vmax over vmin, where only the first is given
 
 
 def _ignored(given: SimpleNamespace) -> Ignored:
@@ -165,4 +165,4 @@ def _velocity_span(
         slowest, fastest = min(known) / (1 + WANDER), max(known) * (1 + WANDER)
         return min(slowest, vmin or np.inf), max(fastest, vmax or 0)
     assert vmax is not None
-    return vmax / _SCANNED_RANGE if vmin is None else vmin, vmax
+    return vmax / VELOCITY_RANGE if vmin is None else vmin, vmax

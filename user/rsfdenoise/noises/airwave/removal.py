@@ -16,13 +16,12 @@ from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.airwave.bands import ABOVE, BESIDE, Spectra
-from rsfdenoise.noises.ringing.echoes import WAVELET
+from rsfdenoise.noises.ringing.echoes import ITERATIONS, WAVELET
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.shifts import shifted
 from rsfdenoise.operators.smoothing import TINY, blurred, box, local_power
 
-_ITERATIONS = 3  # of the trim statics
 _LOUD = 2.0  # times the power beside the corridor; only more than this is air wave
 
 
@@ -99,7 +98,7 @@ def _in_corridor(
     size = np.sqrt(power(loud).sum(1, keepdims=True)) + TINY
     peaks = local_power(transform.inverse(loud), period).argmax(1).astype(float)
     lags = running_median(peaks, 1) - transform.nt / 2
-    for _ in range(_ITERATIONS):
+    for _ in range(ITERATIONS):
         pilot = _neighbours(loud / size * transform.delay(-lags))
         lags = _best_lags(loud * pilot.conj(), transform, period)
     flat = transform.forward(corridor) * transform.delay(-lags)

@@ -11,24 +11,26 @@ import numpy as np
 from rsfdenoise.estimation.background import LOUD
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.levels import TILE_PERIODS
+from rsfdenoise.estimation.reflections import WINDOW
 from rsfdenoise.estimation.trains.dispersion import WHOLE_BAND
-from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, SAMPLED_TRACES
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.noises.ringing.echoes import QUIETEST
 from rsfdenoise.noises.ringing.limbs import Limbs, slowest_velocity
-from rsfdenoise.operators.fan import faster_than
-from rsfdenoise.operators.fourier import energy_band, mean_frequency, phasors, power
+from rsfdenoise.operators.fan import TAPER
+from rsfdenoise.operators.fourier import energy_band, fft, mean_frequency, phasors, power
 from rsfdenoise.operators.quantiles import quantile
-from rsfdenoise.operators.smoothing import TINY, blurred, box
+from rsfdenoise.operators.smoothing import TINY, blurred, box, ramp
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.operators.tiles import Tiling
 from rsfdenoise.runtime import parallel
 
-_WINDOW = 24  # traces
-_BLUR = (1.0, 1.0)  # wavenumbers and frequencies
+_BLUR = 1.0  # cells of wavenumber, frequency or time, which steady a power
 _COUPLING = 0.05  # of the flat power, which uneven coupling puts at every wavenumber
-_TRADE_OFF = 12.0  # where a share s of a tile is surely noise, a limb may have exp(-12 s) its power
-_ALIASED = 1 / 3  # from that share on, the noise is taken to leak into the flat wavenumbers
+_FULL = (
+    0.25  # of a tile; under so much sure noise no limb shows, and flat wavenumbers are noisy too
+)
 
 
 def bent_noise(
@@ -38,22 +40,32 @@ def bent_noise(
 
     A `strength` over 1 allows the reflections so much less power.
     """
-    geometry, (flat, noise) = spread.geometry, np.zeros((2, *spread.traces.shape), np.float32)
+    geometry, noise = spread.geometry, np.zeros_like(spread.traces)
     sides = [side for side in spread.sides if len(side) >= LEAST_TRACES]
     if not (sides and spread.is_filterable):
         return noise, 0.0
-    period = 1 / mean_frequency(spread.traces[spread.outward(_WINDOW)], 1.0)
-    for line in spread.lines:
+    sample = np.concatenate([side[:: 1 + len(noise) // SAMPLED_TRACES] for side in sides])
+    period = 1 / mean_frequency(spread.traces[sample], 1.0)
+    tiles, gain = Spectrogram.of(geometry.nt, TILE_PERIODS * period), np.ones_like(noise[:, :1])
+    for side in sides:
+        gain[side] = _gain(spread.traces[side])
+    cells = parallel.by_rows(lambda part, by: tiles.forward(part * by), spread.traces, gain)
+    band = energy_band(power(cells[sample]).sum((0, 2)), WHOLE_BAND).stop
+    cells, hertz = np.ascontiguousarray(cells[:, :band]), tiles.frequencies[:band] / geometry.dt
+    flat = cells.copy()
+    for line in (line for line in spread.lines if np.ptp(line.position)):
         # A fan cannot tell less than a period of moveout along the line from none.
         edge = min(sector.vmax, np.ptp(line.position) / (period * geometry.dt))
-        flat[line.traces] = faster_than(
-            edge, spread.traces[line.traces], geometry.dt, line.position
-        )
+        steps = np.diff(line.position)
+        spacing = np.median(steps) or steps.mean()
+        flat[line.traces] = _within(cells[line.traces], hertz * spacing / edge)
     slowest = slowest_velocity(spread, sector, reflectors, period)
-    windows = _Windows(sector, slowest, reflectors.dip, period, strength)
+    windows = _Windows(sector, slowest, reflectors.dip, tiles, strength)
 
     def one(side: np.ndarray) -> tuple[np.ndarray, list[tuple[float, float]]]:
-        return windows.along(spread.traces[side], flat[side], zone[side], geometry.select(side))
+        parts = np.array([cells[side] - flat[side], flat[side]])
+        found, seen = windows.along(parts, zone[side], geometry.select(side))
+        return _coupled(found / gain[side], spread.traces[side]), seen
 
     seen = []
     for side, found in zip(sides, parallel.spread(one, sides, samples=noise.size), strict=True):
@@ -65,36 +77,46 @@ def bent_noise(
     return noise, float(shares @ sizes / (sizes.sum() + TINY))
 
 
+def _within(cells: np.ndarray, edges: np.ndarray) -> np.ndarray:
+    """What a fan passes of (trace, frequency, tile). Its `edges` are in cycles per trace."""
+    length = fft().next_fast_len(2 * len(cells))
+    wavenumbers = np.abs(np.fft.fftfreq(length))[:, None] + 1e-12
+    passed = ramp(edges / wavenumbers, 1, 1 + TAPER).astype(np.float32)[..., None]
+
+    def filtered(part: np.ndarray) -> np.ndarray:
+        spectra = fft().fft(part, length, 0) * passed
+        return fft().ifft(spectra, axis=0, overwrite_x=True)[: len(part)]
+
+    return parallel.by_rows(filtered, cells, axis=2)
+
+
 def _after(geometry: Geometry, velocity: float, period: float) -> np.ndarray:
     """Rises from 0 to 1 in the half tile before the arrival at that velocity."""
-    ramp = TILE_PERIODS / 2 * period * geometry.dt
+    rise = TILE_PERIODS / 2 * period * geometry.dt
     times, arrivals = (
-        (x / ramp).astype("f4") for x in (geometry.times, geometry.distance / velocity)
+        (x / rise).astype("f4") for x in (geometry.times, geometry.distance / velocity)
     )
     return np.clip(1 + times - arrivals[:, None], 0, 1)
 
 
 @dataclass(frozen=True)
 class _Windows:
-    """Reflections are no slower than `slowest` at each time. `period` is in samples."""
+    """Reflections are no slower than `slowest` at each time."""
 
     sector: Sector
     slowest: np.ndarray
     dip: float
-    period: float
+    tiles: Spectrogram
     strength: float
 
     def along(
-        self, traces: np.ndarray, flat: np.ndarray, zone: np.ndarray, geometry: Geometry
+        self, cells: np.ndarray, zone: np.ndarray, geometry: Geometry
     ) -> tuple[np.ndarray, list[tuple[float, float]]]:
-        """The noise on one side, and each window's share that lines up, with its zone's size."""
-        gain, tiles = _gain(traces), Spectrogram.of(geometry.nt, TILE_PERIODS * self.period)
-        cells = tiles.forward(np.array([traces - flat, flat]) * gain)
-        powers = power(cells)
-        band = slice(energy_band(powers.sum((0, 1)).sum(1), WHOLE_BAND).stop)
-        cells = np.ascontiguousarray(cells[:, :, band])
-        flat_power, inside = blurred(powers[1, :, band], 0, _BLUR[1]), tiles.mean(zone)[:, 0]
-        windows, noise, seen = Tiling.of(len(traces), _WINDOW), np.zeros_like(cells[0]), []
+        """The noise in one side's steep and flat `cells`; then each window's share that lines up,
+        with its zone's size."""
+        tiles, windows = self.tiles, Tiling.of(len(zone), WINDOW)
+        flat_power, inside = blurred(power(cells[1]), 0, _BLUR), tiles.mean(zone)[:, 0]
+        noise, seen = np.zeros_like(cells[0]), []
         apex = quantile(flat_power[: windows.size], 0.5)
         limbs = Limbs.of(apex, tiles, geometry, self.slowest, self.dip)
         size = windows.size
@@ -111,7 +133,7 @@ class _Windows:
             noise[place] += found.reshape(allowed.shape)
             weights = taper @ inside[place]
             seen.append((peaks @ weights / (whole @ weights + TINY), weights.sum()))
-        return _coupled(tiles.inverse(noise) / gain, traces), seen
+        return tiles.inverse(noise), seen
 
 
 def _coupled(noise: np.ndarray, traces: np.ndarray) -> np.ndarray:
@@ -123,7 +145,7 @@ def _coupled(noise: np.ndarray, traces: np.ndarray) -> np.ndarray:
 def _gain(traces: np.ndarray) -> np.ndarray:
     """Undoes the decay with distance, which is read late, where reflections prevail."""
     early, late = (np.einsum("xt,xt->x", x, x) / x.shape[1] for x in np.array_split(traces, 2, 1))
-    return np.exp(-box(np.log(late + np.float32(1e-3) * early + TINY), _WINDOW // 2) / 2)[:, None]
+    return np.exp(-box(np.log(late + QUIETEST**2 * early + TINY), WINDOW // 2) / 2)[:, None]
 
 
 def _noise_of(
@@ -131,11 +153,11 @@ def _noise_of(
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The noise in the steep and the flat `spectra`, each (wavenumber, frequency, tile);
     then each tile's energy of noise in peaks over wavenumber, and of all noise."""
-    steep, flat = (blurred(power(part), *_BLUR, periodic=1) + TINY for part in spectra)
+    steep, flat = (blurred(power(part), _BLUR, _BLUR, periodic=1) + TINY for part in spectra)
     whole, sure = steep + flat, in_range * _excess(steep, LOUD * allowed) * steep
-    noisy = blurred(sure.sum((0, 1)) / whole.sum((0, 1)), 1.0)
-    of_steep = in_range * _excess(steep, LOUD * np.exp(-_TRADE_OFF * noisy) * allowed)
-    of_flat = np.minimum(noisy / _ALIASED, 1) * _excess(flat, allowed)
+    noisy = np.minimum(blurred(sure.sum((0, 1)) / whole.sum((0, 1)), _BLUR) / _FULL, 1)
+    of_steep = in_range * _excess(steep, LOUD * (1 - noisy) ** 2 * allowed)
+    of_flat = noisy * _excess(flat, allowed)
     taken = of_steep * steep
     peaks = taken * _excess(steep, LOUD * quantile(whole, 0.5))
     return spectra[0] * of_steep + spectra[1] * of_flat, peaks.sum((0, 1)), taken.sum((0, 1))

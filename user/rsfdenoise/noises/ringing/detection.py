@@ -20,10 +20,12 @@ from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.shifts import shifted
 from rsfdenoise.operators.smoothing import TINY, box, levelled, triangle
 
+# Of a usual trace's energy behind its first arrivals. On clean field records, guided waves and a
+# narrow band make so much look like ringing. It stands for an evidence of 1.
+CLEAN_SHARE = 0.075
 _WINDOW = 60.0  # periods of the record's mean frequency, behind the first arrivals
 _STEEP = 0.75  # the least share of true first arrivals that a flat stack leaves
-_RINGS = 0.075  # agreement; guided waves and a narrow band reach this on clean field records
-_GROWTH = 1.5  # the power of the score; at twice that agreement, the ringing is nearly plain
+_GROWTH = 1.5  # the power of the score; at twice the clean share, the ringing is nearly plain
 _REFRACTIONS = (0.5, 1.3)  # of the first arrivals' velocity; slower refractors ring too
 
 
@@ -37,7 +39,7 @@ def find_ringing(spread: Spread) -> Finding | None:
     score = np.average([score for score, _ in found], weights=[len(side) for side in sides])
     velocity = max(found)[1]
     sector = Sector(_REFRACTIONS[0] * velocity, _REFRACTIONS[1] * velocity, TAIL)
-    return Finding(sector, float(score / _RINGS) ** _GROWTH)
+    return Finding(sector, float(score / CLEAN_SHARE) ** _GROWTH)
 
 
 def first_breaks(traces: np.ndarray, geometry: Geometry, period: float) -> Onset:

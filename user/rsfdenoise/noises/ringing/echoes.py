@@ -14,6 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.background import LOUD
+from rsfdenoise.estimation.reflections import WINDOW
 from rsfdenoise.operators.fourier import TimeTransform, power
 from rsfdenoise.operators.quantiles import quantile, running_median
 from rsfdenoise.operators.shifts import shifted
@@ -23,17 +24,13 @@ from rsfdenoise.operators.smoothing import TINY, box, local_power, triangle
 FIRST_ARRIVALS = 5.0  # how far they may reach on either side of their straight line
 _SIGNATURE = 12.0  # the most that H may last
 WAVELET = 2.0  # how far one event reaches: the lead of a first arrival, and the soonest echo
-_SPAN = 6.0  # longer than a wavelet: the reach of B's usual level, and a held-out span
 
-_ITERATIONS = 6
+ITERATIONS = 6  # of a fit whose two factors are updated in turn
 WHITENING = 0.02  # of the signatures' peak power, added when dividing by them
 _DAMPING = 1.5  # of B's mean power, added when dividing by it
 _SIGNIFICANT = 4.0  # times B's usual level, which an echo must exceed
-_QUIETEST_CODA = np.float32(1e-3)  # of a trace's peak; a silent coda is raised no further
-_NEIGHBOURS = 8  # on either side, over which the power of H is averaged
-_TWICE = 0.6  # B's autocorrelation is divided by this where it shows at twice the lag too
+QUIETEST = np.float32(1e-3)  # of the amplitude at hand; no gain or weight raises anything fainter
 _FOLDS = 3  # of the cross-validation
-_CONFIRMED = 0.8  # the correlation with held-out samples from which all of the fit is subtracted
 
 
 def echoes(traces: np.ndarray, onsets: np.ndarray, period: float) -> tuple[np.ndarray, float]:
@@ -47,7 +44,7 @@ def echoes(traces: np.ndarray, onsets: np.ndarray, period: float) -> tuple[np.nd
     transform, signatures, residual = side.transform, side.first, side.coda
     spectra = transform.forward(signatures)
     series = np.zeros_like(spectra[0])
-    for _ in range(_ITERATIONS):
+    for _ in range(ITERATIONS):
         weights = side.robust_weights(residual)
         misfit = transform.forward(residual * weights)
         before, series = series, _fitted_series(side, spectra, series, misfit)
@@ -83,7 +80,7 @@ class _Aligned:
         nt, length = aligned.shape[1], lead + round((_SIGNATURE + 0.5) * period)
         early = _until(FIRST_ARRIVALS, nt, lead, period)
         scale = np.sqrt(np.mean((aligned * (1 - early)) ** 2, 1, keepdims=True))
-        scale += _QUIETEST_CODA * np.abs(aligned).max(1, keepdims=True) + np.float32(1e-12)
+        scale += QUIETEST * np.abs(aligned).max(1, keepdims=True) + np.float32(1e-12)
         aligned = aligned / scale
         weights = (aligned != 0) * (1 - early)
         first = (aligned * early)[:, : min(length, nt // 2)]
@@ -92,7 +89,7 @@ class _Aligned:
 
     def robust_weights(self, residual: np.ndarray) -> np.ndarray:
         """1, but less where the residual is far louder than on the other traces."""
-        level = local_power(residual, WAVELET * self.period) + np.float32(1e-6)
+        level = local_power(residual, WAVELET * self.period) + QUIETEST**2
         counted = self.weights > 0
         usual = np.exp((np.log(level) * counted).sum(0) / np.maximum(counted.sum(0, "f4"), 1))
         return np.minimum(1, LOUD * usual / level)
@@ -113,7 +110,7 @@ def _fitted_series(
     found *= 1 - _until(WAVELET - 0.5, len(found), 0, period)
     # A reflection that is tangent to the first arrivals stacks too, but as a smear.
     level = local_power(found, period / 2) + TINY
-    usual = running_median(level, round(_SPAN * period))
+    usual = running_median(level, round(_SIGNATURE / 2 * period))
     return transform.forward(found * (1 - (np.minimum(_SIGNIFICANT * usual, level) / level) ** 2))
 
 
@@ -133,7 +130,7 @@ def _fitted_signatures(side: _Aligned, signatures: np.ndarray, step: np.ndarray)
     # Past the end of H, the step holds only its own error.
     error = quantile(local_power(step[:, length : 2 * length], WAVELET * period).T, 0.5)[:, None]
     error, level = (
-        box(x, _NEIGHBOURS, 0) + TINY for x in (error, local_power(found - copy, period))
+        box(x, WINDOW // 2, 0) + TINY for x in (error, local_power(found - copy, period))
     )
     return copy + (found - copy) * (1 - np.minimum(error, level) / level)
 
@@ -151,7 +148,8 @@ def _repetition(side: _Aligned, signatures: np.ndarray, series: np.ndarray) -> f
         return 0.0
     lag = soonest + int(alike[soonest:].argmax())
     twice = min(alike[lag], alike[2 * lag - 1 : 2 * lag + 2].max(initial=0))
-    return float(max(alike[lag], twice / _TWICE))
+    # Echoes that fade by r are alike by r at one lag, and by r squared at twice that lag.
+    return float(max(alike[lag], twice**0.5))
 
 
 def _held_out(
@@ -159,12 +157,12 @@ def _held_out(
 ) -> np.ndarray:
     """The ringing in each span of time, from signatures that were fitted without that span."""
     transform = side.transform
-    fold = np.arange(transform.nt) // (_SPAN * side.period) % _FOLDS
+    fold = np.arange(transform.nt) // (_SIGNATURE / _FOLDS * side.period) % _FOLDS
     copies = transform.inverse(transform.forward(side.first) * series)
     predicted = np.zeros_like(side.coda)
     for hidden in fold == np.arange(_FOLDS)[:, None]:
         signatures, ringing, counted = side.first, copies, weights * ~hidden
-        for _ in range(_ITERATIONS // 2):  # with B known, half as many do
+        for _ in range(ITERATIONS // 2):  # with B known, half as many do
             misfit = transform.forward((side.coda - ringing * side.weights) * counted)
             signatures = _fitted_signatures(side, signatures, misfit * inverse)
             ringing = transform.inverse(transform.forward(signatures) * series)
@@ -178,8 +176,10 @@ def _confirmed(side: _Aligned, ringing: np.ndarray, predicted: np.ndarray) -> np
     With few echoes H can copy anything, reflections too, but then it predicts nothing.
     """
     expected, fitted, shared = (
-        box(triangle(product * side.weights, _SIGNATURE * side.period), _NEIGHBOURS, 0)
+        box(triangle(product * side.weights, _SIGNATURE * side.period), WINDOW // 2, 0)
         for product in (predicted**2, ringing**2, side.coda * predicted)
     )
     correlation = shared / (np.sqrt(np.maximum(expected * fitted, 0)) + np.float32(1e-12))
-    return np.clip(correlation / _CONFIRMED, 0, 1) * side.weights
+    # Each prediction rests on only this share of the samples, so even a true fit falls short of 1.
+    seen = 1 - 1 / _FOLDS
+    return np.clip(correlation / seen**0.5, 0, 1) * side.weights

@@ -17,6 +17,7 @@ import numpy as np
 from rsfdenoise.estimation.background import LOUD
 from rsfdenoise.estimation.coupling import INDEPENDENT_SAMPLES, shrunk_to_trend
 from rsfdenoise.estimation.trains.fit import stepped_delays
+from rsfdenoise.noises.ringing.echoes import ITERATIONS, QUIETEST
 from rsfdenoise.noises.ringing.scan import PARTS, Scan
 from rsfdenoise.operators.fourier import TimeTransform, power
 from rsfdenoise.operators.quantiles import quantile
@@ -24,12 +25,10 @@ from rsfdenoise.operators.shifts import shifted
 from rsfdenoise.operators.smoothing import TINY, box, local_power
 
 _LEAST_SEMBLANCE = 0.03  # beyond chance, unless the user names the velocity
-_SWEEPS = 5  # counting the one after each new group; two more always follow the last
 # Of a trace's median power, added to the local power in a weight. The scan is balanced only
 # mildly, or a brief, loud group would count for nothing in it.
 _FIT_FLOOR = 0.2
 _SCAN_FLOOR = 10.0
-_ROUNDING = np.float32(1e-6)
 
 
 @dataclass(frozen=True)
@@ -81,7 +80,8 @@ def find_groups(
         spans.remove(span)
         groups = [_unfitted(side, slowness, arrivals), *groups]
         groups, residual = _swept(side, groups, residual, level)
-    for _ in range(max(_SWEEPS - len(groups), 2) if groups else 0):
+    # Each new group brought one sweep, so the fewer they are, the more they still need.
+    for _ in range(1 + ITERATIONS // (1 + len(groups)) if groups else 0):
         groups, residual = _swept(side, groups, residual, _level(side, residual))
 
     def near_semblance(group: Group) -> float:
@@ -106,7 +106,7 @@ def _scan(side: Side, nearest: np.ndarray, level: np.ndarray) -> Scan:
 def _weights(side: Side, level: np.ndarray, floor: float) -> np.ndarray:
     """Of the nearest traces, as many as the `level` has; zero in mutes."""
     sample = level[:, :: int(side.period)].T
-    raised = level + (floor * quantile(sample, 0.5) + _ROUNDING * sample.mean() + TINY)[:, None]
+    raised = level + (floor * quantile(sample, 0.5) + QUIETEST**2 * sample.mean() + TINY)[:, None]
     return np.divide(side.traces[: len(level)] != 0, raised, out=raised)
 
 
@@ -138,7 +138,7 @@ def _refitted(side: Side, group: Group, residual: np.ndarray, weights: np.ndarra
     weighted = shifted(residual, group.arrivals, length)
     weighted *= weights
     precision = amplitudes**2 @ weights
-    precision += _ROUNDING * precision.max() + TINY
+    precision += QUIETEST**2 * precision.max() + TINY
     waveform = group.waveform + amplitudes @ weighted / precision
     # The stack is kept only where its power is well above its own variance.
     waveform *= 1 - (LOUD / np.maximum(precision * local_power(waveform, period), LOUD)) ** 2

@@ -25,8 +25,6 @@ from rsfdenoise.runtime.compiled import kernel
 
 MARGIN = 0.9  # reflections may be this much slower than they are said or picked to be
 _SLOWEST_PICK = 0.2  # of vmax: water, beside a refractor of hard rock
-_ALIASES = 2  # laps of the wavenumber axis through which a slope is followed
-_STRETCH = 2.0  # t / t0, beyond which a hyperbola is as straight as the noise
 
 
 def slowest_velocity(
@@ -80,14 +78,16 @@ class Limbs:
         """
         cycles = self.frequencies * np.ptp(distance) / (len(distance) - 1) + 1e-12
         middle, step = float(taper @ distance / taper.sum()), self.times[1] - self.times[0]
-        steepest = max(1 / sector.vmin, (1 + self.sine) / self.slowest.min())
-        wavenumbers = np.fft.fftfreq(len(distance))[:, None, None] + np.arange(_ALIASES)
+        steepest = (1 + self.sine) / self.slowest.min()
+        # A slope is followed round the wavenumber axis, as far as a reflection can be aliased.
+        laps = np.arange(math.ceil(steepest * cycles[-1]))
+        wavenumbers = (np.arange(len(distance)) / len(distance))[:, None, None] + laps
         slopes = (wavenumbers / cycles[:, None]).astype(np.float32)
-        slopes[slopes >= steepest] = -1
+        in_range = slopes[..., :1] * sector.vmin < 1
+        slopes[slopes >= max(steepest, 1 / sector.vmin)] = -1
         limb = np.zeros((len(slopes), *self.apex.shape), np.float32)
         ends = np.array([middle, distance[-1]], np.float32)
         _limb_power(self.apex, self.times, self.slowest, np.float32(self.sine), slopes, ends, limb)
-        in_range = ((slopes >= 0) & (slopes * sector.vmin < 1)).any(2, keepdims=True)
         # Inside the sector, scattered noise has every slope.
         inside = np.clip((middle / sector.vmin + sector.tail - self.times) / step, 0, 1)
         return _widened(limb, 0), np.maximum(in_range, inside)
@@ -117,8 +117,7 @@ def _limb_power(
                     place = (t * np.sqrt(squeeze) - times[0]) / step + np.float32(0.5)
                     top = np.uint32(min(max(place, zero), np.float32(len(times) - 1)))
                     if (p * slowest[top] - sine) * t * slowest[top] <= offsets[1]:
-                        curved = min(np.float32(_STRETCH**2) * squeeze, one)
-                        limb[k, f, tile] = max(limb[k, f, tile], apex[f, top] * curved * curved)
+                        limb[k, f, tile] = max(limb[k, f, tile], apex[f, top])
 
 
 def _widened(values: np.ndarray, axis: int) -> np.ndarray:

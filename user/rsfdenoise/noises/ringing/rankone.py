@@ -19,7 +19,7 @@ from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.finding import share_removed
-from rsfdenoise.noises.ringing.detection import find_ringing, first_breaks
+from rsfdenoise.noises.ringing.detection import CLEAN_SHARE, find_ringing, first_breaks
 from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS, echoes
 from rsfdenoise.noises.ringing.groups import Group, Side, find_groups
 from rsfdenoise.noises.ringing.scan import WANDER
@@ -29,12 +29,7 @@ from rsfdenoise.runtime import parallel
 
 log = logging.getLogger(__name__)
 
-# What clean records reach. Each stands for an evidence of 1.
-CLEAN_SHARE = 0.075  # of a usual trace's energy behind its first arrivals, which a fit explains
 _PERIODIC = 0.5  # the echoes' autocorrelation; a few reflections can look so periodic
-
-_PARALLEL = 0.1  # the share by which the slownesses of one curved group may differ
-_TIE = 0.05  # of the energy; echoes have more freedom than groups, and must lead by this much
 
 
 @dataclass(frozen=True)
@@ -79,7 +74,7 @@ def rank_one(spread: Spread, search: Search, slow_reflections: bool) -> RankOne:
 
     groups, coda = joined(fit.traces() for fit in fits), joined(f.behind(f.onset) for f in fits)
     by_groups = explained(spread.traces, groups, coda)
-    # Echoes have one velocity, so at best they explain all but the groups that cross it.
+    # Echoes have one velocity on a trace, so at best they explain all but the groups that cross it.
     parallel_groups = joined(fit.traces(crossing=False) for fit in fits)
     by_crossing = by_groups - explained(spread.traces, parallel_groups, coda)
     if not fits or by_groups > 1 - by_crossing:
@@ -88,12 +83,13 @@ def rank_one(spread: Spread, search: Search, slow_reflections: bool) -> RankOne:
     found, repetitions = zip(*each(_SideFit.echoes, fits), strict=True)
     ringing = joined(found)
     by_echoes = explained(spread.traces, ringing, coda)
-    evidence = _evidence(spread, by_echoes, max(repetitions))
+    evidence = _evidence(spread, max(repetitions)) if by_echoes > 0 else 0.0
     rings = share_removed(search.strength * evidence)
     if not rings:
         return RankOne(groups, groups, coda, np.float32(1))
     log.info("echoes of the first arrivals hold %.0f%% of the record", 100 * by_echoes)
-    lead = np.clip((by_echoes - by_groups) / _TIE, 0, 1)
+    # Echoes have more freedom than groups, and must lead by what they explain of a clean record.
+    lead = np.clip((by_echoes - by_groups) / CLEAN_SHARE, 0, 1)
     weight = np.float32(rings * lead)
     # First arrivals that ring stay, unless they are a named group, or one of several that cross.
     alone = not search.named and by_crossing <= CLEAN_SHARE
@@ -112,12 +108,10 @@ def explained(traces: np.ndarray, noise: np.ndarray, zone: np.ndarray) -> float:
     return float(1 - np.median(after[seen] / before[seen])) if seen.any() else 0.0
 
 
-def _evidence(spread: Spread, share: float, repetition: float) -> float:
+def _evidence(spread: Spread, repetition: float) -> float:
     """Echoes are ringing if they have a period, or if they run the whole length of the sides."""
-    found = find_ringing(spread) if share > 0 else None
-    return min(
-        share / CLEAN_SHARE, max((repetition / _PERIODIC) ** 3, found.evidence if found else 0)
-    )
+    found = find_ringing(spread)
+    return max((repetition / _PERIODIC) ** 3, found.evidence if found else 0)
 
 
 @dataclass(frozen=True)
@@ -146,11 +140,20 @@ class _SideFit:
         )
 
     def traces(self, crossing: bool = True) -> np.ndarray:
-        """The groups together; without `crossing`, only those parallel to the first one found."""
+        """The groups together; without `crossing`, only those parallel to each trace's loudest.
+
+        First arrivals that bend are fitted as several groups, which follow and do not cross.
+        """
         total = np.zeros_like(self.side.traces)
-        for group in self.groups:
-            if crossing or abs(group.slowness / self.groups[0].slowness - 1) < _PARALLEL:
-                total += group.traces
+        if not self.groups:
+            return total
+        counted = np.ones((len(self.groups), len(total)), bool)
+        if not crossing:
+            slowness = np.array([group.slowness for group in self.groups])
+            loudest = np.argmax([np.einsum("xt,xt->x", g.traces, g.traces) for g in self.groups], 0)
+            counted = np.abs(slowness[:, None] / slowness[loudest] - 1) < 2 * WANDER
+        for group, rows in zip(self.groups, counted, strict=True):
+            np.add(total, group.traces, out=total, where=rows[:, None])
         # A weak channel must not be given its neighbours' noise.
         own, fitted = (np.sqrt(np.einsum("xt,xt->x", x, x)) for x in (self.side.traces, total))
         return total * (own / np.maximum(fitted, own + TINY))[:, None]

@@ -8,11 +8,12 @@ import numpy as np
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.noises.finding import share_removed, weighed
-from rsfdenoise.noises.groundroll.scattered import scattered_roll
+from rsfdenoise.noises.finding import PLAIN, share_removed, weighed
+from rsfdenoise.noises.groundroll.scattered import Assessment
 from rsfdenoise.noises.ringing.bent import bent_noise
+from rsfdenoise.noises.ringing.detection import CLEAN_SHARE
 from rsfdenoise.noises.ringing.limbs import MARGIN
-from rsfdenoise.noises.ringing.rankone import CLEAN_SHARE, Search, explained, rank_one
+from rsfdenoise.noises.ringing.rankone import Search, explained, rank_one
 from rsfdenoise.operators.fan import faster_than
 
 log = logging.getLogger(__name__)
@@ -31,9 +32,12 @@ def linear_noise(spread: Spread, search: Search, reflectors: Reflectors) -> np.n
     if velocity is None and not search.protect:
         return share * (noise + rest.by_side(lambda traces, place: _fanned(traces, place, sector)))
     slowest = _SLOWEST_REFLECTION * sector.vmax if velocity is None else MARGIN * velocity.min()
-    if slowest > sector.vmin:
+    if slowest > sector.vmin and rest.is_filterable:
         cone = sector._replace(vmax=min(slowest, sector.vmax))
-        noise = noise + scattered_roll(rest, cone, reflectors, strength)
+        roll = Assessment.of(rest, cone, reflectors)
+        noise = noise + roll.noise(strength)
+        reflectors = replace(reflectors, velocity=roll.decomposed.flat.velocity)
+        del roll  # its cells are several times the shot's size
         rest = spread.holding(spread.traces - noise)
     zone = fit.coda * spread.geometry.sector(*sector)
     held = explained(spread.traces, fit.groups, zone)
@@ -51,7 +55,9 @@ def _bent(
     """What bends in the `rest`, as far as the `zone` has linear noise; groups `held` that share."""
     noise, lined_up = bent_noise(rest, sector, reflectors, zone, strength)
     held += explained(rest.traces, noise, zone)
-    weight = share_removed(weighed(held / CLEAN_SHARE * min(lined_up / _LINED_UP, 1), strength))
+    # However loud the groups were, what they leave must itself line up.
+    evidence = min(held / CLEAN_SHARE, PLAIN) * min(lined_up / _LINED_UP, 1)
+    weight = share_removed(weighed(evidence, strength))
     if weight:
         log.info("%.0f%% of the noise that bends is removed", 100 * weight)
     return np.float32(weight) * noise
