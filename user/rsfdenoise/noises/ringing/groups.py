@@ -145,9 +145,11 @@ def _refitted(side: Side, group: Group, residual: np.ndarray, weights: np.ndarra
 
     shapes = _derivatives(waveform)
     information = (shapes**2 @ weights.T).astype(float) + 1e-20
-    # Where a group has left the record, the data say nothing of a and b. A step in either is
-    # expected to change the trace by about the waveform's own size.
-    information[:2] += period / INDEPENDENT_SAMPLES / np.array([[1], [period**2]])
+    # Where a group has left the record, the data say nothing of a and b. Spreading alone makes it
+    # n times as loud on the first of n traces as on the last, so that is their prior variance.
+    information[:2] += (
+        period / INDEPENDENT_SAMPLES / (len(amplitudes) * np.array([[1], [period**2]]))
+    )
     taken = amplitudes * ((shapes * (waveform - group.waveform)) @ weights.T)
     steps = (shapes @ weighted.T - taken) / information
     variances = period / INDEPENDENT_SAMPLES / information
