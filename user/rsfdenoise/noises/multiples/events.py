@@ -17,9 +17,11 @@ from rsfdenoise.noises.multiples import eventfit
 from rsfdenoise.operators.blending import Firing
 from rsfdenoise.operators.fourier import TimeTransform, irfft, power, rfft
 
-_SWEEPS = 4  # steps of Gauss-Newton for each event, whenever something else has changed
+SWEEPS = 4  # steps of Gauss-Newton for each event, whenever something else has changed
 _MOST_EVENTS = 100  # for each source
-_WEAKEST = 0.005  # of the strongest event; weaker ones are neither taken nor kept
+_PEAK_REACH = 2  # trials and scanned times, within which a peak is the highest
+_WEAKEST = 0.01  # of the strongest event; a weaker peak is more often the misfit of another
+_SPENT = _WEAKEST / 3  # an event that has been taken is kept down to this
 WAVELET_PERIODS = 3.2  # its length
 _ALL = slice(None)
 
@@ -85,16 +87,16 @@ class Pursuit:
         """With the peaks of a velocity scan that are above that share of the highest."""
         room = _MOST_EVENTS * len(self.firings) - len(self.table)
         found, residual = eventfit.admitted(
-            self._candidates(trials, share), self.layout, self.weights, self.residual, room, _SWEEPS
+            self._candidates(trials, share), self.layout, self.weights, self.residual, room, SWEEPS
         )
         return replace(self, table=np.concatenate([self.table, found]), residual=residual)
 
-    def refitted(self) -> "Pursuit":
+    def refitted(self, sweeps: int = SWEEPS) -> "Pursuit":
         """With better events, and without those that have dwindled."""
         table, rest = eventfit.refitted(
-            self.table, self.layout, self.weights, self.residual, _SWEEPS
+            self.table, self.layout, self.weights, self.residual, sweeps
         )
-        spent = _strengths(table) < _WEAKEST * _strengths(table).max(initial=0)
+        spent = _strengths(table) < _SPENT * _strengths(table).max(initial=0)
         if spent.any():
             rest += eventfit.drawn(table[spent], self.layout, self.geometry.nt)
         return replace(self, table=table[~spent], residual=rest)
@@ -149,10 +151,10 @@ def _matched(traces: np.ndarray, wavelet: np.ndarray) -> np.ndarray:
 
 
 def _highest_nearby(values: np.ndarray) -> np.ndarray:
-    """Of each value and the eight around it."""
-    padded = np.pad(values, 1, "edge")
-    padded = reduce(np.maximum, (padded[:-2], padded[1:-1], padded[2:]))
-    return reduce(np.maximum, (padded[:, :-2], padded[:, 1:-1], padded[:, 2:]))
+    rows, columns = values.shape
+    padded, steps = np.pad(values, _PEAK_REACH, "edge"), range(2 * _PEAK_REACH + 1)
+    padded = reduce(np.maximum, (padded[i : i + rows] for i in steps))
+    return reduce(np.maximum, (padded[:, i : i + columns] for i in steps))
 
 
 def _zero_phase_wavelet(record: np.ndarray, half: int) -> np.ndarray:

@@ -26,7 +26,8 @@ _STRAY = 1.15  # the factor by which an event's velocity may differ from its com
 # The pursuit of strong events.
 # Of the highest peak in each scan. The first few events teach the wavelet to the rest.
 _SHARES = (0.7, *[0.3] * 6)
-_WAVELET_STEPS = 3  # after each scan
+_WAVELET_STEPS = 2  # after each scan
+_LAST_SWEEPS = 24  # two events that nearly coincide take long to part
 
 
 def check_components(ncomp: int) -> None:
@@ -109,7 +110,7 @@ class Record:
                     weights = sample_weights(pursuit.residual, self.recorded, self.period)
                     pursuit = replace(pursuit, weights=weights)
                 pursuit = pursuit.refitted().with_better_wavelet()
-        return pursuit.refitted()
+        return pursuit.refitted(_LAST_SWEEPS)
 
     def picks(
         self, pursuit: Pursuit, ncomp: int, span: tuple[float, float], sources: int | None = None
