@@ -69,6 +69,11 @@ def test_the_default(case):
     assert snr(model.signal, rd.seislet_pocs(*record, ncomp=3, velocity=velocity[0])) > 14
 
 
+def test_one_other_source_is_removed_without_its_delays():
+    model, record, _, velocity = blended()
+    assert snr(model.signal, rd.seislet_pocs(*record, ncomp=3, velocity=velocity[0])) > 23
+
+
 def test_a_dense_and_noisy_gather():
     model, record, delay, _ = blended(rough=True, snr=25)
     assert snr(model.signal, rd.seislet_pocs(*record, ncomp=3, delay=delay)) > 13

@@ -24,7 +24,6 @@ _LEAST_BANDS = 16  # with fewer, random noise passes for a reversal by chance
 _LAGS_PER_BAND = 8  # so that no peak falls between two lags
 _CLEAR = 0.3  # by which a correlation's trough must pass its peak; statics leave them about equal
 _LIKELY = 0.1  # the same for a run's other end, once one end is clear
-_SHORTEST_RUN = 3  # channels; one or two are bad traces, and are not named
 _MOST_NAMED = 3  # runs in one line
 
 
@@ -116,7 +115,7 @@ def _reversals(traces: np.ndarray) -> np.ndarray:
     """
     length = fast_length(traces.shape[1])
     bands = length // 2 // _BAND
-    if len(traces) < 2 * _SHORTEST_RUN or bands < _LEAST_BANDS:
+    if bands < _LEAST_BANDS:
         return np.zeros(len(traces))
     spectra = rfft(traces, length)[:, : bands * _BAND]
     phases = spectra * (1 / np.maximum(np.abs(spectra), TINY))

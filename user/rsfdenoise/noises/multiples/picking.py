@@ -9,12 +9,12 @@ from rsfdenoise.noises.multiples.events import WAVELET_PERIODS, Events
 
 log = logging.getLogger(__name__)
 
-_TOLERANCE = 0.2  # periods of moveout on the farthest trace, within which two are not told apart
+_TOLERANCE = 0.2  # periods of moveout on the farthest trace
+_TIE = _TOLERANCE / 4  # components whose moveouts are this close are not told apart
 _WIDEST_RANGE = 100  # vmax over vmin
 _STRONG = 0.3  # of the strongest event; the water bottom is the first to reach it
 _SLOWEST_PRIMARY = 0.93  # of the velocity of the last few primaries
 _LAST_FEW = 3
-_NEAR = 0.05  # of the spread; nearer traces have too little slope to count for more
 
 
 def velocity_range(geometry: Geometry) -> tuple[float, float]:
@@ -80,12 +80,11 @@ def components_along(
     nearest = np.clip(np.rint(samples).astype(int), 0, geometry.nt - 1)
     errors = slopes[:, np.arange(samples.shape[1]), nearest] - np.gradient(samples, axis=1)
     # A median, because a field has only one slope where two events cross.
-    reach = geometry.distance + _NEAR * geometry.distance.max()
-    return _nearest(np.median(np.abs(errors) / reach, -1) * reach.sum(), period)
+    return _nearest(np.median(np.abs(errors), -1) * samples.shape[1], period)
 
 
 def _nearest(apart: np.ndarray, period: float) -> np.ndarray:
-    return np.argmax(apart <= apart.min(0) + _TOLERANCE * period, axis=0)
+    return np.argmax(apart <= apart.min(0) + _TIE * period, axis=0)
 
 
 def _with_water(
