@@ -85,9 +85,11 @@ class Pursuit:
 
     def extended(self, trials: np.ndarray, share: float) -> "Pursuit":
         """With the peaks of a velocity scan that are above that share of the highest."""
-        room = _MOST_EVENTS * len(self.firings) - len(self.table)
+        # A field record has thousands of peaks, and few of the weaker ones would hold up.
+        most = _MOST_EVENTS * len(self.firings)
+        candidates, room = self._candidates(trials, share)[:most], most - len(self.table)
         found, residual = eventfit.admitted(
-            self._candidates(trials, share), self.layout, self.weights, self.residual, room, SWEEPS
+            candidates, self.layout, self.weights, self.residual, room, SWEEPS
         )
         return replace(self, table=np.concatenate([self.table, found]), residual=residual)
 
