@@ -23,7 +23,7 @@ def test_ground_roll_goes_as_well_as_if_its_velocities_were_given(lines):
     signal, roll, offset = land_shot(lines=lines)
     result, picks = rd.denoise_with_picks(signal + roll, DT, offset)
     told = rd.ows(signal + roll, DT, offset, vmin=300, vmax=800)
-    assert rd.snr(signal, result) > max(rd.snr(signal, told) - 1, 6)
+    assert rd.snr(signal, result) > max(rd.snr(signal, told) - 0.7, 6)
     assert noises(picks) == ["ground roll"]
     assert picks[0].vmin < 400 < 600 < picks[0].vmax < 1200
     assert picks[0].flo < 10 < picks[0].fhi < 22

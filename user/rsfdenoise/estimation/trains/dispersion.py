@@ -17,7 +17,7 @@ WHOLE_BAND = 0.995  # of the energy
 
 # Following a dispersive ridge.
 SCANNED_FREQUENCIES = 72  # at least; enough to step from one alias to the next without a jump
-_STIFFNESS = 0.05  # of a perfect ridge: the cost of crossing all slownesses at an even pace
+_STIFFNESS = 0.05  # of a perfect ridge: the cost of doubling its slowness at an even pace
 _NEWTON_STEPS = 3
 NODES = 12  # across the band; a dispersion curve, like a mode's spectrum, has few bends
 _SPLINE_STIFFNESS = 3e-3  # carries the curve across frequencies that have no weight
@@ -69,7 +69,9 @@ def measure(
     score = np.sqrt(stacked / (stacked.max() + 1e-30))
     # Aliased reflections make ridges of their own, which would lead this one astray.
     score *= ~among_reflections(frequencies[picked], trials[:, None], distance)
-    ridge = best_path(np.ascontiguousarray(score.T), _STIFFNESS * (len(picked) / len(trials)) ** 2)
+    # A generous range of velocities must not make it cheaper to jump from one mode to another.
+    span = min(len(trials), trials[score.sum(1).argmax()] / (trials[1] - trials[0] + 1e-30))
+    ridge = best_path(np.ascontiguousarray(score.T), _STIFFNESS * (len(picked) / span) ** 2)
     strength = score[ridge, np.arange(len(picked))] ** 2
     slowness = np.interp(frequencies, frequencies[picked], trials[ridge])
     weights = np.interp(frequencies, frequencies[picked], strength, left=0, right=0)
