@@ -2,15 +2,14 @@
 
 import numpy as np
 
-from rsfdenoise.noises.groundroll.decomposition import Decomposition
+from rsfdenoise.noises.groundroll.decomposition import ONSET_PERIODS, Decomposition
 from rsfdenoise.operators.smoothing import ramp, roll_off
 from rsfdenoise.runtime.parallel import by_rows
 
 # Periods of the noise ahead of an arrival, over which the filter fades out.
-_FRONT, _LOW_FRONT, _LOW_CORE = (0.2, 0.8), (0.5, 1.1), (1.5, 2.5)
-_LOW_BAND = 1.3  # times the noise's mean frequency; below it, wavelets are long and come early
+_FRONT, _LOW_FRONT, _LOW_CORE = (0.1, 0.6), (0.5, 1.1), (1.5, 2.5)
+_LOW_BAND = 0.27  # of the reflections' mean frequency; below it, wavelets are long and come early
 _CORE = 1.35  # the cone is loudest from this many times its front's time on
-_CORRIDOR = (-3, -1.5, 5, 8)  # periods behind the first arrivals: the corners of their taper
 
 
 def tapered(parts: Decomposition, cells: np.ndarray, steady: np.ndarray, vmax: float) -> np.ndarray:
@@ -22,15 +21,15 @@ def tapered(parts: Decomposition, cells: np.ndarray, steady: np.ndarray, vmax: f
 
     def faded(low: np.ndarray, noise: np.ndarray, onset: np.ndarray, x: np.ndarray) -> np.ndarray:
         behind = periods_after(onset, parts.signal_period)
-        corridor = ramp(behind, *_CORRIDOR[:2]) - ramp(behind, *_CORRIDOR[2:])
+        early = ramp(behind, 2 * ONSET_PERIODS, ONSET_PERIODS)
         front, core = (-periods_after(x / v, parts.noise_period) for v in (vmax, vmax / _CORE))
 
         def allowed(at_front: tuple[float, float], at_core: tuple[float, float]) -> np.ndarray:
             """The first arrivals stay, except where the cone's core overtakes them."""
-            return ramp(front, *at_front[::-1]) * (1 - corridor * ramp(core, *at_core))
+            return ramp(front, *at_front[::-1]) * (1 - early * ramp(core, *at_core))
 
         return low * allowed(_LOW_FRONT, _LOW_CORE) + (noise - low) * allowed(_FRONT, _FRONT)
 
-    cycles = parts.flat.frequencies[:, None] * parts.noise_period / geometry.dt
+    cycles = parts.flat.frequencies[:, None] * parts.signal_period / geometry.dt
     low, noise = parts.traces(cells * roll_off(cycles / _LOW_BAND)), parts.traces(cells) + steady
     return by_rows(faded, low, noise, parts.onset.times(geometry), geometry.distance)
