@@ -62,8 +62,8 @@ def test_first_arrivals_stay_though_vmax_is_generous():
     data = signal + roll + breaks
     result = rd.ows(data, DT, offset, vmin=300, vmax=1600)
     far = distance > 500
-    assert amplitude(breaks[far], (result - signal)[far]) > 0.85
-    assert rd.snr(signal + breaks, result) > 8
+    assert amplitude(breaks[far], (result - signal)[far]) > 0.95
+    assert rd.snr(signal + breaks, result) > 10
 
 
 def test_a_long_wavelet_goes_at_the_apex_too():

@@ -13,7 +13,7 @@ from rsfdenoise.noises.finding import PLAIN, share_removed, weighed
 from rsfdenoise.noises.groundroll.decomposition import Decomposition
 from rsfdenoise.noises.groundroll.evidence import evidence_of
 from rsfdenoise.noises.groundroll.mask import Masks
-from rsfdenoise.noises.groundroll.tapers import tapered
+from rsfdenoise.noises.groundroll.tapers import less_first_arrivals, tapered
 from rsfdenoise.noises.parts import PART_TRACES, in_parts, part_count
 
 log = logging.getLogger(__name__)
@@ -48,7 +48,7 @@ class Assessment:
         evidence = weighed(self.evidence, strength)
         if evidence <= _PLACES_COUNT[0]:
             return np.zeros_like(spread.traces)
-        removal = _Removal(self.sector, self.reflectors, modes, evidence, strength)
+        removal = _Removal(self.sector, self.reflectors, decomposed, modes, evidence, strength)
         if part_count(spread):
             reflectors = replace(self.reflectors, velocity=decomposed.flat.velocity)
             noise = in_parts(spread, replace(removal, reflectors=reflectors))
@@ -80,10 +80,14 @@ def scattered_roll(
 
 @dataclass(frozen=True)
 class _Removal:
-    """The filter of a spread or a part. `evidence` is the sector's, weighed by the `strength`."""
+    """The filter of a spread or a part.
+
+    `assessed` knows the first arrivals. `evidence` is the sector's, weighed by the `strength`.
+    """
 
     sector: Sector
     reflectors: Reflectors
+    assessed: Decomposition
     modes: Modes | None
     evidence: float
     strength: float
@@ -91,7 +95,8 @@ class _Removal:
     def __call__(self, spread: Spread, decomposed: Decomposition | None = None) -> np.ndarray:
         share = float(share_removed(self.evidence)) * min(self.strength, 1)
         if self.modes and share and (regular := self.modes(spread, self.sector)).any():
-            regular = regular * np.float32(share)
+            regular = less_first_arrivals(self.assessed, regular, spread.geometry, self.sector.vmax)
+            regular *= np.float32(share)
             rest = spread.holding(spread.traces - regular)
             decomposed = Decomposition.of(rest, self.sector, self.reflectors)
             left = weighed(evidence_of(decomposed).sector, self.strength)

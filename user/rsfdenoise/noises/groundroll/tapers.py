@@ -2,13 +2,16 @@
 
 import numpy as np
 
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.noises.groundroll.decomposition import ONSET_PERIODS, Decomposition
+from rsfdenoise.operators.fourier import low_cut
 from rsfdenoise.operators.smoothing import ramp, roll_off
 from rsfdenoise.runtime.parallel import by_rows
 
 # Periods of the noise ahead of an arrival, over which the filter fades out.
 _FRONT, _LOW_FRONT, _LOW_CORE = (0.1, 0.6), (0.5, 1.1), (1.5, 2.5)
 _LOW_BAND = 0.27  # of the reflections' mean frequency; below it, wavelets are long and come early
+_ARRIVALS_BAND = 0.7  # of the same; from here up, first arrivals outweigh a mode beside them
 _CORE = 1.35  # the cone is loudest from this many times its front's time on
 
 
@@ -16,13 +19,9 @@ def tapered(parts: Decomposition, cells: np.ndarray, steady: np.ndarray, vmax: f
     """The noise's `cells` and its `steady` part as (trace, time), behind the front at `vmax`."""
     geometry = parts.flat.spread.geometry
 
-    def periods_after(times: np.ndarray, period: float) -> np.ndarray:
-        return (geometry.times / period).astype(np.float32) - (times / period).astype("f4")[:, None]
-
     def faded(low: np.ndarray, noise: np.ndarray, onset: np.ndarray, x: np.ndarray) -> np.ndarray:
-        behind = periods_after(onset, parts.signal_period)
-        early = ramp(behind, 2 * ONSET_PERIODS, ONSET_PERIODS)
-        front, core = (-periods_after(x / v, parts.noise_period) for v in (vmax, vmax / _CORE))
+        early, core = _corridor(parts, onset, x / vmax)
+        front = -_periods_after(geometry, x / vmax, parts.noise_period)
 
         def allowed(at_front: tuple[float, float], at_core: tuple[float, float]) -> np.ndarray:
             """The first arrivals stay, except where the cone's core overtakes them."""
@@ -33,3 +32,26 @@ def tapered(parts: Decomposition, cells: np.ndarray, steady: np.ndarray, vmax: f
     cycles = parts.flat.frequencies[:, None] * parts.signal_period / geometry.dt
     low, noise = parts.traces(cells * roll_off(cycles / _LOW_BAND)), parts.traces(cells) + steady
     return by_rows(faded, low, noise, parts.onset.times(geometry), geometry.distance)
+
+
+def less_first_arrivals(
+    parts: Decomposition, modes: np.ndarray, geometry: Geometry, vmax: float
+) -> np.ndarray:
+    """Regular `modes` without the first arrivals that alias onto them, high in their band."""
+    early, core = _corridor(parts, parts.onset.times(geometry), geometry.distance / vmax)
+    high = low_cut(modes, _ARRIVALS_BAND * geometry.dt / parts.signal_period)
+    return modes - high * early * ramp(core, *_FRONT)
+
+
+def _corridor(
+    parts: Decomposition, onset: np.ndarray, front: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """1 until the first arrivals are over, and the periods of the noise until the cone's core."""
+    geometry = parts.flat.spread.geometry
+    behind = _periods_after(geometry, onset, parts.signal_period)
+    core = -_periods_after(geometry, _CORE * front, parts.noise_period)
+    return ramp(behind, 2 * ONSET_PERIODS, ONSET_PERIODS), core
+
+
+def _periods_after(geometry: Geometry, times: np.ndarray, period: float) -> np.ndarray:
+    return (geometry.times / period).astype(np.float32) - (times / period).astype("f4")[:, None]
