@@ -13,6 +13,7 @@ from functools import partial
 import numpy as np
 
 from rsfdenoise.estimation.reflections import Separation
+from rsfdenoise.estimation.scales import LOUD, QUIETEST, SILENCE
 from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.operators.solver import conjugate_gradients
@@ -21,14 +22,10 @@ from rsfdenoise.runtime.parallel import by_rows
 _LIKELY_SLOPE = 0.06  # of the steepest
 _APERTURES = 0.15  # cycles across the spread; a finer wavenumber cannot be told from zero
 _VARIANCE_BLUR = (3.0, 1.5, 0.3, 0.25)  # shots, receivers, frequencies and tiles
-_LEAST_VARIANCE = 0.05  # of the background
 _COHERENCE = 12.0  # neighbouring traces share their ground roll, so it stacks out this much less
-_LOUD = 6.0  # times the background
-_LOUD_QUANTILE = 0.9  # the band is where a tenth of the cells are loud
 _STEPS = 8  # of conjugate gradients
 _SPACE, _FREQUENCY = (0, 1), 2  # axes
 _PADDING = 4 / 3  # keeps one edge of the spread from predicting the other
-_FLOOR = np.float32(1e-3)  # under the share of live traces, and under the variance
 
 
 def separate(cells: np.ndarray, live: np.ndarray, wavenumbers: np.ndarray) -> Separation:
@@ -41,21 +38,21 @@ def separate(cells: np.ndarray, live: np.ndarray, wavenumbers: np.ndarray) -> Se
     data[live] = cells
     mask = live[..., None, None].astype(np.float32)
     spectrum = _flat_spectrum(live.shape, wavenumbers)
-    cover = blurred(mask, *_VARIANCE_BLUR[:2]) + _FLOOR
+    cover = blurred(mask, *_VARIANCE_BLUR[:2]) + SILENCE
 
     def variance_of(residual: np.ndarray) -> np.ndarray:
         return blurred(power(residual), *_VARIANCE_BLUR) / cover
 
     # Outside the noise's band all traces count alike, which needs no iteration.
     residual = by_rows(partial(_unweighted_residual, mask), data, spectrum, axis=_FREQUENCY)
-    loudness = np.quantile(power(cells), _LOUD_QUANTILE, axis=(0, 2))
+    loudness = np.quantile(power(cells), 1 - QUIETEST, axis=(0, 2))
     peak = int(loudness.argmax())
-    band = np.s_[:, :, : peak + int(np.argmax(np.r_[loudness[peak:], 0] < _LOUD)) + 1]
-    noise = _COHERENCE * np.maximum(variance_of(residual[band]), np.float32(_LEAST_VARIANCE))
+    band = np.s_[:, :, : peak + int(np.argmax(np.r_[loudness[peak:], 0] < LOUD)) + 1]
+    noise = _COHERENCE * np.maximum(variance_of(residual[band]), 1)
     residual[band] = by_rows(
         partial(_weighted_residual, mask), data[band], spectrum[band], noise, axis=_FREQUENCY
     )
-    return Separation(residual[live], np.maximum(variance_of(residual)[live], _FLOOR))
+    return Separation(residual[live], np.maximum(variance_of(residual)[live], SILENCE))
 
 
 def _unweighted_residual(mask: np.ndarray, data: np.ndarray, spectrum: np.ndarray) -> np.ndarray:

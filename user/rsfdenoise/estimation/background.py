@@ -10,16 +10,14 @@ frequencies of each tile that are no louder than W explains.
 
 import numpy as np
 
+from rsfdenoise.estimation.scales import LOUD, QUIET, QUIETEST
 from rsfdenoise.operators.quantiles import quantile, weighted_quantile
 from rsfdenoise.operators.smoothing import TINY, blurred
 
-LOUD = 3.0  # times the background; reflections seldom reach this by chance
 RECORDED = 0.7  # the least share of a tile that must be unmuted for it to show a spectrum
 STRIDE = 4  # traces; what changes slowly along the spread is computed only this often
 SMOOTH = 10.0  # strides, over which reflections keep their level
 
-_QUIET_SHARE = 0.1  # of the tiles; noise may cover all the others
-_QUIET_BAND = 0.25  # of a tile's spectrum; noise may cover all the rest
 _UPPER_BAND = (0.56, 0.8)  # shares of the area under the amplitude spectrum
 _LOW_WEIGHT = 0.5  # of the upper band's peak; lower frequencies say no more about L than this
 # Where noise fills every tile, W would hold it. So W is capped below a band that is surely clear.
@@ -39,13 +37,13 @@ def background(power: np.ndarray, recorded: np.ndarray, smooth: float = 0) -> np
     logs = np.log(power[trace, :, tile] + rounding)
     mean = np.exp(logs.mean(0))
     upper, clear = _upper_band(mean, 0.5), _upper_band(mean, _CLEAR_EXPONENT)
-    spectrum = np.exp(quantile(logs - logs[:, upper].mean(1, keepdims=True), _QUIET_SHARE))
+    spectrum = np.exp(quantile(logs - logs[:, upper].mean(1, keepdims=True), QUIETEST))
     spectrum = _capped_below(spectrum, clear.start, _MOST_LOW)
 
     step = 1 + len(spectrum) // _MOST_BINS
     ratios = (power[:, ::step] + rounding) / spectrum[::step, None]
     weights = _capped_below(spectrum, upper.start, _LOW_WEIGHT)[::step]
-    trust = robust_weight(ratios / (LOUD * weighted_quantile(ratios, weights, _QUIET_BAND)))
+    trust = robust_weight(ratios / (LOUD * weighted_quantile(ratios, weights, QUIET)))
     level = (weights @ (trust * ratios)) / (weights @ trust)
     return np.exp(blurred(np.log(level), smooth))[:, None] * spectrum[:, None]
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.background import LOUD
+from rsfdenoise.estimation.scales import LOUD
 from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import roll_off
 

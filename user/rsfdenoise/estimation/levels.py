@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.background import LOUD, RECORDED, background
+from rsfdenoise.estimation.background import RECORDED, SMOOTH, background
 from rsfdenoise.estimation.channels import NEIGHBOURS, neighbours_share, steady_bands
 from rsfdenoise.estimation.excess import Excess, mean_spectrum
+from rsfdenoise.estimation.scales import LOUD, SILENCE
 from rsfdenoise.estimation.semblance import ENOUGH_TRACES
 from rsfdenoise.operators.fourier import mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median
@@ -17,11 +18,9 @@ from rsfdenoise.runtime.parallel import by_rows
 CELL_BLUR = (1.5, 0.7, 0.5)  # traces, frequencies and tiles; just enough to steady a cell's power
 NEGLIGIBLE = 0.002  # of the reflections' energy; the frequencies that hold no more are left out
 
+_AS_RECORDED = 0.6  # the weight of the unfiltered traces among those that are picked
 TILE_PERIODS = 5.0  # of the record's mean frequency, in a tile of time
-_GAIN_BLUR = (10.0, 0.0, 1.0)  # traces, frequencies and tiles
-_GAIN_RANGE = 1e-4  # of the level nearby; silence ahead of the first breaks is not raised further
 _AGC_TILES = 3  # in the gain control before velocities are picked
-_AS_RECORDED = 0.7  # the weight of the unfiltered traces among those that are picked
 
 
 @dataclass(frozen=True)
@@ -95,12 +94,12 @@ class Levels:
         It undoes spreading and attenuation, and with `each_trace` the receivers' coupling.
         """
         level = self.background.sum(1, keepdims=True)
-        level = np.log(level + _GAIN_RANGE * blurred(level, 0, 0, 2))
+        level = np.log(level + SILENCE * blurred(level, 0, 0, 2))
         own = _above_neighbours(level)
         # Coupling scales the whole of a trace, so it is believed as far as both measures agree.
         whole = _above_neighbours(np.log(self.power.sum(1, keepdims=True)))
         coupling = np.median([own, whole, 0 * own], axis=0) * each_trace
-        logs = -(blurred(level - own, *_GAIN_BLUR) + coupling)[:, 0, :, None] / 2
+        logs = -(blurred(level - own, SMOOTH, 0, 1) + coupling)[:, 0, :, None] / 2
         along = np.arange(self.tiles.hop, dtype=np.float32) / self.tiles.hop
         between = logs[:, :-1] + np.diff(logs, axis=1) * along
         return np.exp(between.reshape(len(logs), -1)[:, : self.tiles.nt])

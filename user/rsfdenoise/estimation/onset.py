@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.semblance import ENOUGH_TRACES
+from rsfdenoise.estimation.scales import QUIET, QUIETEST, SILENCE
+from rsfdenoise.estimation.semblance import ENOUGH_TRACES, MOST_TRIALS
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.quantiles import quantile
@@ -14,11 +15,8 @@ from rsfdenoise.runtime.compiled import kernel
 FASTEST = 30.0  # times a slow wave's velocity; anything faster arrives on all traces at once
 
 _PERIODS = 4.0  # before and after a sample, whose levels are compared
-_SILENCE = 1e-3  # of a trace's mean power; anything fainter counts as this
-_NEARLY_ALL = 0.2  # the quantile over the traces
-_MOST_TRIALS = 200
 _LEAST_TRACES = 5
-_EVENT, _QUIETEST = 16.0, 0.05  # times that quantile of a trace's power; hiss alone stays under it
+_EVENT = 14.0  # times a trace's quietest power; hiss alone stays under it
 _INTERCEPTS = np.arange(-8, 16, 0.25)  # periods; a refractor delays its head wave
 
 
@@ -39,18 +37,18 @@ def first_arrivals(
     """The line across which the log of the power rises most. `period` is in samples."""
     chosen = slice(None, None, 1 + len(traces) // ENOUGH_TRACES)
     traces, distance = traces[chosen], geometry.distance[chosen]
-    silence = _SILENCE * np.mean(traces**2, 1, keepdims=True) + np.float32(1e-30)
+    silence = SILENCE * np.mean(traces**2, 1, keepdims=True) + np.float32(1e-30)
     reach = max(1, round(_PERIODS * period / 2))
     level = np.pad(local_power(traces, period / 2) / silence, ((0, 0), (2 * reach, 2 * reach)))
     level = box(np.log1p(level), reach)
     before, after = level[:, reach : -3 * reach], level[:, 3 * reach : -reach]
     rise = np.pad(after - before, ((0, 0), (1, 1)))
     # A rise on nearly all traces at once is the start of the recording, not of a wave.
-    rise -= np.maximum(quantile(rise, _NEARLY_ALL), 0)
+    rise -= np.maximum(quantile(rise, QUIET), 0)
 
     slowest, fastest = velocities
     periods = (1 / slowest - 1 / fastest) * distance.max() / (period * geometry.dt)
-    slowness = np.linspace(1 / fastest, 1 / slowest, int(np.clip(2 * periods, 2, _MOST_TRIALS)))
+    slowness = np.linspace(1 / fastest, 1 / slowest, int(np.clip(2 * periods, 2, MOST_TRIALS)))
     intercepts = _INTERCEPTS * period * geometry.dt
     starts, lags = (intercepts - geometry.t0) / geometry.dt + 1, slowness[:, None] * distance
     scores = _sums_along_lines(rise, starts, lags / geometry.dt)
@@ -61,7 +59,7 @@ def first_arrivals(
 def reached(traces: np.ndarray, outward: np.ndarray) -> np.ndarray:
     """Of these, nearest first, all but those that no wave reaches before the record ends."""
     level = local_power(traces[outward], _PERIODS / mean_frequency(traces[outward], 1.0))
-    eventful = np.flatnonzero(level.max(1) > _EVENT * np.quantile(level, _QUIETEST, 1))
+    eventful = np.flatnonzero(level.max(1) > _EVENT * np.quantile(level, QUIETEST, 1))
     return outward[: eventful[-1] + 1] if len(eventful) >= _LEAST_TRACES else outward
 
 

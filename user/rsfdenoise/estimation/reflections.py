@@ -16,6 +16,7 @@ from functools import partial
 
 import numpy as np
 
+from rsfdenoise.estimation.scales import SILENCE
 from rsfdenoise.gathers.lines import Line
 from rsfdenoise.operators import radon
 from rsfdenoise.operators.fourier import from_planar, phasors, power
@@ -27,11 +28,9 @@ WINDOW = 20  # traces
 _OVERLAP = 0.25  # of a window; more separates no better
 _SLOPE_STEP = 0.7  # cycles across a window, at most; reflections would leak between coarser slopes
 _LIKELY_SLOPE = 0.12  # of the steepest; half the reflections are taken to be flatter at first
-_FIRST_VARIANCE = 0.45  # of the background, at least
 _UPDATES = 2
 _POOLED_BINS = 3.6  # over which S_p is shared; about a quarter of the reflections' band
-_VARIANCE_BLUR = (1.5, 0.6, 0.3)  # traces, frequencies and tiles
-_LEAST_VARIANCE = 1e-3  # of the background; keeps the fit well conditioned in single precision
+_VARIANCE_BLUR = (1.5, 0.5, 0.3)  # traces, frequencies and tiles
 
 
 @dataclass(frozen=True)
@@ -63,7 +62,7 @@ def separate(
     # A reflection that is louder than the background is still flat, and must not start as noise.
     smoothed = partial(_smoothed_by_tile, cells.shape)
     rough = data - box(data, WINDOW // 2, 0)
-    variance = np.maximum(smoothed(_power(rough)), _FIRST_VARIANCE)
+    variance = np.maximum(smoothed(_power(rough)), 1)
     for update in range(_UPDATES + 1):
         fit_one = partial(_fitted, variance, len(wavenumbers), update < _UPDATES)
         fits = parallel.spread(fit_one, list(zip(windows, powers, strict=True)))
@@ -124,7 +123,7 @@ def _fitted(
 ) -> tuple[radon.Fit, np.ndarray]:
     """A window's fit with its present powers S_p, and on an `update` better ones."""
     window, powers = state
-    own = variance[window.traces, window.cells] + _LEAST_VARIANCE / 10 * powers.sum(0)
+    own = variance[window.traces, window.cells] + SILENCE / 10 * powers.sum(0)
     fit = radon.fit(window.data, 1 / own, window.shifts, powers)
     if not update:
         return fit, powers
@@ -134,8 +133,8 @@ def _fitted(
         for x in (_power(fit.amplitudes) / powers, fit.resolution)
     )
     # The step is lengthened by half, which saves one update.
-    change = shown / np.maximum(expected, _LEAST_VARIANCE**2)
-    return fit, np.maximum(powers * change * np.sqrt(change), _LEAST_VARIANCE**2)
+    change = shown / np.maximum(expected, SILENCE**2)
+    return fit, np.maximum(powers * change * np.sqrt(change), SILENCE**2)
 
 
 def _rows(cells: np.ndarray) -> np.ndarray:
@@ -156,4 +155,5 @@ def _smoothed_by_tile(shape: tuple[int, ...], values: np.ndarray) -> np.ndarray:
 
 
 def _floored(values: np.ndarray) -> np.ndarray:
-    return np.maximum(values, _LEAST_VARIANCE)
+    """Keeps the fit well conditioned in single precision."""
+    return np.maximum(values, SILENCE)

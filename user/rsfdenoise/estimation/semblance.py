@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from rsfdenoise.estimation.ridge import best_path
+from rsfdenoise.estimation.scales import SILENCE
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.smoothing import triangle
@@ -13,7 +14,7 @@ from rsfdenoise.runtime.compiled import kernel
 ENOUGH_TRACES = 64  # to measure what holds for a whole gather: a velocity, a spectrum, a cone
 
 TRIALS_IN_PERIOD = 3  # of moveout on the farthest trace
-_LEAST_TRIALS, _MOST_TRIALS = 24, 400
+_LEAST_TRIALS, MOST_TRIALS = 24, 400
 _SAMPLES_IN_PERIOD = 6  # at least, where traces are thinned for a scan
 _SILENCE = 0.05  # of the mean energy; fainter hyperbolas have no semblance to speak of
 _PICKS_IN_PERIOD = 4.0  # times at which semblance is measured; fewer beat with the wavelet
@@ -21,7 +22,6 @@ VELOCITY_RANGE = 8  # times the slowest velocity that is scanned
 _OVER_REFRACTOR = 2.0  # or times the velocity of the first arrivals, if that is less
 _STIFFNESS = 10  # strong reflections gain as much as crossing all trials at an even pace costs
 _SMOOTHING = 1 / 8  # of the record, over which picks are averaged
-_LEAST_WEIGHT = 1e-3  # of a pick, so that times without reflections have one too
 _CLEAR, _CHANCE = 0.15, 6.0  # a clear reflection's semblance: this, and that over the traces
 _CURVED = 0.5  # of the far trace's delay; an earlier hyperbola is as straight as linear noise
 _FEWEST_CLEAR = 0.02  # of the times
@@ -36,7 +36,7 @@ def scan_stride(period: float) -> int:
 def slowness_trials(geometry: Geometry, vmin: float, vmax: float, period: float) -> np.ndarray:
     """Slownesses whose hyperbolas lie a part of that `period` apart, in seconds."""
     count = TRIALS_IN_PERIOD * geometry.distance.max() * (1 / vmin - 1 / vmax) / period
-    return np.linspace(1 / vmax, 1 / vmin, int(np.clip(count, _LEAST_TRIALS, _MOST_TRIALS)))
+    return np.linspace(1 / vmax, 1 / vmin, int(np.clip(count, _LEAST_TRIALS, MOST_TRIALS)))
 
 
 def hyperbolic_stacks(
@@ -102,7 +102,7 @@ def stacking_velocity(
     score /= (1 + (trials * doubted) ** 2).astype(np.float32)
     score /= score.max() + np.float32(1e-30)
     ridge = best_path(score, _STIFFNESS * len(score) / len(trials) ** 2)
-    weights = score[np.arange(len(ridge)), ridge] ** 2 + _LEAST_WEIGHT
+    weights = score[np.arange(len(ridge)), ridge] ** 2 + SILENCE
     reach = _SMOOTHING * len(ridge)
     slowness = triangle(weights * trials[ridge], reach) / triangle(weights, reach)
     return 1 / np.interp(np.arange(geometry.nt), step * np.arange(len(ridge)), slowness)

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.estimation.levels import TILE_PERIODS
 from rsfdenoise.estimation.semblance import stacking_velocity
 from rsfdenoise.gathers.gather import Gather, shaped, times_in_seconds
 from rsfdenoise.gathers.geometry import Geometry
@@ -28,7 +29,6 @@ MOST_OPERATOR = 15
 _SLOWEST_REFLECTION = 1.2  # of vmax
 _SOONEST_CROSSING = 2.0  # without ground roll, reflections cross the spread that often in a record
 _LEAST_TRACES, _LEAST_SAMPLES = 3, 8  # a smaller gather passes unchanged
-_PERIODS = 5.0  # in a tile of time
 _STRETCH = 1.1  # the most; more would give the noise a different spectrum at each time
 _SHORTEST_TILE = 24  # samples
 
@@ -161,5 +161,5 @@ def _random_noise(cube: np.ndarray, geometry: Geometry, velocity: np.ndarray) ->
     period = 1 / mean_frequency(cube[cube.any(-1)], 1.0)
     nmo = Flattening(geometry, velocity, _STRETCH)
     flat = nmo.apply_mirrored(cube)
-    samples = tile_length(_PERIODS * period, _SHORTEST_TILE)
+    samples = tile_length(TILE_PERIODS * period, _SHORTEST_TILE)
     return nmo.undo(flat - rank_reduce(flat, geometry.dt, filter="CC", tile=[samples]))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rsfdenoise.estimation.scales import SILENCE
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.methods.picks import GROUND_ROLL, MOST_STRENGTH, NOISES, Pick, graded_pick, pick_in
 from rsfdenoise.noises.finding import PLAIN, Finding, share_removed, weighed
@@ -15,7 +16,6 @@ from rsfdenoise.survey.scouting import Findings
 _MOST_LOWERED = 2.0  # the factor by which neighbours may lower a gather's evidence
 _MOST_RAISED = 4.0  # and by which they may raise that of its ground roll; a clean one stays near 1
 _LEAST_EVIDENCE = 0.4  # under this, a closer look at ground roll would find nothing either
-_LEAST_WEIGHT = 1e-3  # in the velocities, of a gather without evidence
 
 
 def pooled(own: Findings, others: Sequence[Findings], strength: float) -> list[Pick]:
@@ -55,9 +55,7 @@ def _roll_strength(own: float, usual: float, strength: float) -> float:
 
 def _median_sector(findings: Sequence[Finding]) -> Sector:
     """The median of each edge. A gather counts as far as it shows the noise."""
-    weights = [
-        share_removed(x.evidence) + _LEAST_WEIGHT * weighed(x.evidence, 1.0) for x in findings
-    ]
+    weights = [share_removed(x.evidence) + SILENCE * weighed(x.evidence, 1.0) for x in findings]
     edges = np.array([finding.sector for finding in findings])
     medians = np.quantile(edges, 0.5, 0, weights=np.array(weights), method="inverted_cdf")
     return Sector(*medians.tolist())

@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from rsfdenoise.estimation.background import LOUD
+from rsfdenoise.estimation.scales import LOUD
 from rsfdenoise.estimation.trains import dispersion
 from rsfdenoise.estimation.trains.fit import Train, refitted
 from rsfdenoise.estimation.trains.side import Side

@@ -19,18 +19,14 @@ from rsfdenoise.operators.fourier import low_cut
 from rsfdenoise.operators.smoothing import TINY, blurred
 
 _TRIALS = 160
-_LAST_ONSET = 0.7  # of the velocity that just crosses the spread; first arrivals may leave early
 _FEWEST = 0.12  # of the traces must be reached before the record ends
 _MARGIN = 1.08  # on vmax; the front of the cone is faint, and what lies ahead of it stays
-_FRONT, _FRONT_DROP = 0.2, 24.0  # the cone begins at this share of its height, or so many dB down
-_BACK = 0.6  # and ends at this share
-_RISE = 0.2  # where the hill rises again by this share, another one begins
+_FRONT = 0.2  # the cone begins at this share of its height; a rise by as much is another hill
+_BACK = 0.6  # the cone ends at this share
 _AHEAD = 1.4  # a wave must be that many times faster than another to be told from it
-_GUIDED_EXPONENT = 1.5  # fades the hill towards the first arrivals, which guided waves follow
 _BEHIND = 0.8  # of the first arrivals' velocity; the most that vmax may be
 _TAIL = 2.2  # periods of the noise, after its slowest arrival
 _REACH_EXPONENT = 0.25  # favours lines that cross more of the spread, but only a little
-_LAST_TILES = 1.5  # are left out, since they lie partly past the record's end
 
 
 def find_cone(spread: Spread) -> Sector | None:
@@ -48,15 +44,14 @@ def find_cone(spread: Spread) -> Sector | None:
     late = (times - onset.times(geometry)[:, None]) / (ONSET_PERIODS * period * geometry.dt)
     loudness = _loudness(levels, np.clip(late, 0, 1).astype(np.float32))
     height, crossed = _along_lines(loudness, times, geometry, velocities)
-    height *= np.maximum(1 - (velocities / onset.velocity) ** _GUIDED_EXPONENT, 0)
+    # Guided waves follow the first arrivals, so the hill is faded towards those.
+    height *= np.maximum(1 - velocities / onset.velocity, 0)
     merit = height * crossed**_REACH_EXPONENT
     if not merit.any():
         return None
     summit = int(merit.argmax())
     vmin = _edge(height[summit::-1], velocities[summit::-1], _BACK)
-    front = _edge(
-        height[summit:], velocities[summit:], max(_FRONT, 1 - _FRONT_DROP / height[summit])
-    )
+    front = _edge(height[summit:], velocities[summit:], _FRONT)
     vmax = min(_MARGIN * front, _BEHIND * onset.velocity)
     if vmax > (faster := _AHEAD * velocities[summit]):
         vmax = min(vmax, slowest_reflections(pilot, geometry, faster, _AHEAD * vmax))
@@ -70,7 +65,7 @@ def _refractions(traces: np.ndarray, pilot: np.ndarray, geometry: Geometry, peri
     It is known by its speed, or by the reflections that come before it.
     """
     sharp, crossing = low_cut(traces, 1 / period), geometry.distance.max() / geometry.duration
-    onset = first_arrivals(sharp, geometry, (_LAST_ONSET * crossing, FASTEST * crossing), period)
+    onset = first_arrivals(sharp, geometry, (crossing, FASTEST * crossing), period)
     speed = onset.velocity
     ahead = pilot * (geometry.times < onset.times(geometry)[:, None] - period * geometry.dt)
     reflections = slowest_reflections(ahead, geometry, _AHEAD * speed, VELOCITY_RANGE * speed)
@@ -98,17 +93,17 @@ def _along_lines(
     Far traces count more, since velocities are further apart on them.
     """
     place = (geometry.distance[:, None] / velocities - times[0]) / (times[1] - times[0])
-    recorded = (place >= 0) & (place < len(times) - _LAST_TILES)
+    recorded = (place >= 0) & (place < len(times) - 1)
     weights = np.sqrt(geometry.distance)[:, None] * recorded
     tiles = np.arange(len(times))
     found = np.array([np.interp(at, tiles, row) for at, row in zip(place, values, strict=True)])
-    total = weights.sum(0) + 1e-30
+    total = weights.sum(0) + TINY
     return blurred((found * weights).sum(0) / total, 1.0), total / total.max()
 
 
 def _edge(height: np.ndarray, velocities: np.ndarray, share: float) -> float:
     """Going down from the summit, the velocity at which that share is left, or the hill ends."""
     lowest = np.minimum.accumulate(height)
-    risen = np.append(height > lowest + _RISE * height[0], True)
+    risen = np.append(height > lowest + _FRONT * height[0], True)
     valley = int(height[: risen.argmax()].argmin()) + 1
     return float(np.interp(share * height[0], lowest[:valley][::-1], velocities[:valley][::-1]))

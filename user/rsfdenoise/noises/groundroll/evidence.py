@@ -10,23 +10,18 @@ from typing import NamedTuple
 import numpy as np
 
 from rsfdenoise.estimation.levels import CELL_BLUR
+from rsfdenoise.estimation.scales import QUIET, QUIETEST, SILENCE
 from rsfdenoise.noises.groundroll.decomposition import Decomposition
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import TINY, blurred, roll_off
 
-_QUIET_TRACES = 0.25  # the quantile of the traces' power at one time that is taken as normal
-_MOST_SURPLUS = 1e4
-_ABOVE_TILE = np.float32(1.2)  # the log of the most that a true background exceeds its tile by
-_STEADY = 0.3  # the quantile of a trace's surplus over time that is its own gain, and no wave
 _SURPLUS_EXPONENT = 3.8  # by which a surplus lowers the level that reflections are allowed
 _ROUGH_SHARE = 0.53  # times the square of `Decomposition.roughness`
-_AMBIENT_QUANTILE = 0.1  # of the tiles
 _AUDIBLE = 0.02  # noise over reflections; above this, the evidence counts in decibels
 _LOW_BAND = 0.42  # of the reflections' mean frequency
 _GUIDED = 2.4  # times the first arrivals' time, up to which guided waves reach
 _DECAY = 3.0  # e-folds over the record and the spread; ground roll dies away
 _AGAINST = 0.45  # the weight with which tiles among the guided waves count against ground roll
-_FEWEST_TILES = 0.02  # where a smaller share of them is in the sector, that evidence fades out
 _STEEPNESS = 1.5  # puts a plain cone, with twice the mean of a clean record, at 3
 _CLEAN = 0.66  # the mean that nine in ten clean field records stay under
 
@@ -42,12 +37,12 @@ def evidence_of(parts: Decomposition) -> Evidence:
     flat, behind = parts.flat, parts.coda
     seen = flat.recorded[:, 0] | ~flat.recorded.any()
     # Ambient noise is as strong below the reflections' band as high in it, and is everywhere.
-    ambient = np.quantile((parts.upper_band @ parts.variance)[seen], _AMBIENT_QUANTILE)
+    ambient = np.quantile((parts.upper_band @ parts.variance)[seen], QUIETEST)
     rough = _ROUGH_SHARE * parts.roughness**2 * parts.stack_power
     above = np.maximum(parts.variance - np.float32(ambient) - rough, 0)
     normal = flat.background.sum(1) * np.exp(-_SURPLUS_EXPONENT * _surplus(parts, behind > 0))
     low_band = roll_off(flat.frequencies / (_LOW_BAND * parts.signal_frequency))
-    ratio = low_band @ above / (normal + parts.stack_power.sum(1))
+    ratio = low_band @ above / (normal + parts.stack_power.sum(1) + TINY)
 
     distance = flat.spread.geometry.distance[:, None]
     lateness = np.linspace(0, 1, ratio.shape[1])
@@ -62,7 +57,7 @@ def evidence_of(parts: Decomposition) -> Evidence:
     whole = np.sum(sector * shown) / (np.sum(sector * likely * counted) + 1e-20)
     with_coda = np.maximum.accumulate(sector, 1)
     shown, counted = (blurred(with_coda * values, *CELL_BLUR[::2]) for values in (shown, counted))
-    local = shown / (counted + _FEWEST_TILES)
+    local = shown / (counted + SILENCE)
     return Evidence(float(whole) ** _STEEPNESS, local[:, None] ** _STEEPNESS)
 
 
@@ -75,21 +70,19 @@ def _surplus(parts: Decomposition, behind: np.ndarray) -> np.ndarray:
     recorded_scale = flat.at_centres(parts.gain) ** -2
     total = (parts.variance + parts.stack_power).sum(1, keepdims=True) * recorded_scale
     level = np.log(total + TINY)[:, 0]
-    quiet = _quantile_of(level, behind[:, 0], _QUIET_TRACES)
+    quiet = _quiet_level(level, behind[:, 0])
     # Reflections weaken with offset too, so a trace is compared with the quietest nearer one.
     outward = np.argsort(flat.spread.geometry.distance, kind="stable")
     nearer = np.empty_like(level)
     smooth = blurred(running_median(level, 1), CELL_BLUR[0])
     nearer[outward] = np.minimum.accumulate(smooth[outward])
     own = np.log(flat.background.sum(1, keepdims=True) * recorded_scale + TINY)
-    # The background is smooth, and may owe its level to loud first arrivals beside the tile.
-    own = np.minimum(own[:, 0], level + _ABOVE_TILE)
-    surplus = np.clip(own - np.maximum(quiet, nearer), 0, np.float32(np.log(_MOST_SURPLUS)))
-    steady = _quantile_of(surplus.T, behind[:, 0].T, _STEADY)
+    surplus = np.maximum(own[:, 0] - np.maximum(quiet, nearer), 0)
+    steady = _quiet_level(surplus.T, behind[:, 0].T)  # the trace's own gain, and no wave
     return np.maximum(surplus - steady[:, None], 0)
 
 
-def _quantile_of(values: np.ndarray, chosen: np.ndarray, share: float) -> np.ndarray:
+def _quiet_level(values: np.ndarray, chosen: np.ndarray) -> np.ndarray:
     """Of the chosen values in each column; infinite where there are none."""
     ordered = np.sort(np.where(chosen, values, np.inf), 0)
-    return ordered[(share * chosen.sum(0)).astype(int), np.arange(values.shape[1])]
+    return ordered[(QUIET * chosen.sum(0)).astype(int), np.arange(values.shape[1])]

@@ -31,7 +31,7 @@ _FAINT = 0.01  # of the background; fainter reflections count as this
 # Ground roll shakes single geophones at all frequencies.
 _BURST = 35.0  # times the neighbours' residual
 _BURST_WEIGHT = 0.12  # G / Q for each further multiple
-_BURST_PLACE = 3.0  # the log of the noise over the background, from which a place has bursts
+_BURST_PLACE = 3.5  # the log of the noise over the background, from which a place has bursts
 
 # Each sum's constant, and then the weights of its terms, in the order of the code below.
 _NOISE_OVER_ROUGH = (0.32, 0.55, 0.9, 0.4, 1.87, -1.45, -0.34, -0.32, -0.8)

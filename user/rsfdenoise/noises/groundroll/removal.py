@@ -6,7 +6,7 @@ import numpy as np
 
 from rsfdenoise.estimation.coupling import with_own_coupling
 from rsfdenoise.estimation.flattened import Flattened, Reflectors
-from rsfdenoise.estimation.levels import Levels
+from rsfdenoise.estimation.levels import TILE_PERIODS, Levels
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.channels.bursts import bridged
@@ -16,7 +16,6 @@ from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import above_floor, box, local_power
 
-_STACK_PERIODS = 4.0  # in a tile of the second stage
 _PASSED = 0.25  # of the random noise's power gets through the stacks
 _NOISE_PERIODS = 3  # over which the power of the removed noise is measured
 _LEVEL_REACH = 1 / 4  # of a window, over which that of the stacks is
@@ -46,7 +45,7 @@ def all_noise(
     mended = rest.holding(nmo.undo(bridged(nmo.apply(rest.traces), period)))
     gain = Levels.of(mended.traces, mended.recorded).gain(each_trace=False)
     levelled = mended.traces * gain
-    flat = Flattened.of(rest.holding(levelled), reflectors.velocity, _STACK_PERIODS * period)
+    flat = Flattened.of(rest.holding(levelled), reflectors.velocity, TILE_PERIODS * period)
     stacked = flat.tiles.inverse(flat.cells - flat.separated(reflectors).residual)
     # Between the reflections, the share of the noise that the stacks pass stands alone.
     removed = local_power(nmo.apply(levelled) - stacked, _NOISE_PERIODS * period)

@@ -8,10 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.background import LOUD
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.levels import TILE_PERIODS
 from rsfdenoise.estimation.reflections import WINDOW
+from rsfdenoise.estimation.scales import LOUD
 from rsfdenoise.estimation.trains.dispersion import WHOLE_BAND
 from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, SAMPLED_TRACES
 from rsfdenoise.gathers.geometry import Geometry, Sector

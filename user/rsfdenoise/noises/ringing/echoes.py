@@ -13,8 +13,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.background import LOUD
 from rsfdenoise.estimation.reflections import WINDOW
+from rsfdenoise.estimation.scales import LOUD
 from rsfdenoise.operators.fourier import TimeTransform, power
 from rsfdenoise.operators.quantiles import quantile, running_median
 from rsfdenoise.operators.shifts import shifted

@@ -14,8 +14,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.background import LOUD
 from rsfdenoise.estimation.coupling import INDEPENDENT_SAMPLES, shrunk_to_trend
+from rsfdenoise.estimation.scales import LOUD
 from rsfdenoise.estimation.trains.fit import stepped_delays
 from rsfdenoise.noises.ringing.echoes import ITERATIONS, QUIETEST
 from rsfdenoise.noises.ringing.scan import PARTS, Scan
