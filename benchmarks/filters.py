@@ -10,6 +10,7 @@ import rsfdenoise as rd
 from benchmarks.clock import Rows, best, spelt, two_digits
 
 _PAIRS = 10  # of transforms in one timing; one alone is too short to time
+_TURNS = 8  # a virtual machine often gets less than a whole second core
 
 
 def fourier(folder: Path) -> Rows:
@@ -79,7 +80,7 @@ def threads(folder: Path) -> Rows:
         ("rank_reduce", cube, partial(rd.rank_reduce, filter="CC")),
         ("rimssa", spread.data, partial(rd.rimssa, offset=distance, vmin=230, vmax=650)),
     ):
-        two, one = best(*(partial(_on, n, partial(method, data, dt)) for n in (2, 1)), rounds=3)
+        two, one = best(*(partial(_on, n, partial(method, data, dt)) for n in (2, 1)), rounds=_TURNS)
         what = f"`{name}` on two cores, {' x '.join(map(str, data.shape))}"
         what += ", a 3-D shot" * (method is shot_3d)
         yield what, "one core", f"{two_digits(two / one)} of the time", spelt(two, one)

@@ -11,11 +11,15 @@ from rsfdenoise.operators.tiles import Tiling
 from rsfdenoise.runtime import parallel
 
 PART_TRACES = 240  # at least; enough to measure the spectra of noise and reflections
+_PART_SAMPLES = 2**19  # with fewer, threads spend their time in waiting for the interpreter
 
 
 def part_count(spread: Spread) -> int:
     """An even number, as the cores usually are; 0 if the spread is filtered whole."""
-    return 0 if spread.grid is not None else 2 * (len(spread.traces) // (2 * PART_TRACES))
+    if spread.grid is not None:
+        return 0
+    by_samples = max(1, spread.traces.size // (2 * _PART_SAMPLES))
+    return 2 * min(len(spread.traces) // (2 * PART_TRACES), by_samples)
 
 
 def in_parts(spread: Spread, noise_of: Callable[[Spread], np.ndarray]) -> np.ndarray:
