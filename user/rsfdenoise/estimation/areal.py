@@ -15,6 +15,7 @@ import numpy as np
 from rsfdenoise.estimation.reflections import Separation
 from rsfdenoise.estimation.scales import LOUD, QUIETEST, SILENCE
 from rsfdenoise.operators.fourier import fft, power
+from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.operators.solver import conjugate_gradients
 from rsfdenoise.runtime.parallel import by_rows
@@ -41,18 +42,27 @@ def separate(cells: np.ndarray, live: np.ndarray, wavenumbers: np.ndarray) -> Se
     cover = blurred(mask, *_VARIANCE_BLUR[:2]) + SILENCE
 
     def variance_of(residual: np.ndarray) -> np.ndarray:
-        return blurred(power(residual), *_VARIANCE_BLUR) / cover
+        level = by_rows(lambda x: blurred(power(x), 0, *_VARIANCE_BLUR[1:]), residual)
+        return by_rows(lambda x, live: blurred(x, _VARIANCE_BLUR[0]) / live, level, cover, axis=1)
 
     # Outside the noise's band all traces count alike, which needs no iteration.
     residual = by_rows(partial(_unweighted_residual, mask), data, spectrum, axis=_FREQUENCY)
-    loudness = np.quantile(power(cells), 1 - QUIETEST, axis=(0, 2))
+    loudness = by_rows(_loud_level, cells.swapaxes(0, 1))
     peak = int(loudness.argmax())
     band = np.s_[:, :, : peak + int(np.argmax(np.r_[loudness[peak:], 0] < LOUD)) + 1]
     noise = _COHERENCE * np.maximum(variance_of(residual[band]), 1)
     residual[band] = by_rows(
         partial(_weighted_residual, mask), data[band], spectrum[band], noise, axis=_FREQUENCY
     )
-    return Separation(residual[live], np.maximum(variance_of(residual)[live], SILENCE))
+    variance = np.maximum(variance_of(residual), SILENCE)
+    if live.all():  # then nothing need be copied
+        return Separation(residual.reshape(cells.shape), variance.reshape(cells.shape))
+    return Separation(residual[live], variance[live])
+
+
+def _loud_level(cells: np.ndarray) -> np.ndarray:
+    """The power that the loudest cells of each frequency, the first axis, exceed."""
+    return quantile(power(cells).reshape(len(cells), -1).T, 1 - QUIETEST)
 
 
 def _unweighted_residual(mask: np.ndarray, data: np.ndarray, spectrum: np.ndarray) -> np.ndarray:

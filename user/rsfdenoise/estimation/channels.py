@@ -24,11 +24,11 @@ def steady_bands(level: np.ndarray) -> np.ndarray:
     """Of a power (trace, frequency, tile), where each trace has such noise: (trace, frequency)."""
     late = np.eye(level.shape[2], dtype=level.dtype)[level.shape[2] // 2 :]
     stretches = np.array_split(late, min(_STRETCHES, len(late)))
-    own = level @ np.transpose([stretch.mean(0) for stretch in stretches])
+    own = np.array([stretch.mean(0) for stretch in stretches]) @ level.swapaxes(1, 2)
     usual = running_median(own, NEIGHBOURS)
-    loud = loudness(own, usual, usual.max(1, keepdims=True)).min(2) > 1
+    loud = loudness(own, usual, usual.max(2, keepdims=True)).min(1) > 1
     # The band of such a noise reaches as far as it is louder than the record under it.
-    return np.all(own - usual > usual, 2) & np.any(loud, 1, keepdims=True)
+    return np.all(own - usual > usual, 1) & np.any(loud, 1, keepdims=True)
 
 
 def neighbours_share(level: np.ndarray, bands: np.ndarray) -> np.ndarray:

@@ -61,7 +61,8 @@ class Flattened:
         tiles = Spectrogram.of(nmo.source.shape[1], samples)
         cells = by_rows(lambda *part: tiles.forward(sample(*part)), spread.traces, nmo.source)
         recorded = _tile_means(spread.recorded, nmo, tiles) > RECORDED
-        level = blurred(blurred(power(cells), _POWER_BLUR[0])[::STRIDE], 0, *_POWER_BLUR[1:])
+        level = by_rows(lambda x: blurred(power(x), _POWER_BLUR[0])[::STRIDE], cells, axis=2)
+        level = blurred(level, 0, *_POWER_BLUR[1:])
         smooth = background(level, recorded[::STRIDE], SMOOTH)
         band = np.s_[:, : max(_LEAST_BINS, int(np.searchsorted(tiles.frequencies, highest)) + 1)]
         smooth = on_every_trace(_corrected(smooth[band], level[band]), len(cells))

@@ -98,7 +98,7 @@ class Levels:
         own = _above_neighbours(level)
         # Coupling scales the whole of a trace, so it is believed as far as both measures agree.
         whole = _above_neighbours(np.log(self.power.sum(1, keepdims=True)))
-        coupling = np.median([own, whole, 0 * own], axis=0) * each_trace
+        coupling = np.clip(own, np.minimum(whole, 0), np.maximum(whole, 0)) * each_trace
         logs = -(blurred(level - own, SMOOTH, 0, 1) + coupling)[:, 0, :, None] / 2
         along = np.arange(self.tiles.hop, dtype=np.float32) / self.tiles.hop
         between = logs[:, :-1] + np.diff(logs, axis=1) * along

@@ -7,6 +7,7 @@ import numpy as np
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import fast_length, irfft, phasors, power, rfft
 from rsfdenoise.operators.smoothing import TINY
+from rsfdenoise.runtime import parallel
 
 log = logging.getLogger(__name__)
 
@@ -92,8 +93,9 @@ def reversed_runs(spread: Spread) -> list[str]:
     Sides are judged apart, since a horizontal component changes sign across the shot.
     """
     runs = []
-    for side in spread.sides:
-        evidence, offset = _reversals(spread.traces[side]), spread.geometry.offset[side]
+    found = parallel.spread(lambda side: _reversals(spread.traces[side]), spread.sides)
+    for side, evidence in zip(spread.sides, found, strict=True):
+        offset = spread.geometry.offset[side]
         flips = np.flatnonzero(evidence > _CLEAR)
         if flips.size % 2 and (others := evidence * (evidence <= _CLEAR)).max() > _LIKELY:
             flips = np.sort([*flips, others.argmax()])

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.estimation.levels import TILE_PERIODS
-from rsfdenoise.estimation.semblance import stacking_velocity
+from rsfdenoise.estimation.semblance import ENOUGH_TRACES, stacking_velocity
 from rsfdenoise.gathers.gather import Gather, shaped, times_in_seconds
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
@@ -158,7 +158,8 @@ def rimssa(
 
 def _random_noise(cube: np.ndarray, geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
     """What MSSA removes after NMO. Only this passes through the inverse NMO, not the signal."""
-    period = 1 / mean_frequency(cube[cube.any(-1)], 1.0)
+    live = np.argwhere(cube.any(-1))
+    period = 1 / mean_frequency(cube[*live[:: 1 + len(live) // ENOUGH_TRACES].T], 1.0)
     nmo = Flattening(geometry, velocity, _STRETCH)
     flat = nmo.apply_mirrored(cube)
     samples = tile_length(TILE_PERIODS * period, _SHORTEST_TILE)

@@ -38,14 +38,14 @@ class Flattening:
         self.source, self.back = (a.reshape(*geometry.offset.shape, -1) for a in (source, back))
 
     def apply(self, traces: np.ndarray) -> np.ndarray:
-        return sample(traces, self.source)
+        return by_rows(sample, traces, self.source)
 
     def apply_mirrored(self, traces: np.ndarray) -> np.ndarray:
         """With the first samples mirrored into the lead, where zeros would pass for quiet."""
-        return sample(traces, np.abs(self.source))
+        return by_rows(lambda part, source: sample(part, np.abs(source)), traces, self.source)
 
     def undo(self, corrected: np.ndarray) -> np.ndarray:
-        return sample(corrected, self.back)
+        return by_rows(sample, corrected, self.back)
 
 
 def hyperbolic_slopes(geometry: Geometry, velocity: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
 from functools import cache, partial
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -104,7 +105,15 @@ def by_rows(function: Callable[..., np.ndarray], *arrays: np.ndarray, axis: int 
     if count <= 1:
         return function(*arrays)
     blocks = zip(*(np.array_split(array, count, axis) for array in arrays), strict=True)
-    return np.concatenate(list(spread(lambda block: function(*block), blocks, count)), axis)
+    results = spread(lambda block: function(*block), blocks, count)
+    first = next(results)
+    shape = *first.shape[:axis], arrays[0].shape[axis], *first.shape[axis + 1 :]
+    whole = np.empty_like(first, shape=shape)
+    # Each result is put in its place while the later ones are still being computed.
+    places = np.array_split(whole, count, axis)
+    for place, result in zip(places, chain([first], results), strict=True):
+        place[...] = result
+    return whole
 
 
 def _on_its_share(function: Callable[[T], R], share: int, item: T) -> R:

@@ -13,6 +13,7 @@ from rsfdenoise.estimation.background import RECORDED
 from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.operators.tiles import sine_taper
+from rsfdenoise.runtime import parallel
 
 LEAST_TRACES = 4  # along some axis; fewer have no wavenumber that is apart from the signal's
 _NEIGHBOURS = range(2, LEAST_TRACES + 1)  # cells away; the taper ties a cell to the nearest
@@ -36,7 +37,7 @@ class NoiseLevel:
 def noise_level(tiles: Iterable[tuple[np.ndarray, np.ndarray]], frame: Spectrogram) -> NoiseLevel:
     """From the cells (*space, frequency, time) of tiles, each with its mask of recorded samples."""
     steady = np.ones(frame.nt, np.float32)
-    parts = zip(*(_wavenumber_power(*tile, frame) for tile in tiles), strict=True)
+    parts = zip(*parallel.spread(lambda tile: _wavenumber_power(*tile, frame), tiles), strict=True)
     level, guide = (np.concatenate(part, 1) for part in parts)
     unmuted = np.flatnonzero(np.isfinite(guide[0]).any(0))
     if not unmuted.size:
@@ -90,8 +91,12 @@ def _neighbours(level: np.ndarray, axis: int) -> np.ndarray:
 
 def _quiet_mean(level: np.ndarray, guide: np.ndarray) -> np.ndarray:
     """For each index of the first axis, the mean level where the guide is lowest."""
+    return parallel.by_rows(_quiet_means, level, guide) + np.float32(1e-20)
+
+
+def _quiet_means(level: np.ndarray, guide: np.ndarray) -> np.ndarray:
     means = np.empty(len(level), np.float32)
     for index, (values, rank) in enumerate(zip(level, guide, strict=True)):
         count = int(_QUIET_SHARE * np.count_nonzero(rank < np.inf))
         means[index] = values[rank <= np.partition(rank, count, axis=None)[count]].mean()
-    return means + np.float32(1e-20)
+    return means
