@@ -80,7 +80,9 @@ def threads(folder: Path) -> Rows:
         ("rank_reduce", cube, partial(rd.rank_reduce, filter="CC")),
         ("rimssa", spread.data, partial(rd.rimssa, offset=distance, vmin=230, vmax=650)),
     ):
-        two, one = best(*(partial(_on, n, partial(method, data, dt)) for n in (2, 1)), rounds=_TURNS)
+        two, one = best(
+            *(partial(_on, n, partial(method, data, dt)) for n in (2, 1)), rounds=_TURNS
+        )
         what = f"`{name}` on two cores, {' x '.join(map(str, data.shape))}"
         what += ", a 3-D shot" * (method is shot_3d)
         yield what, "one core", f"{two_digits(two / one)} of the time", spelt(two, one)

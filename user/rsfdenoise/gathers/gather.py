@@ -3,13 +3,14 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cached_property, reduce, wraps
+from functools import reduce, wraps
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import InputError, require
+from rsfdenoise.runtime.lazy import cached_property
 
 P = ParamSpec("P")
 R = TypeVar("R")

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
 from typing import TypeVar
 
 import numpy as np
@@ -14,6 +13,7 @@ from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.lines import receiver_lines
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.runtime import parallel
+from rsfdenoise.runtime.lazy import cached_property
 
 MOST_WINDOW = 128
 

@@ -1,7 +1,6 @@
 """A spread decomposed into reflections and a residual, cell by cell, and the powers of both."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -15,6 +14,7 @@ from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import low_cut, power
 from rsfdenoise.operators.smoothing import blurred, ramp
+from rsfdenoise.runtime.lazy import cached_property
 
 ONSET_PERIODS = 3.0  # that first arrivals last; the coda fades in over as many again
 

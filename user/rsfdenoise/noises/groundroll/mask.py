@@ -7,8 +7,6 @@ sum of logarithms that are. The weights were fitted to mixes of real records; se
 docs/methods/estimator.md.
 """
 
-from functools import cached_property
-
 import numpy as np
 
 from rsfdenoise.estimation.background import SMOOTH, STRIDE, background, on_every_trace
@@ -20,6 +18,7 @@ from rsfdenoise.operators.fourier import power
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import blurred, logistic
 from rsfdenoise.runtime.compiled import kernel
+from rsfdenoise.runtime.lazy import cached_property
 
 _ROUGH_SHARE = 2.0  # of the stack's power, which counts towards Q
 _LOUDNESS_TRACES = 3.0  # over which a place's loudness is averaged
