@@ -14,6 +14,7 @@ from rsfdenoise.estimation.background import (
     robust_weight,
 )
 from rsfdenoise.estimation.levels import NEGLIGIBLE
+from rsfdenoise.estimation.scales import SILENCE
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import energy_band, power
 from rsfdenoise.operators.interpolation import sample
@@ -24,10 +25,9 @@ from rsfdenoise.runtime.parallel import by_rows
 
 _LEAST_BINS = 4
 _POWER_BLUR = (3.5, 2.7, 0.7)  # traces, frequencies and tiles
-_QUIET = 3.9  # times the background; quieter cells correct it
+_QUIET = 5.0  # times the background; quieter cells correct it
 _CORRECTION_BLUR = (8.0 / STRIDE, 1.4, 1.9)  # strides, frequencies and tiles
-_LEAST_TRUST = 0.02  # with fewer quiet cells nearby, the correction fades out
-_SLOPE_ERROR = 0.7  # over the velocity: the slope that a wrong velocity may leave after NMO
+_SLOPE_ERROR = 0.6  # over the velocity: the slope that a wrong velocity may leave after NMO
 
 
 @dataclass(frozen=True)
@@ -132,5 +132,5 @@ def _corrected(smooth: np.ndarray, level: np.ndarray) -> np.ndarray:
     """Reflections lose their high frequencies with depth, which one spectrum cannot follow."""
     ratio = level / smooth
     trust = robust_weight(ratio / _QUIET)
-    seen, weight = (blurred(x, *_CORRECTION_BLUR) + _LEAST_TRUST for x in (trust * ratio, trust))
+    seen, weight = (blurred(x, *_CORRECTION_BLUR) + SILENCE for x in (trust * ratio, trust))
     return smooth * seen / weight

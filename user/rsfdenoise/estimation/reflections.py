@@ -27,7 +27,7 @@ from rsfdenoise.runtime import parallel
 WINDOW = 20  # traces
 _OVERLAP = 0.25  # of a window; more separates no better
 _SLOPE_STEP = 0.7  # cycles across a window, at most; reflections would leak between coarser slopes
-_LIKELY_SLOPE = 0.12  # of the steepest; half the reflections are taken to be flatter at first
+_LIKELY_SLOPE = 0.15  # of the steepest; half the reflections are taken to be flatter at first
 _UPDATES = 2
 _POOLED_BINS = 3.6  # over which S_p is shared; about a quarter of the reflections' band
 _VARIANCE_BLUR = (1.5, 0.5, 0.3)  # traces, frequencies and tiles

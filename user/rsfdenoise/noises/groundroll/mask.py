@@ -17,14 +17,11 @@ from rsfdenoise.noises.groundroll.decomposition import Decomposition
 from rsfdenoise.operators.fourier import power
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import blurred, logistic
-from rsfdenoise.runtime.compiled import kernel
 from rsfdenoise.runtime.lazy import cached_property
 
 _ROUGH_SHARE = 2.0  # of the stack's power, which counts towards Q
 _LOUDNESS_TRACES = 3.0  # over which a place's loudness is averaged
 _QUIET_TILES = 0.35  # the share of the record that stands for a place without noise
-_KNEE = 1.5  # times the noise's mean frequency, from which its power must fall
-_FALL = 1.3  # the power of frequency by which it does so
 _FAINT = 0.01  # of the background; fainter reflections count as this
 
 # Ground roll shakes single geophones at all frequencies.
@@ -33,7 +30,7 @@ _BURST_WEIGHT = 0.12  # G / Q for each further multiple
 _BURST_PLACE = 3.5  # the log of the noise over the background, from which a place has bursts
 
 # Each sum's constant, and then the weights of its terms, in the order of the code below.
-_NOISE_OVER_ROUGH = (0.32, 0.55, 0.9, 0.4, 1.87, -1.45, -0.34, -0.32, -0.8)
+_NOISE_OVER_ROUGH = (0.2, 0.65, 1.25, 0.4, 1.75, -1.3, -0.3, -0.3, -0.8)
 _FALSE_STACK = (-4.2, 0.5, -1.4, 0.35, -0.7)
 
 
@@ -125,11 +122,10 @@ class Masks:
         return mean_spectrum(logs, self.flat.recorded) - mean_spectrum(logs, self._quiet_tiles)
 
     def _falling(self, logs: np.ndarray) -> np.ndarray:
-        """The highest spectra under these that fall from the noise's peak on, at least so fast."""
-        knee = _KNEE * self.parts.noise_frequency
-        falls = _FALL * np.diff(np.log(np.maximum(self.flat.frequencies / knee, 1)))
+        """The highest spectra under these that never rise from the noise's peak on."""
         falling = logs.copy()
-        _fall(falling, falls.astype(np.float32), self.peak)
+        for index in range(self.peak + 1, logs.shape[1]):  # quicker than `minimum.accumulate`
+            np.minimum(falling[:, index], falling[:, index - 1], out=falling[:, index])
         return falling
 
     def _everywhere(self, values: np.ndarray) -> np.ndarray:
@@ -142,11 +138,3 @@ def _logistic_sum(weights: tuple[float, ...], *terms: np.ndarray) -> np.ndarray:
     return logistic(
         sum((factor * term for factor, term in smallest_first), np.full(1, constant, "f4"))
     )
-
-
-@kernel
-def _fall(logs: np.ndarray, falls: np.ndarray, first: int) -> None:
-    for x in range(len(logs)):
-        for f in range(first, len(falls)):
-            for t in range(logs.shape[2]):
-                logs[x, f + 1, t] = min(logs[x, f + 1, t], logs[x, f, t] - falls[f])
