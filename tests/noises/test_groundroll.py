@@ -71,3 +71,8 @@ def test_a_long_wavelet_goes_at_the_apex_too():
     signal = canvas.arrivals(np.hypot([[0.3], [0.7], [1.2]], offset / 9000), np.ones((3, 1)), 30)
     roll = at_level(canvas.arrivals(np.abs(offset)[None] / 1800, np.ones((1, 1)), 4), signal, 13)
     assert rd.snr(signal, rd.ows(signal + roll, DT, offset, vmin=1500, vmax=2000)) > 10
+
+
+def test_a_dense_spread_is_judged_beyond_its_nearest_traces():
+    model, dt, (x,) = rd.gather_model("groundroll", sizes=(500, 1000), dt=0.004, spacing=1, snr=20)
+    assert rd.snr(model.signal, rd.ows(model.data, dt, x, vmin=350, vmax=1100)) > 14

@@ -65,20 +65,27 @@ class Spread:
         return np.multiply(noise, self.recorded, out=noise)
 
     def part(self, place: slice) -> "Spread":
-        """A run of neighbouring traces."""
+        """A run of neighbouring traces, or every so many of them."""
+        chosen = np.arange(len(self.traces))[place]
         lines = [
-            Line(line.traces[inside] - place.start, line.position[inside])
+            Line(np.searchsorted(chosen, line.traces[inside]), line.position[inside])
             for line in self.lines
-            if (inside := (line.traces >= place.start) & (line.traces < place.stop)).any()
+            if (inside := np.isin(line.traces, chosen, kind="table")).any()
         ]
         geometry = self.geometry.select(place)
         return Spread(self.traces[place], self.recorded[place], geometry, tuple(lines))
 
-    def nearest(self, most: int) -> "Spread":
-        """The run of at most that many neighbouring traces around the one nearest the source."""
-        last = max(0, len(self.traces) - most)
-        first = int(np.clip(self.geometry.distance.argmin() - most // 2, 0, last))
-        return self.part(slice(first, first + most))
+    def nearest(self, most: int, reach: float) -> "Spread":
+        """At most that many traces around the one nearest the source.
+
+        Where its line has far more within that `reach` of the source, they are thinned evenly.
+        """
+        distance = self.geometry.distance
+        line = min(self.lines, key=lambda line: distance[line.traces].min())
+        step = max(1, round(np.sum(distance[line.traces] < reach) / most))
+        last = max(0, len(self.traces) - most * step)
+        first = int(np.clip(distance.argmin() - most * step // 2, 0, last))
+        return self.part(slice(first, first + most * step, step))
 
     def outward(self, most: int) -> np.ndarray:
         """An even choice of at most that many traces, nearest first."""

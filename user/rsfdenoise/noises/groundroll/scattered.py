@@ -28,7 +28,7 @@ Modes = Callable[[Spread, Sector], np.ndarray]
 
 @dataclass(frozen=True)
 class Assessment:
-    """A spread and its evidence. That of a large one is read on the traces nearest the source."""
+    """A spread and its evidence. That of a large one is read on a sample near the source."""
 
     spread: Spread
     sector: Sector
@@ -38,7 +38,8 @@ class Assessment:
 
     @classmethod
     def of(cls, spread: Spread, sector: Sector, reflectors: Reflectors) -> "Assessment":
-        near = spread.nearest(PART_TRACES) if part_count(spread) else spread
+        reach = sector.vmax * spread.geometry.duration  # where the cone leaves the record
+        near = spread.nearest(PART_TRACES, reach) if part_count(spread) else spread
         decomposed = Decomposition.of(near, sector, reflectors)
         return cls(spread, sector, reflectors, decomposed, evidence_of(decomposed).sector)
 
