@@ -68,7 +68,7 @@ def bent_noise(
         return _coupled(found / gain[side], spread.traces[side]), seen
 
     seen = []
-    for side, found in zip(sides, parallel.spread(one, sides, samples=noise.size), strict=True):
+    for side, found in zip(sides, parallel.spread(one, sides), strict=True):
         noise[side] = found[0]
         seen += found[1]
     shares, sizes = np.transpose(seen)

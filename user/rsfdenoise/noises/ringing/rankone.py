@@ -63,8 +63,8 @@ class RankOne:
 def rank_one(spread: Spread, search: Search, slow_reflections: bool) -> RankOne:
     """The form that explains more of the shot, or a blend where they tie."""
     places = [side for side in spread.sides if len(side) >= LEAST_TRACES and spread.is_filterable]
-    each = partial(parallel.spread, samples=spread.traces.size)
-    fits = list(each(partial(_SideFit.of, spread, search, slow_reflections), places))
+    # In threads: a fit is several times its side's size, and slow to fetch from a process.
+    fits = list(parallel.spread(partial(_SideFit.of, spread, search, slow_reflections), places))
 
     def joined(parts: Iterable[np.ndarray]) -> np.ndarray:
         whole = np.zeros_like(spread.traces)
@@ -80,7 +80,7 @@ def rank_one(spread: Spread, search: Search, slow_reflections: bool) -> RankOne:
     if not fits or by_groups > 1 - by_crossing:
         return RankOne(groups, groups, coda, np.float32(1))
 
-    found, repetitions = zip(*each(_SideFit.echoes, fits), strict=True)
+    found, repetitions = zip(*parallel.spread(_SideFit.echoes, fits), strict=True)
     ringing = joined(found)
     by_echoes = explained(spread.traces, ringing, coda)
     evidence = _evidence(spread, max(repetitions)) if by_echoes > 0 else 0.0
