@@ -1,6 +1,8 @@
 """Imports point down the list of layers."""
 
 import ast
+import subprocess
+import sys
 from pathlib import Path
 
 import rsfdenoise
@@ -31,3 +33,12 @@ def test_no_layer_imports_one_above_it():
 def test_the_papers_owe_nothing_to_the_default_filters():
     borrowing = [p.name for p in ROOT.glob("published/**/*.py") if "noises" in imported_layers(p)]
     assert not borrowing
+
+
+def test_a_program_imports_only_its_own_method_and_the_package_offers_all():
+    script = (
+        "import sys, rsfdenoise.Mows; assert 'rsfdenoise.methods.seislet' not in sys.modules;"
+        "from rsfdenoise import *; seislet_pocs; assert 'rank_reduce' in dir(rsfdenoise);"
+        "assert not hasattr(rsfdenoise, 'nothing')"
+    )
+    subprocess.run([sys.executable, "-c", script], check=True)

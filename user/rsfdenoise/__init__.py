@@ -3,33 +3,22 @@
 Arrays have time last. Times are in seconds, and velocities in the offsets' unit per second.
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 __version__ = "0.2.0"
 
-from rsfdenoise.errors import IgnoredParameterWarning, InputError
-from rsfdenoise.methods.cadzow import cadzow_derange
-from rsfdenoise.methods.fan import fan_filter
-from rsfdenoise.methods.ows import ows
-from rsfdenoise.methods.picks import Pick
-from rsfdenoise.methods.rankreduce import rank_reduce
-from rsfdenoise.methods.rimssa import rimssa
-from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
-from rsfdenoise.methods.velocities import blend, multipick, velocity_slopes, velocity_spectrum
-from rsfdenoise.modeling import gather_model
-from rsfdenoise.noises.blending.continuous import deblend
-from rsfdenoise.operators.seislet import Seislet
-from rsfdenoise.published.rissa.aif import average_frequency
-from rsfdenoise.published.rissa.decomposition import rissa
-from rsfdenoise.qc.quality import leakage, snr
-from rsfdenoise.runtime.parallel import threads
-from rsfdenoise.stream.arrays import read_rsf, write_rsf
-from rsfdenoise.stream.header import Axis
-from rsfdenoise.survey.chain import denoise, denoise_with_picks
-from rsfdenoise.survey.line import denoise_line
+if TYPE_CHECKING:
+    from rsfdenoise.api import *  # noqa: F403
+else:
+    # Every program imports this package first, and should wait only for its own method.
+    def __getattr__(name: str) -> Any:
+        if name == "__all__" or not name.startswith("_"):
+            api = import_module("rsfdenoise.api")
+            globals().update({key: getattr(api, key) for key in ["__all__", *api.__all__]})
+        if name not in globals():
+            raise AttributeError(f"module 'rsfdenoise' has no attribute {name!r}")
+        return globals()[name]
 
-__all__ = [
-    "Axis", "IgnoredParameterWarning", "InputError", "Pick", "Seislet", "average_frequency",
-    "blend", "cadzow_derange", "deblend", "denoise", "denoise_line", "denoise_with_picks",
-    "fan_filter", "gather_model", "leakage", "multipick", "ows", "rank_reduce", "read_rsf",
-    "rimssa", "rissa", "seislet_components", "seislet_pocs", "snr", "threads", "velocity_slopes",
-    "velocity_spectrum", "write_rsf",
-]  # fmt: skip
+    def __dir__() -> list[str]:
+        return sorted({*__getattr__("__all__"), *globals()})

@@ -68,7 +68,7 @@ def find_rsf_package(root: str) -> str | None:
 
 
 def pip_has_package() -> bool:
-    command = [sys.executable, "-E", "-P", "-c", "import rsfdenoise"]
+    command = [sys.executable, "-E", "-P", "-c", "import rsfdenoise.api"]
     return subprocess.run(command, capture_output=True).returncode == 0
 
 
