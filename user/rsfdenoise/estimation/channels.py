@@ -5,11 +5,11 @@ A few of them would set the background's spectrum and the ground roll's band for
 
 import numpy as np
 
+from rsfdenoise.estimation.scales import NEIGHBOURS
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import TINY
 
 PERIODS = 6.0  # of the record's mean frequency, over which a channel's power is measured
-NEIGHBOURS = 4  # on either side; so many bad channels may lie in a row
 _LOUD = 16.0  # times their median power; uneven coupling seldom reaches this
 _FAINT = 0.7  # of their strongest frequency; a fainter noise hides and misleads nothing
 _STRETCHES = 3  # of the record's later half; a wave that passes is not loud in all of them

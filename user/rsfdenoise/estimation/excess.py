@@ -8,7 +8,7 @@ from rsfdenoise.estimation.scales import LOUD
 from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import roll_off
 
-_HIGHEST_PEAK = 0.7  # of the reflections' median frequency; surface waves peak below it
+HIGHEST_PEAK = 0.7  # of the reflections' median frequency; surface waves peak below it
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Excess:
         shapes = (background / total).swapaxes(1, 2).reshape(-1, len(frequencies))
         area = np.cumsum(np.sqrt(quantile(shapes, 0.5)))
         median = frequencies[max(1, int(np.searchsorted(area, area[-1] / 2)))]
-        low = contrast[:, 0] * roll_off(frequencies / (_HIGHEST_PEAK * median))
+        low = contrast[:, 0] * roll_off(frequencies / (HIGHEST_PEAK * median))
         return cls(
             frequencies, above[:, 0].astype(float) * (low / (low.max() + 1e-30)) ** 2 + 1e-30
         )

@@ -5,21 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.background import RECORDED, SMOOTH, background
-from rsfdenoise.estimation.channels import NEIGHBOURS, neighbours_share, steady_bands
+from rsfdenoise.estimation.channels import neighbours_share, steady_bands
 from rsfdenoise.estimation.excess import Excess, mean_spectrum
-from rsfdenoise.estimation.scales import LOUD, SILENCE
-from rsfdenoise.estimation.semblance import ENOUGH_TRACES
+from rsfdenoise.estimation.scales import (
+    CELL_BLUR,
+    ENOUGH_TRACES,
+    LOUD,
+    NEIGHBOURS,
+    SILENCE,
+    TILE_PERIODS,
+)
 from rsfdenoise.operators.fourier import mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import blurred, levelled
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.runtime.parallel import by_rows
 
-CELL_BLUR = (1.5, 0.7, 0.5)  # traces, frequencies and tiles; just enough to steady a cell's power
 NEGLIGIBLE = 0.002  # of the reflections' energy; the frequencies that hold no more are left out
 
 _AS_RECORDED = 0.6  # the weight of the unfiltered traces among those that are picked
-TILE_PERIODS = 5.0  # of the record's mean frequency, in a tile of time
 _AGC_TILES = 3  # in the gain control before velocities are picked
 
 

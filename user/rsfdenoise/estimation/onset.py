@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.scales import QUIET, QUIETEST, SILENCE
-from rsfdenoise.estimation.semblance import ENOUGH_TRACES, MOST_TRIALS
+from rsfdenoise.estimation.scales import ENOUGH_TRACES, QUIET, QUIETEST, SILENCE
+from rsfdenoise.estimation.semblance import MOST_TRIALS
 from rsfdenoise.gathers.geometry import Geometry
+from rsfdenoise.gathers.spread import FEWEST_TRACES
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import box, local_power
@@ -15,7 +16,6 @@ from rsfdenoise.runtime.compiled import kernel
 FASTEST = 30.0  # times a slow wave's velocity; anything faster arrives on all traces at once
 
 _PERIODS = 4.0  # before and after a sample, whose levels are compared
-_LEAST_TRACES = 5
 _EVENT = 14.0  # times a trace's quietest power; hiss alone stays under it
 _INTERCEPTS = np.arange(-8, 16, 0.25)  # periods; a refractor delays its head wave
 
@@ -60,7 +60,7 @@ def reached(traces: np.ndarray, outward: np.ndarray) -> np.ndarray:
     """Of these, nearest first, all but those that no wave reaches before the record ends."""
     level = local_power(traces[outward], _PERIODS / mean_frequency(traces[outward], 1.0))
     eventful = np.flatnonzero(level.max(1) > _EVENT * np.quantile(level, QUIETEST, 1))
-    return outward[: eventful[-1] + 1] if len(eventful) >= _LEAST_TRACES else outward
+    return outward[: eventful[-1] + 1] if len(eventful) >= FEWEST_TRACES else outward
 
 
 @kernel

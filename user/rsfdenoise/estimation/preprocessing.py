@@ -4,6 +4,7 @@ import logging
 
 import numpy as np
 
+from rsfdenoise.estimation.scales import LAGS_IN_PERIOD
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import fast_length, irfft, phasors, power, rfft
 from rsfdenoise.operators.smoothing import TINY
@@ -22,7 +23,6 @@ _STEADIER = 0.3
 
 _BAND = 12  # frequencies in each estimate of coherency; unrelated traces then reach 0.3
 _LEAST_BANDS = 16  # with fewer, random noise passes for a reversal by chance
-_LAGS_PER_BAND = 8  # so that no peak falls between two lags
 _CLEAR = 0.3  # by which a correlation's trough must pass its peak; statics leave them about equal
 _LIKELY = 0.1  # the same for a run's other end, once one end is clear
 _MOST_NAMED = 3  # runs in one line
@@ -123,7 +123,7 @@ def _reversals(traces: np.ndarray) -> np.ndarray:
     phases = spectra * (1 / np.maximum(np.abs(spectra), TINY))
     pairs = (phases[1:] * phases[:-1].conj()).reshape(-1, bands, _BAND).sum(2)
     pairs /= np.linalg.norm(pairs, axis=1, keepdims=True).clip(1e-30)
-    lags = _LAGS_PER_BAND * bands
+    lags = LAGS_IN_PERIOD * bands
     cycles = np.outer(np.arange(bands) + 0.5, np.arange(-lags // 4, lags // 4) / lags)
     shifts = phasors(cycles)
 

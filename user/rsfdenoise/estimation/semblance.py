@@ -5,13 +5,11 @@ import math
 import numpy as np
 
 from rsfdenoise.estimation.ridge import best_path
-from rsfdenoise.estimation.scales import SILENCE
+from rsfdenoise.estimation.scales import ENOUGH_TRACES, SILENCE
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime.compiled import kernel
-
-ENOUGH_TRACES = 64  # to measure what holds for a whole gather: a velocity, a spectrum, a cone
 
 TRIALS_IN_PERIOD = 3  # of moveout on the farthest trace
 _LEAST_TRIALS, MOST_TRIALS = 24, 400

@@ -20,14 +20,9 @@ def without_drift(traces: np.ndarray, recorded: np.ndarray) -> np.ndarray:
     angles = np.pi / nt * np.outer(np.arange(_COSINES), np.arange(nt) + 0.5)
     cosines = np.cos(angles.astype(np.float32)) * np.float32(np.sqrt(2 / nt))
     amplitudes = traces @ cosines.T
+    energy = np.einsum("xt,xt->x", traces, traces) + 1e-30
     # The lowest tones of loud ground roll may fall too, and must not be taken for drift and kept.
-    strong = (
-        np.median(
-            np.sum(amplitudes[:, :_SLOWEST] ** 2, 1)
-            / (np.einsum("xt,xt->x", traces, traces) + 1e-30)
-        )
-        > _FAINT
-    )
+    strong = np.median(np.sum(amplitudes[:, :_SLOWEST] ** 2, 1) / energy) > _FAINT
     if not (strong and _before_trough(amplitudes)):
         return traces
     # The bias goes first, since the edge of a mute would spread it over all frequencies.

@@ -12,12 +12,12 @@ from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.lines import Line, sides
 from rsfdenoise.runtime import parallel
 
-_LEAST_TRACES, _LEAST_SAMPLES = 5, 32
+FEWEST_TRACES, _FEWEST_SAMPLES = 5, 32
 
 
 def is_large_enough(traces: int, samples: int) -> bool:
     """Whether there are enough traces and samples to tell one wave from another."""
-    return traces >= _LEAST_TRACES and samples >= _LEAST_SAMPLES
+    return traces >= FEWEST_TRACES and samples >= _FEWEST_SAMPLES
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
-from rsfdenoise.estimation.levels import TILE_PERIODS
-from rsfdenoise.estimation.semblance import ENOUGH_TRACES, stacking_velocity
+from rsfdenoise.estimation.scales import ENOUGH_TRACES, TILE_PERIODS
+from rsfdenoise.estimation.semblance import stacking_velocity
 from rsfdenoise.gathers.gather import Gather, shaped, times_in_seconds
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored

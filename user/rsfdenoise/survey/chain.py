@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from rsfdenoise.estimation.semblance import ENOUGH_TRACES
+from rsfdenoise.estimation.scales import ENOUGH_TRACES
 from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.methods.cadzow import cadzow_derange

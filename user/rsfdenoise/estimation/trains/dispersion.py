@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from rsfdenoise.estimation.channels import NEIGHBOURS
 from rsfdenoise.estimation.ridge import best_path
+from rsfdenoise.estimation.scales import NEIGHBOURS
 from rsfdenoise.estimation.semblance import TRIALS_IN_PERIOD
 from rsfdenoise.operators.fourier import energy_band, phasors, planar, power
 from rsfdenoise.operators.quantiles import running_median

@@ -13,12 +13,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.coupling import shrunk_to_trend
+from rsfdenoise.estimation.scales import LAGS_IN_PERIOD
 from rsfdenoise.estimation.trains import dispersion
 from rsfdenoise.estimation.trains.side import Side
 from rsfdenoise.operators.fourier import phasors, power
 from rsfdenoise.operators.smoothing import TINY, local_power, triangle
 
-LAGS_IN_PERIOD = 8  # a delay's linear step holds for about one of them
 _SIGNIFICANT = 1.5  # times the noise's power, from which a stack is kept
 
 

@@ -5,7 +5,7 @@ from functools import reduce
 
 import numpy as np
 
-from rsfdenoise.estimation.scales import LOUD
+from rsfdenoise.estimation.scales import LOUD, WEIGHT_FLOOR
 from rsfdenoise.estimation.trains import dispersion
 from rsfdenoise.estimation.trains.fit import Train, refitted
 from rsfdenoise.estimation.trains.side import Side
@@ -18,7 +18,6 @@ SAMPLED_TRACES = 48  # enough for a search
 CHANCE = 3.0  # over the number of traces: the semblance that a scan finds in anything
 _LEAST_SEMBLANCE = 0.05  # beyond chance; over many traces, reflections reach less than this
 _SWEEPS = 2
-_QUIETEST_TRACE = 0.2  # of the median variance; no trace may take more weight than this gives
 
 
 def may_stack(traces: np.ndarray, geometry: Geometry, sector: Sector, semblance: float) -> bool:
@@ -72,7 +71,7 @@ def _swept(side: Side, trains: Sequence[Train], residual: np.ndarray) -> list[Tr
     """Every train refitted once, newest first. Traces count by the inverse of their residual."""
     misfit = side.spectra(residual)
     variances = power(misfit).mean(1)
-    variances = np.maximum(variances, _QUIETEST_TRACE * np.median(variances) + 1e-12)
+    variances = np.maximum(variances, WEIGHT_FLOOR * np.median(variances) + 1e-12)
     swept = list(trains)
     for index in reversed(range(len(trains))):
         misfit += trains[index].spectra

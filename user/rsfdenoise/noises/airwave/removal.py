@@ -9,9 +9,8 @@ from functools import partial
 
 import numpy as np
 
-from rsfdenoise.estimation.levels import CELL_BLUR
 from rsfdenoise.estimation.reflections import WINDOW
-from rsfdenoise.estimation.trains.fit import LAGS_IN_PERIOD
+from rsfdenoise.estimation.scales import CELL_BLUR, LAGS_IN_PERIOD
 from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.spread import Spread

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from rsfdenoise.estimation.reweighting import sample_weights
+from rsfdenoise.estimation.scales import LAGS_IN_PERIOD
 from rsfdenoise.noises.blending.localfk import Schedule, Threshold, separated
 from rsfdenoise.operators.blending import Firing
 from rsfdenoise.operators.fourier import power
@@ -18,9 +19,7 @@ _RESIDUAL_BLUR = 1.5  # tiles and frequencies, over which that power is averaged
 _ERRATIC = Schedule(_TILES, niter=8, step=0.8)
 _ERRATIC_THRESHOLD = 2.3  # over the residual's power, at every iteration
 
-# Steps of a shift in time.
 _DAMPING = 0.05  # of the mean curvature; where there is no signal, a shift stays as it is
-_LONGEST_STEP = 1 / 8  # periods; a linear step holds no further
 
 
 def with_delays(
@@ -81,7 +80,7 @@ def retimed(
 def shift_step(descent: np.ndarray, curvature: np.ndarray, period: float) -> np.ndarray:
     """The damped Gauss-Newton step for shifts in time. It and `period` are in samples."""
     step = descent / (curvature + np.float32(_DAMPING * curvature.mean() + 1e-30))
-    return np.clip(step, -_LONGEST_STEP * period, _LONGEST_STEP * period)
+    return np.clip(step, -period / LAGS_IN_PERIOD, period / LAGS_IN_PERIOD)
 
 
 def without_delays(record: np.ndarray, recorded: np.ndarray, period: float) -> np.ndarray:

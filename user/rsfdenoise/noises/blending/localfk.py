@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rsfdenoise.estimation.channels import NEIGHBOURS
+from rsfdenoise.estimation.scales import NEIGHBOURS
 from rsfdenoise.operators.localfk import LocalFk as LocalFk
 from rsfdenoise.operators.smoothing import box, local_power
 from rsfdenoise.runtime.compiled import kernel

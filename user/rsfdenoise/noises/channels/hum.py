@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rsfdenoise.estimation.scales import FAINT
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import fast_length, phasors, power, rfft
 from rsfdenoise.operators.smoothing import local_power
@@ -10,7 +11,6 @@ _MAINS = (50.0, 60.0)  # Hz
 _TOLERANCE = 0.02  # of the frequency; generators and old tape clocks are that far off
 _BESIDE = 9.0  # Hz on either side, in which the tone is compared with every other peak
 _STANDS_OUT = 5.0  # times the highest of those; a reverberation has several peaks of one height
-_FAINT = 0.01  # of the trace's median power; a fainter tone hides nothing
 _PADDING = 4  # so that a tone is placed to a small part of a cycle in the record
 _QUIETEST = 0.2  # the quantile of that power under which samples get no more weight
 _ENVELOPE_TERMS = 3  # a parabola follows a gain, and a frequency that wanders a little
@@ -34,7 +34,7 @@ def hum(spread: Spread) -> np.ndarray:
     weights = (spread.recorded * least / (np.maximum(level, least) + 1e-30)).astype(np.float32)
     length = fast_length(_PADDING * geometry.nt)
     spectra, frequencies = rfft(traces * weights, length), np.fft.rfftfreq(length, geometry.dt)
-    faint = _FAINT * recorded[:, geometry.nt // 2] * weights.sum(1) ** 2 / 2
+    faint = FAINT * recorded[:, geometry.nt // 2] * weights.sum(1) ** 2 / 2
     for tone in tones:
         apart, allowed = np.abs(frequencies - tone), _TOLERANCE * tone
         own = np.flatnonzero(apart <= allowed)

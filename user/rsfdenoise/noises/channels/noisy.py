@@ -5,7 +5,8 @@ A wave passes a channel and goes on to the next. Wind, traffic, swell and a bad 
 
 import numpy as np
 
-from rsfdenoise.estimation.channels import NEIGHBOURS, PERIODS, loudness
+from rsfdenoise.estimation.channels import PERIODS, loudness
+from rsfdenoise.estimation.scales import NEIGHBOURS
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median

@@ -10,7 +10,8 @@ import numpy as np
 from rsfdenoise.estimation.excess import Excess
 from rsfdenoise.estimation.levels import Levels
 from rsfdenoise.estimation.onset import FASTEST, Onset, first_arrivals, reached
-from rsfdenoise.estimation.semblance import ENOUGH_TRACES, VELOCITY_RANGE, slowest_reflections
+from rsfdenoise.estimation.scales import ENOUGH_TRACES
+from rsfdenoise.estimation.semblance import VELOCITY_RANGE, slowest_reflections
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.gathers.units import SOUND

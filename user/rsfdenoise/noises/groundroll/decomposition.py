@@ -7,8 +7,9 @@ import numpy as np
 from rsfdenoise.estimation.background import STRIDE
 from rsfdenoise.estimation.excess import Excess, mean_spectrum
 from rsfdenoise.estimation.flattened import Flattened, Reflectors
-from rsfdenoise.estimation.levels import CELL_BLUR, Levels
+from rsfdenoise.estimation.levels import Levels
 from rsfdenoise.estimation.onset import FASTEST, Onset, first_arrivals, reached
+from rsfdenoise.estimation.scales import CELL_BLUR, VELOCITY_MARGIN
 from rsfdenoise.estimation.semblance import picked_traces, stacking_velocity
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
@@ -21,7 +22,6 @@ ONSET_PERIODS = 3.0  # that first arrivals last; the coda fades in over as many 
 _HIGHEST_CENTRE = 0.5  # of the reflections' mean frequency; a higher excess is more likely theirs
 _LEAST_STACK = 0.07  # of the residual; a fainter stack is mere chance, and is not divided by
 _TILE_PERIODS = 3.2  # of the noise
-_SLOWEST_REFLECTION = 0.9  # of vmax; first arrivals are taken to be as much faster than it
 _UNDER_REFRACTOR = 3.0  # reflections are seldom so many times slower, and never twice that
 _SLOWEST_DOUBTED = 2.0  # times vmax; faster reflections are believed, whatever the first arrivals
 
@@ -53,12 +53,12 @@ class Decomposition:
         traces, picked, few = spread.traces[chosen], geometry.select(chosen), levels.select(chosen)
         pilot, signal_samples = few.pilot(traces, gain[chosen])
         noise_samples = max(1 / few.excess(inside[chosen]).centre, signal_samples / _HIGHEST_CENTRE)
-        speeds = sector.vmax / _SLOWEST_REFLECTION, FASTEST * sector.vmax
+        speeds = sector.vmax / VELOCITY_MARGIN, FASTEST * sector.vmax
         onset = first_arrivals(low_cut(traces, 1 / signal_samples), picked, speeds, signal_samples)
         velocity = reflectors.velocity
         if velocity is None:
             believed, doubted = _SLOWEST_DOUBTED * sector.vmax, onset.velocity / _UNDER_REFRACTOR
-            slowest = max(_SLOWEST_REFLECTION * sector.vmax, min(doubted / 2, believed))
+            slowest = max(VELOCITY_MARGIN * sector.vmax, min(doubted / 2, believed))
             # First arrivals that leave nothing to doubt were picked on the start of the record.
             doubted = doubted if doubted < 2 * believed else 0
             velocity = stacking_velocity(pilot, picked, slowest, onset.velocity, doubted)

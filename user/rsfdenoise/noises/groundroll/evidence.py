@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from rsfdenoise.estimation.levels import CELL_BLUR
-from rsfdenoise.estimation.scales import QUIET, QUIETEST, SILENCE
+from rsfdenoise.estimation.scales import CELL_BLUR, QUIET, QUIETEST, SILENCE
+from rsfdenoise.noises.finding import GROWTH
 from rsfdenoise.noises.groundroll.decomposition import Decomposition
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import TINY, blurred, roll_off
@@ -22,7 +22,6 @@ _LOW_BAND = 0.42  # of the reflections' mean frequency
 _GUIDED = 2.4  # times the first arrivals' time, up to which guided waves reach
 _DECAY = 3.0  # e-folds over the record and the spread; ground roll dies away
 _AGAINST = 0.45  # the weight with which tiles among the guided waves count against ground roll
-_STEEPNESS = 1.5  # puts a plain cone, with twice the mean of a clean record, at 3
 _CLEAN = 0.66  # the mean that nine in ten clean field records stay under
 
 
@@ -58,7 +57,7 @@ def evidence_of(parts: Decomposition) -> Evidence:
     with_coda = np.maximum.accumulate(sector, 1)
     shown, counted = (blurred(with_coda * values, *CELL_BLUR[::2]) for values in (shown, counted))
     local = shown / (counted + SILENCE)
-    return Evidence(float(whole) ** _STEEPNESS, local[:, None] ** _STEEPNESS)
+    return Evidence(float(whole) ** GROWTH, local[:, None] ** GROWTH)
 
 
 def _surplus(parts: Decomposition, behind: np.ndarray) -> np.ndarray:

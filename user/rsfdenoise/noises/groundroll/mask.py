@@ -10,9 +10,8 @@ docs/methods/estimator.md.
 import numpy as np
 
 from rsfdenoise.estimation.background import SMOOTH, STRIDE, background, on_every_trace
-from rsfdenoise.estimation.channels import NEIGHBOURS
 from rsfdenoise.estimation.excess import mean_spectrum
-from rsfdenoise.estimation.levels import CELL_BLUR
+from rsfdenoise.estimation.scales import CELL_BLUR, FAINT, NEIGHBOURS
 from rsfdenoise.noises.groundroll.decomposition import Decomposition
 from rsfdenoise.operators.fourier import power
 from rsfdenoise.operators.quantiles import running_median
@@ -22,7 +21,6 @@ from rsfdenoise.runtime.lazy import cached_property
 _ROUGH_SHARE = 2.0  # of the stack's power, which counts towards Q
 _LOUDNESS_TRACES = 3.0  # over which a place's loudness is averaged
 _QUIET_TILES = 0.35  # the share of the record that stands for a place without noise
-_FAINT = 0.01  # of the background; fainter reflections count as this
 
 # Ground roll shakes single geophones at all frequencies.
 _BURST = 35.0  # times the neighbours' residual
@@ -58,7 +56,7 @@ class Masks:
         return noise
 
     def _of_bursts(self) -> np.ndarray:
-        own = self.own_trace + _FAINT / 10 * self.flat.background
+        own = self.own_trace + FAINT / 10 * self.flat.background
         excess = np.maximum(own / running_median(own, NEIGHBOURS) - _BURST, 0)
         return (
             excess
@@ -78,12 +76,12 @@ class Masks:
             _NOISE_OVER_ROUGH,
             self.log_variance - np.log(rough / np.float32(strength)),
             self.log_roll - self.log_variance,  # what rises again with frequency is no ground roll
-            np.log(self.own_trace / parts.variance + 2 * _FAINT),
+            np.log(self.own_trace / parts.variance + 2 * FAINT),
             np.minimum.accumulate(log_contrast),  # the noise's band is loud only in places
             self._log_stack_contrast,  # but so may the reflections' be
             mean_spectrum(self._log_loudness, flat.recorded),
             mean_spectrum(log_over_background, self._quiet_tiles),
-            np.log(flat.frequencies[:, None] / parts.noise_frequency + 10 * _FAINT, dtype="f4"),
+            np.log(flat.frequencies[:, None] / parts.noise_frequency + 10 * FAINT, dtype="f4"),
         )
 
     def _of_stack(self) -> np.ndarray:
@@ -93,12 +91,12 @@ class Masks:
         ratio = np.minimum(self.parts.variance[::STRIDE] / flat.background[::STRIDE], 1e6)
         clear = flat.recorded[::STRIDE] / (np.square(1 + ratio) * (1 + ratio))
         seen, weight = (blurred(x, SMOOTH, 0, 1) for x in (clear * stack[::STRIDE], clear))
-        clear_stack = seen / (weight + np.float32(1e-30)) + _FAINT / 10
+        clear_stack = seen / (weight + np.float32(1e-30)) + FAINT / 10
         return _logistic_sum(
             _FALSE_STACK,
             self.log_roll - self.log_background,
             self._everywhere(np.log(clear_stack)),
-            np.log(stack / self._everywhere(clear_stack) + _FAINT),
+            np.log(stack / self._everywhere(clear_stack) + FAINT),
             self._log_stack_contrast,
         )
 
@@ -115,7 +113,7 @@ class Masks:
 
     @cached_property
     def _log_stack_contrast(self) -> np.ndarray:
-        return self._contrast(np.log(self.parts.stack_power / self.flat.background + _FAINT))
+        return self._contrast(np.log(self.parts.stack_power / self.flat.background + FAINT))
 
     def _contrast(self, logs: np.ndarray) -> np.ndarray:
         """The record's mean spectrum over that of its quiet tiles."""

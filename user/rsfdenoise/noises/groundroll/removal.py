@@ -6,7 +6,8 @@ import numpy as np
 
 from rsfdenoise.estimation.coupling import with_own_coupling
 from rsfdenoise.estimation.flattened import Flattened, Reflectors
-from rsfdenoise.estimation.levels import TILE_PERIODS, Levels
+from rsfdenoise.estimation.levels import Levels
+from rsfdenoise.estimation.scales import TILE_PERIODS
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.channels.bursts import bridged

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rsfdenoise.estimation.excess import HIGHEST_PEAK
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.noises.groundroll.decomposition import ONSET_PERIODS, Decomposition
 from rsfdenoise.operators.fourier import low_cut
@@ -11,7 +12,6 @@ from rsfdenoise.runtime.parallel import by_rows
 # Periods of the noise ahead of an arrival, over which the filter fades out.
 _FRONT, _LOW_FRONT, _LOW_CORE = (0.1, 0.6), (0.5, 1.1), (1.5, 2.5)
 _LOW_BAND = 0.27  # of the reflections' mean frequency; below it, wavelets are long and come early
-_ARRIVALS_BAND = 0.7  # of the same; from here up, first arrivals outweigh a mode beside them
 _CORE = 1.35  # the cone is loudest from this many times its front's time on
 
 
@@ -39,7 +39,7 @@ def less_first_arrivals(
 ) -> np.ndarray:
     """Regular `modes` without the first arrivals that alias onto them, high in their band."""
     early, core = _corridor(parts, parts.onset.times(geometry), geometry.distance / vmax)
-    high = low_cut(modes, _ARRIVALS_BAND * geometry.dt / parts.signal_period)
+    high = low_cut(modes, HIGHEST_PEAK * geometry.dt / parts.signal_period)
     return modes - high * early * ramp(core, *_FRONT)
 
 

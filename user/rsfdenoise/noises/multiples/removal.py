@@ -45,9 +45,8 @@ def separate(
     if record.erratic:  # other sources are no fault of the events
         rest = _deblended(record, rest)
         unexplained = np.sum(rest**2) / (np.sum((rest + parts.sum(0)) ** 2) + 1e-30)
-    if (
-        unexplained > _MOST_UNEXPLAINED
-    ):  # the errors of such events are harder to part than the record is
+    # The errors of such events are harder to part than the record is.
+    if unexplained > _MOST_UNEXPLAINED:
         log.info("the events leave %.0f%% of the energy, and are not used", 100 * unexplained)
         rest = _deblended(record, record.samples)
         parts, labels = np.zeros_like(parts), np.zeros_like(labels)

@@ -9,14 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.flattened import Reflectors
-from rsfdenoise.estimation.levels import TILE_PERIODS
 from rsfdenoise.estimation.reflections import WINDOW
-from rsfdenoise.estimation.scales import LOUD
+from rsfdenoise.estimation.scales import LOUD, SILENCE, TILE_PERIODS
 from rsfdenoise.estimation.trains.dispersion import WHOLE_BAND
 from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, SAMPLED_TRACES
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.noises.ringing.echoes import QUIETEST
 from rsfdenoise.noises.ringing.limbs import Limbs, slowest_velocity
 from rsfdenoise.operators.fan import TAPER
 from rsfdenoise.operators.fourier import energy_band, fft, mean_frequency, phasors, power
@@ -28,9 +26,8 @@ from rsfdenoise.runtime import parallel
 
 _BLUR = 1.0  # cells of wavenumber, frequency or time, which steady a power
 _COUPLING = 0.05  # of the flat power, which uneven coupling puts at every wavenumber
-_FULL = (
-    0.25  # of a tile; under so much sure noise no limb shows, and flat wavenumbers are noisy too
-)
+# Under so much sure noise, as a share of a tile, no limb shows and flat wavenumbers are noisy too.
+_FULL = 0.25
 
 
 def bent_noise(
@@ -145,7 +142,7 @@ def _coupled(noise: np.ndarray, traces: np.ndarray) -> np.ndarray:
 def _gain(traces: np.ndarray) -> np.ndarray:
     """Undoes the decay with distance, which is read late, where reflections prevail."""
     early, late = (np.einsum("xt,xt->x", x, x) / x.shape[1] for x in np.array_split(traces, 2, 1))
-    return np.exp(-box(np.log(late + QUIETEST**2 * early + TINY), WINDOW // 2) / 2)[:, None]
+    return np.exp(-box(np.log(late + SILENCE**2 * early + TINY), WINDOW // 2) / 2)[:, None]
 
 
 def _noise_of(

@@ -14,7 +14,7 @@ from rsfdenoise.estimation.onset import FASTEST, Onset, first_arrivals
 from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, SAMPLED_TRACES
 from rsfdenoise.gathers.geometry import TAIL, Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.noises.finding import Finding
+from rsfdenoise.noises.finding import GROWTH, Finding
 from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS, WAVELET, WHITENING
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.shifts import shifted
@@ -25,7 +25,6 @@ from rsfdenoise.operators.smoothing import TINY, box, levelled, triangle
 CLEAN_SHARE = 0.075
 _WINDOW = 60.0  # periods of the record's mean frequency, behind the first arrivals
 _STEEP = 0.75  # the least share of true first arrivals that a flat stack leaves
-_GROWTH = 1.5  # the power of the score; at twice the clean share, the ringing is nearly plain
 _REFRACTIONS = (0.5, 1.3)  # of the first arrivals' velocity; slower refractors ring too
 
 
@@ -39,7 +38,7 @@ def find_ringing(spread: Spread) -> Finding | None:
     score = np.average([score for score, _ in found], weights=[len(side) for side in sides])
     velocity = max(found)[1]
     sector = Sector(_REFRACTIONS[0] * velocity, _REFRACTIONS[1] * velocity, TAIL)
-    return Finding(sector, float(score / CLEAN_SHARE) ** _GROWTH)
+    return Finding(sector, float(score / CLEAN_SHARE) ** GROWTH)
 
 
 def first_breaks(traces: np.ndarray, geometry: Geometry, period: float) -> Onset:
@@ -96,9 +95,8 @@ def _steepness(traces: np.ndarray, starts: np.ndarray, period: float) -> float:
     late = (np.arange(traces.shape[1]) - starts[:, None]) / period
     first = (late > 0) & (late < WAVELET + FIRST_ARRIVALS)
     steep = even - box(even, len(traces) // 4, 0)
-    return (
-        min(float(np.sum(steep[first] ** 2) / (np.sum(even[first] ** 2) + TINY)) / _STEEP, 1) ** 2
-    )
+    left = np.sum(steep[first] ** 2) / (np.sum(even[first] ** 2) + TINY)
+    return min(float(left) / _STEEP, 1) ** 2
 
 
 def _unit_length(traces: np.ndarray) -> np.ndarray:

@@ -14,7 +14,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.reflections import WINDOW
-from rsfdenoise.estimation.scales import LOUD
+from rsfdenoise.estimation.scales import LOUD, SILENCE
 from rsfdenoise.operators.fourier import TimeTransform, power
 from rsfdenoise.operators.quantiles import quantile, running_median
 from rsfdenoise.operators.shifts import shifted
@@ -29,7 +29,6 @@ ITERATIONS = 6  # of a fit whose two factors are updated in turn
 WHITENING = 0.02  # of the signatures' peak power, added when dividing by them
 _DAMPING = 1.5  # of B's mean power, added when dividing by it
 _SIGNIFICANT = 4.0  # times B's usual level, which an echo must exceed
-QUIETEST = np.float32(1e-3)  # of the amplitude at hand; no gain or weight raises anything fainter
 _FOLDS = 3  # of the cross-validation
 
 
@@ -80,7 +79,7 @@ class _Aligned:
         nt, length = aligned.shape[1], lead + round((_SIGNATURE + 0.5) * period)
         early = _until(FIRST_ARRIVALS, nt, lead, period)
         scale = np.sqrt(np.mean((aligned * (1 - early)) ** 2, 1, keepdims=True))
-        scale += QUIETEST * np.abs(aligned).max(1, keepdims=True) + np.float32(1e-12)
+        scale += SILENCE * np.abs(aligned).max(1, keepdims=True) + np.float32(1e-12)
         aligned = aligned / scale
         weights = (aligned != 0) * (1 - early)
         first = (aligned * early)[:, : min(length, nt // 2)]
@@ -89,7 +88,7 @@ class _Aligned:
 
     def robust_weights(self, residual: np.ndarray) -> np.ndarray:
         """1, but less where the residual is far louder than on the other traces."""
-        level = local_power(residual, WAVELET * self.period) + QUIETEST**2
+        level = local_power(residual, WAVELET * self.period) + SILENCE**2
         counted = self.weights > 0
         usual = np.exp((np.log(level) * counted).sum(0) / np.maximum(counted.sum(0, "f4"), 1))
         return np.minimum(1, LOUD * usual / level)

@@ -15,9 +15,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.coupling import INDEPENDENT_SAMPLES, shrunk_to_trend
-from rsfdenoise.estimation.scales import LOUD
+from rsfdenoise.estimation.scales import LOUD, SILENCE, WEIGHT_FLOOR
 from rsfdenoise.estimation.trains.fit import stepped_delays
-from rsfdenoise.noises.ringing.echoes import ITERATIONS, QUIETEST
+from rsfdenoise.noises.ringing.echoes import ITERATIONS
 from rsfdenoise.noises.ringing.scan import PARTS, Scan
 from rsfdenoise.operators.fourier import TimeTransform, power
 from rsfdenoise.operators.quantiles import quantile
@@ -25,9 +25,7 @@ from rsfdenoise.operators.shifts import shifted
 from rsfdenoise.operators.smoothing import TINY, box, local_power
 
 _LEAST_SEMBLANCE = 0.03  # beyond chance, unless the user names the velocity
-# Of a trace's median power, added to the local power in a weight. The scan is balanced only
-# mildly, or a brief, loud group would count for nothing in it.
-_FIT_FLOOR = 0.2
+# The scan's own `WEIGHT_FLOOR`. With less, a brief, loud group would count for nothing in it.
 _SCAN_FLOOR = 10.0
 
 
@@ -106,7 +104,7 @@ def _scan(side: Side, nearest: np.ndarray, level: np.ndarray) -> Scan:
 def _weights(side: Side, level: np.ndarray, floor: float) -> np.ndarray:
     """Of the nearest traces, as many as the `level` has; zero in mutes."""
     sample = level[:, :: int(side.period)].T
-    raised = level + (floor * quantile(sample, 0.5) + QUIETEST**2 * sample.mean() + TINY)[:, None]
+    raised = level + (floor * quantile(sample, 0.5) + SILENCE**2 * sample.mean() + TINY)[:, None]
     return np.divide(side.traces[: len(level)] != 0, raised, out=raised)
 
 
@@ -122,7 +120,7 @@ def _swept(
     side: Side, groups: Sequence[Group], residual: np.ndarray, level: np.ndarray
 ) -> tuple[list[Group], np.ndarray]:
     """Every group refitted once, and what they then leave."""
-    weights, residual, swept = _weights(side, level, _FIT_FLOOR), residual.copy(), []
+    weights, residual, swept = _weights(side, level, WEIGHT_FLOOR), residual.copy(), []
     for group in groups:
         swept.append(_refitted(side, group, residual, weights))
         residual += group.traces
@@ -138,7 +136,7 @@ def _refitted(side: Side, group: Group, residual: np.ndarray, weights: np.ndarra
     weighted = shifted(residual, group.arrivals, length)
     weighted *= weights
     precision = amplitudes**2 @ weights
-    precision += QUIETEST**2 * precision.max() + TINY
+    precision += SILENCE**2 * precision.max() + TINY
     waveform = group.waveform + amplitudes @ weighted / precision
     # The stack is kept only where its power is well above its own variance.
     waveform *= 1 - (LOUD / np.maximum(precision * local_power(waveform, period), LOUD)) ** 2

@@ -15,7 +15,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.flattened import Reflectors
-from rsfdenoise.estimation.levels import TILE_PERIODS
+from rsfdenoise.estimation.scales import TILE_PERIODS, VELOCITY_MARGIN
 from rsfdenoise.estimation.semblance import picked_traces, stacking_velocity
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
@@ -23,7 +23,6 @@ from rsfdenoise.operators.smoothing import levelled
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.runtime.compiled import kernel
 
-MARGIN = 0.9  # reflections may be this much slower than they are said or picked to be
 _SLOWEST_PICK = 0.2  # of vmax: water, beside a refractor of hard rock
 
 
@@ -37,7 +36,7 @@ def slowest_velocity(
         pilot = levelled(spread.traces[chosen], TILE_PERIODS * period)
         geometry = spread.geometry.select(chosen)
         velocity = stacking_velocity(pilot, geometry, _SLOWEST_PICK * sector.vmax)
-    return MARGIN * velocity
+    return VELOCITY_MARGIN * velocity
 
 
 @dataclass(frozen=True)

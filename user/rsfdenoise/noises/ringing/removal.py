@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.scales import VELOCITY_MARGIN
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.finding import PLAIN, share_removed, weighed
 from rsfdenoise.noises.groundroll.scattered import Assessment
 from rsfdenoise.noises.ringing.bent import bent_noise
 from rsfdenoise.noises.ringing.detection import CLEAN_SHARE
-from rsfdenoise.noises.ringing.limbs import MARGIN
 from rsfdenoise.noises.ringing.rankone import Search, explained, rank_one
 from rsfdenoise.operators.fan import faster_than
 
@@ -31,7 +31,9 @@ def linear_noise(spread: Spread, search: Search, reflectors: Reflectors) -> np.n
     noise, rest = fit.noise, spread.holding(spread.traces - fit.noise)
     if velocity is None and not search.protect:
         return share * (noise + rest.by_side(lambda traces, place: _fanned(traces, place, sector)))
-    slowest = _SLOWEST_REFLECTION * sector.vmax if velocity is None else MARGIN * velocity.min()
+    slowest = (
+        _SLOWEST_REFLECTION * sector.vmax if velocity is None else VELOCITY_MARGIN * velocity.min()
+    )
     if slowest > sector.vmin and rest.is_filterable:
         cone = sector._replace(vmax=min(slowest, sector.vmax))
         roll = Assessment.of(rest, cone, reflectors)

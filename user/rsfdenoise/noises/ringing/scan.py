@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.ridge import best_path
+from rsfdenoise.estimation.scales import LAGS_IN_PERIOD
 from rsfdenoise.estimation.trains.dispersion import (
     MAIN_BAND,
     SCANNED_FREQUENCIES,
@@ -14,7 +15,6 @@ from rsfdenoise.estimation.trains.dispersion import (
     slant_power,
     slowness_trials,
 )
-from rsfdenoise.estimation.trains.fit import LAGS_IN_PERIOD
 from rsfdenoise.estimation.trains.wavetrains import CHANCE
 from rsfdenoise.operators.fourier import TimeTransform, energy_band, phasors, power
 from rsfdenoise.operators.smoothing import TINY
@@ -60,9 +60,8 @@ class Scan:
         powers = sum(slant_power(self.spectra[x], frequencies, distance[x], trials) for x in parts)
         counted = unclaimed(trials) & ~among_reflections(frequencies, trials[:, None], distance)
         trials = finer_trials(trials, int((powers * counted).sum(1).argmax()), PARTS)
-        whole = (slant_power(self.spectra, frequencies, distance, trials) * unclaimed(trials)).sum(
-            1
-        )
+        powers = slant_power(self.spectra, frequencies, distance, trials)
+        whole = (powers * unclaimed(trials)).sum(1)
         return float(whole.max()), float(trials[whole.argmax()])
 
     def tracked(self, slowness: float) -> np.ndarray:
