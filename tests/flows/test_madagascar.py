@@ -40,6 +40,8 @@ def private(madagascar):
     old, new = madagascar.environment["RSFROOT"], madagascar.folder / "root"
     shutil.copytree(old, new, symlinks=True)
     environment = {k: v.replace(old, str(new)) for k, v in madagascar.environment.items()}
+    # Its flows drop these settings, and BLAS would then round differently in a flow and outside.
+    environment = {k: v for k, v in environment.items() if not k.startswith("OPENBLAS_")}
     for path in [Path(environment["PYTHONPATH"], "rsf/prog.py"), *new.rglob("etc/config.py")]:
         path.write_text(path.read_text().replace(old, str(new)))
     (madagascar.folder / "work").mkdir()
