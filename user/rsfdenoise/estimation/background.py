@@ -19,7 +19,6 @@ STRIDE = 4  # traces; what changes slowly along the spread is computed only this
 SMOOTH = 10.0  # strides, over which reflections keep their level
 
 _UPPER_BAND = (0.56, 0.8)  # shares of the area under the amplitude spectrum
-_LOW_WEIGHT = 0.5  # of the upper band's peak; lower frequencies say no more about L than this
 # Where noise fills every tile, W would hold it. So W is capped below a band that is surely clear.
 _CLEAR_EXPONENT = 0.3  # of the power, in the area that places this band; it lies above the upper
 _MOST_LOW = 1.2  # times W's peak from there up
@@ -42,7 +41,8 @@ def background(power: np.ndarray, recorded: np.ndarray, smooth: float = 0) -> np
 
     step = 1 + len(spectrum) // _MOST_BINS
     ratios = (power[:, ::step] + rounding) / spectrum[::step, None]
-    weights = _capped_below(spectrum, upper.start, _LOW_WEIGHT)[::step]
+    # Lower frequencies say no more about L than the upper band does.
+    weights = _capped_below(spectrum, upper.start, 1)[::step]
     trust = robust_weight(ratios / (LOUD * weighted_quantile(ratios, weights, QUIET)))
     level = (weights @ (trust * ratios)) / (weights @ trust)
     return np.exp(blurred(np.log(level), smooth))[:, None] * spectrum[:, None]

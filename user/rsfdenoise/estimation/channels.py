@@ -10,14 +10,16 @@ from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import TINY
 
 PERIODS = 6.0  # of the record's mean frequency, over which a channel's power is measured
-_LOUD = 16.0  # times their median power; uneven coupling seldom reaches this
-_FAINT = 0.7  # of their strongest frequency; a fainter noise hides and misleads nothing
+_LOUD = 16.0  # times the neighbours' median power; uneven coupling seldom reaches this
 _STRETCHES = 3  # of the record's later half; a wave that passes is not loud in all of them
 
 
 def loudness(level: np.ndarray, usual: np.ndarray, strongest: np.ndarray) -> np.ndarray:
-    """Over 1 where a power is a channel's own, beside the neighbours' `usual` and `strongest`."""
-    return level / (np.maximum(_LOUD * usual, _FAINT * strongest) + TINY)
+    """Over 1 where a power is a channel's own, beside the neighbours' `usual`.
+
+    A noise under their `strongest` frequency hides and misleads nothing.
+    """
+    return level / (np.maximum(_LOUD * usual, strongest) + TINY)
 
 
 def steady_bands(level: np.ndarray) -> np.ndarray:

@@ -2,9 +2,8 @@
 
 import numpy as np
 
-from rsfdenoise.estimation.levels import NEGLIGIBLE
 from rsfdenoise.estimation.reflections import WINDOW
-from rsfdenoise.estimation.scales import TILE_PERIODS
+from rsfdenoise.estimation.scales import NEGLIGIBLE, TILE_PERIODS
 from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import local_power, triangle
 

@@ -13,8 +13,7 @@ from rsfdenoise.estimation.background import (
     on_every_trace,
     robust_weight,
 )
-from rsfdenoise.estimation.levels import NEGLIGIBLE
-from rsfdenoise.estimation.scales import SILENCE
+from rsfdenoise.estimation.scales import SILENCE, WHOLE_BAND
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import energy_band, power
 from rsfdenoise.operators.interpolation import sample
@@ -125,7 +124,7 @@ def _tile_means(values: np.ndarray, nmo: Flattening, tiles: Spectrogram) -> np.n
 def _reflections_bins(background: np.ndarray) -> int:
     """How many frequencies are worth fitting slopes to, with every tile counting alike."""
     spectrum = np.sum(background / background.sum(1, keepdims=True), (0, 2))
-    return max(_LEAST_BINS, energy_band(spectrum, 1 - 2 * NEGLIGIBLE).stop)
+    return max(_LEAST_BINS, energy_band(spectrum, WHOLE_BAND).stop)
 
 
 def _corrected(smooth: np.ndarray, level: np.ndarray) -> np.ndarray:

@@ -11,6 +11,7 @@ from rsfdenoise.estimation.scales import (
     CELL_BLUR,
     ENOUGH_TRACES,
     LOUD,
+    NEGLIGIBLE,
     NEIGHBOURS,
     SILENCE,
     TILE_PERIODS,
@@ -20,11 +21,6 @@ from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import blurred, levelled
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.runtime.parallel import by_rows
-
-NEGLIGIBLE = 0.002  # of the reflections' energy; the frequencies that hold no more are left out
-
-_AS_RECORDED = 0.6  # the weight of the unfiltered traces among those that are picked
-_AGC_TILES = 3  # in the gain control before velocities are picked
 
 
 @dataclass(frozen=True)
@@ -81,8 +77,8 @@ class Levels:
         reflections, so the traces as they were are mixed in. `gain` is what `gain()` gave.
         """
         gains = np.minimum(1, LOUD / 2 * self.background / self.power)
-        quiet, reach = self.tiles.inverse(self.cells * gains) * gain, _AGC_TILES * self.tiles.hop
-        mixed = levelled(quiet, reach) + _AS_RECORDED * levelled(traces * gain, reach)
+        quiet, reach = self.tiles.inverse(self.cells * gains) * gain, 2 * self.tiles.hop
+        mixed = levelled(quiet, reach) + levelled(traces * gain, reach)
         return mixed, 1 / mean_frequency(quiet, 1.0)
 
     def steady_noise(self, traces: np.ndarray) -> np.ndarray:

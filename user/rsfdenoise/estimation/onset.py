@@ -22,10 +22,14 @@ _INTERCEPTS = np.arange(-8, 16, 0.25)  # periods; a refractor delays its head wa
 
 @dataclass(frozen=True)
 class Onset:
-    """The arrivals begin at `intercept` + distance / `velocity`, in seconds."""
+    """The arrivals begin at `intercept` + distance / `velocity`, in seconds.
+
+    Across that line the power of a usual trace grows `rise` times.
+    """
 
     intercept: float
     velocity: float
+    rise: float = 1.0
 
     def times(self, geometry: Geometry) -> np.ndarray:
         return self.intercept + geometry.distance / self.velocity
@@ -53,7 +57,8 @@ def first_arrivals(
     starts, lags = (intercepts - geometry.t0) / geometry.dt + 1, slowness[:, None] * distance
     scores = _sums_along_lines(rise, starts, lags / geometry.dt)
     row, column = np.unravel_index(scores.argmax(), scores.shape)
-    return Onset(float(intercepts[row]), float(1 / slowness[column]))
+    growth = np.exp(scores[row, column] / len(traces))
+    return Onset(float(intercepts[row]), float(1 / slowness[column]), float(growth))
 
 
 def reached(traces: np.ndarray, outward: np.ndarray) -> np.ndarray:

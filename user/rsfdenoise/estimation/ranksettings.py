@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from rsfdenoise.estimation import shrinkage
+from rsfdenoise.estimation.shrinkage import LANCZOS_STEPS
 from rsfdenoise.operators.hankel import Layout
 from rsfdenoise.operators.lowrank import converged_steps
-
-_SPARE_STEPS = 9  # beyond the rank; eigenimages that stand out of noise converge in these
 
 
 @dataclass(frozen=True)
@@ -27,4 +26,4 @@ class Settings:
         """Of Lanczos iteration. The paper's truncation is carried to convergence."""
         if self.rank is None:
             return shrinkage.LANCZOS_STEPS
-        return converged_steps(self.rank) if self.paper else self.rank + _SPARE_STEPS
+        return converged_steps(self.rank) if self.paper else self.rank + LANCZOS_STEPS

@@ -25,7 +25,7 @@ from rsfdenoise.operators.tiles import Tiling
 from rsfdenoise.runtime import parallel
 
 WINDOW = 20  # traces
-_OVERLAP = 0.25  # of a window; more separates no better
+OVERLAP = 0.25  # of a window whose seams a later filter hides; more separates no better
 _SLOPE_STEP = 0.7  # cycles across a window, at most; reflections would leak between coarser slopes
 _LIKELY_SLOPE = 0.15  # of the steepest; half the reflections are taken to be flatter at first
 _UPDATES = 2
@@ -55,7 +55,7 @@ def separate(
     windows = [
         _Window.of(cells, line.traces[place], line.position[place], taper, wavenumbers, len(slopes))
         for line in lines
-        for place, taper in Tiling.of(len(line.traces), window, _OVERLAP)
+        for place, taper in Tiling.of(len(line.traces), window, OVERLAP)
     ]
     prior = 1 / (1 + (slopes / _LIKELY_SLOPE) ** 2)
     powers = [np.repeat(prior[:, None] / prior.sum(), part.data.shape[2], 1) for part in windows]

@@ -9,7 +9,11 @@ WEIGHT_FLOOR = 0.2  # of the median power; a quieter trace or sample gains no mo
 CELL_BLUR = (1.5, 0.7, 0.5)  # traces, frequencies and tiles; just enough to steady a cell's power
 
 TILE_PERIODS = 5.0  # of the record's mean frequency; a tile of time, in which a level is measured
+WAVELET_PERIODS = 3.0  # that one arrival lasts
 LAGS_IN_PERIOD = 8  # no peak falls between them, and a delay's linear step holds for one
+
+NEGLIGIBLE = 0.002  # of the energy; the frequencies that hold no more are left out
+WHOLE_BAND = 1 - 2 * NEGLIGIBLE  # without them at either end
 
 NEIGHBOURS = 4  # traces on either side; so many bad channels may lie in a row
 ENOUGH_TRACES = 64  # to measure what holds for a whole gather: a velocity, a spectrum, a cone

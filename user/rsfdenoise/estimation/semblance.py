@@ -11,16 +11,15 @@ from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime.compiled import kernel
 
-TRIALS_IN_PERIOD = 3  # of moveout on the farthest trace
-_LEAST_TRIALS, MOST_TRIALS = 24, 400
-_SAMPLES_IN_PERIOD = 6  # at least, where traces are thinned for a scan
-_SILENCE = 0.05  # of the mean energy; fainter hyperbolas have no semblance to speak of
-_PICKS_IN_PERIOD = 4.0  # times at which semblance is measured; fewer beat with the wavelet
+TRIALS_IN_PERIOD = 3  # along either axis of a scan: time, and moveout on the farthest trace
+LEAST_TRIALS, MOST_TRIALS = 24, 400
+SAMPLES_IN_PERIOD = 6  # at least, where traces are thinned
 VELOCITY_RANGE = 8  # times the slowest velocity that is scanned
 _OVER_REFRACTOR = 2.0  # or times the velocity of the first arrivals, if that is less
 _STIFFNESS = 10  # strong reflections gain as much as crossing all trials at an even pace costs
 _SMOOTHING = 1 / 8  # of the record, over which picks are averaged
-_CLEAR, _CHANCE = 0.15, 6.0  # a clear reflection's semblance: this, and that over the traces
+CHANCE = 3.0  # over the number of traces: the semblance that a scan finds in anything
+_CLEAR = 0.15  # a clear reflection's semblance, beyond chance
 _CURVED = 0.5  # of the far trace's delay; an earlier hyperbola is as straight as linear noise
 _FEWEST_CLEAR = 0.02  # of the times
 _SHALLOW = 0.15  # the quantile of the clear reflections' velocities that stands for the slowest
@@ -28,13 +27,13 @@ _SHALLOW = 0.15  # the quantile of the clear reflections' velocities that stands
 
 def scan_stride(period: float) -> int:
     """The step between scanned samples that leaves enough in a `period` of that many."""
-    return max(1, int(period / _SAMPLES_IN_PERIOD))
+    return max(1, int(period / SAMPLES_IN_PERIOD))
 
 
 def slowness_trials(geometry: Geometry, vmin: float, vmax: float, period: float) -> np.ndarray:
     """Slownesses whose hyperbolas lie a part of that `period` apart, in seconds."""
     count = TRIALS_IN_PERIOD * geometry.distance.max() * (1 / vmin - 1 / vmax) / period
-    return np.linspace(1 / vmax, 1 / vmin, int(np.clip(count, _LEAST_TRIALS, MOST_TRIALS)))
+    return np.linspace(1 / vmax, 1 / vmin, int(np.clip(count, LEAST_TRIALS, MOST_TRIALS)))
 
 
 def hyperbolic_stacks(
@@ -66,7 +65,7 @@ def semblance(
     stacked = triangle(hyperbolic_stacks(traces, geometry, trials, stride) ** 2, reach)
     energy = triangle(hyperbolic_stacks(traces**2, geometry, trials[::shared], stride), reach)
     energy = energy[np.minimum((np.arange(len(trials)) + shared // 2) // shared, len(energy) - 1)]
-    return np.maximum(stacked, 0) / (energy + np.float32(_SILENCE * energy.mean() + 1e-30))
+    return np.maximum(stacked, 0) / (energy + np.float32(SILENCE * energy.mean() + 1e-30))
 
 
 def picked_traces(geometry: Geometry) -> np.ndarray:
@@ -113,14 +112,15 @@ def slowest_reflections(traces: np.ndarray, geometry: Geometry, vmin: float, vma
     step = _picking_stride(period / geometry.dt)
     curved = geometry.times[::step] > _CURVED * geometry.distance.max() * trials[:, None]
     score = semblance(traces, geometry, trials, period, step) * curved
-    clear = score.max(0) > _CLEAR + _CHANCE / len(traces)
+    # A slower, linear wave stacks best at the end of the range, where it makes no peak.
+    clear = (score.max(0) > _CLEAR + CHANCE / len(traces)) & (score.argmax(0) < len(trials) - 1)
     if clear.mean() < _FEWEST_CLEAR:
         return np.inf
     return float(np.quantile(1 / trials[score.argmax(0)[clear]], _SHALLOW))
 
 
 def _picking_stride(period: float) -> int:
-    return max(1, round(period / _PICKS_IN_PERIOD))
+    return max(1, round(period / TRIALS_IN_PERIOD))
 
 
 @kernel

@@ -8,7 +8,7 @@ from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.hankel import Layout, Trajectory
 from rsfdenoise.operators.lowrank import Gains, lanczos
 
-LANCZOS_STEPS = 8
+LANCZOS_STEPS = 8  # beyond any given rank; eigenimages that stand out of noise converge in these
 _DAMP = 3.0  # the exponent of the gains, unless the user gives one
 _DEVIATIONS = 3.0  # of the noise's smoothed power, which a wavenumber must pass
 _DRAWN_SAMPLES, _DRAWS = 2**15, (16, 256)  # of noise, in all and as tiles, to measure its edge

@@ -20,7 +20,7 @@ from rsfdenoise.runtime import parallel
 
 # A tile's length in seconds. Damping against measured noise gains from a longer one.
 _SECONDS_AT_A_GIVEN_RANK, _SECONDS = 0.19, 0.25
-_TILE_SAMPLES = (32, 128)  # at least and at most, whatever the sample interval
+TILE_SAMPLES = (32, 128)  # at least and at most, whatever the sample interval
 _TILE_TRACES = (14, 32, 12, 8)  # along each axis, for one to four axes
 _NEARLY_ONE_TILE = 1.25  # an axis that is only a little longer than a tile is not worth two
 _LINE_BLOCK = 16  # tile widths of a line that are filtered together, sharing their transforms
@@ -234,7 +234,7 @@ def _tile_sizes(
         long_axes = max(1, sum(n > 1 for n in shape[:-1]))
         # A line's short tile suits a pilot. A given rank needs more traces to stand out of noise.
         usual = _TILE_TRACES[max(long_axes, 2 if rank else 1) - 1]
-        samples = tile_length(seconds / dt, *_TILE_SAMPLES)
+        samples = tile_length(seconds / dt, *TILE_SAMPLES)
         across = (n if n <= _NEARLY_ONE_TILE * usual else usual for n in shape[-2::-1])
         sizes = [*(given or [samples]), *across]
     return tuple(min(size, n) for size, n in zip(sizes[::-1], shape, strict=True))

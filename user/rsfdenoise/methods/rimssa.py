@@ -8,14 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
-from rsfdenoise.estimation.scales import ENOUGH_TRACES, TILE_PERIODS
+from rsfdenoise.estimation.scales import ENOUGH_TRACES, TILE_PERIODS, VELOCITY_MARGIN
 from rsfdenoise.estimation.semblance import stacking_velocity
 from rsfdenoise.gathers.gather import Gather, shaped, times_in_seconds
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.gathers.shot import Shot
 from rsfdenoise.methods.picks import Pick, roll_sector
-from rsfdenoise.methods.rankreduce import rank_reduce
+from rsfdenoise.methods.rankreduce import TILE_SAMPLES, rank_reduce
 from rsfdenoise.noises.groundroll import crossspread
 from rsfdenoise.operators.fourier import mean_frequency
 from rsfdenoise.operators.moveout import Flattening
@@ -26,11 +26,9 @@ from rsfdenoise.runtime import parallel
 log = logging.getLogger(__name__)
 
 MOST_OPERATOR = 15
-_SLOWEST_REFLECTION = 1.2  # of vmax
 _SOONEST_CROSSING = 2.0  # without ground roll, reflections cross the spread that often in a record
 _LEAST_TRACES, _LEAST_SAMPLES = 3, 8  # a smaller gather passes unchanged
 _STRETCH = 1.1  # the most; more would give the noise a different spectrum at each time
-_SHORTEST_TILE = 24  # samples
 
 
 def _ignored(given: SimpleNamespace) -> Ignored:
@@ -146,7 +144,7 @@ def rimssa(
         rest = cube - noise
         if rms is None:
             crossing = _SOONEST_CROSSING * geometry.distance.max() / geometry.duration
-            slowest = _SLOWEST_REFLECTION * sector.vmax if sector else crossing
+            slowest = sector.vmax / VELOCITY_MARGIN if sector else crossing
             rms = stacking_velocity(rest[live], geometry.select(live), slowest)
             log.info("velocity from %.4g to %.4g", rms[0], rms[-1])
         if paper:
@@ -162,5 +160,5 @@ def _random_noise(cube: np.ndarray, geometry: Geometry, velocity: np.ndarray) ->
     period = 1 / mean_frequency(cube[*live[:: 1 + len(live) // ENOUGH_TRACES].T], 1.0)
     nmo = Flattening(geometry, velocity, _STRETCH)
     flat = nmo.apply_mirrored(cube)
-    samples = tile_length(TILE_PERIODS * period, _SHORTEST_TILE)
+    samples = tile_length(TILE_PERIODS * period, TILE_SAMPLES[0])
     return nmo.undo(flat - rank_reduce(flat, geometry.dt, filter="CC", tile=[samples]))

@@ -3,22 +3,20 @@
 import numpy as np
 
 from rsfdenoise.estimation.ridge import best_path
-from rsfdenoise.estimation.scales import NEIGHBOURS
-from rsfdenoise.estimation.semblance import TRIALS_IN_PERIOD
+from rsfdenoise.estimation.scales import NEIGHBOURS, WHOLE_BAND
+from rsfdenoise.estimation.semblance import LEAST_TRIALS, TRIALS_IN_PERIOD
 from rsfdenoise.operators.fourier import energy_band, phasors, planar, power
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import triangle
 from rsfdenoise.runtime.compiled import kernel
 
-_MOST_TRIALS = 1200
-_FINE_TRIALS = 21  # between the neighbours of the best coarse one
+_MOST_TRIALS = 1200  # a slow wave crosses a long spread in hundreds of periods
 
-WHOLE_BAND = 0.995  # of the energy
 
 # Following a dispersive ridge.
 SCANNED_FREQUENCIES = 72  # at least; enough to step from one alias to the next without a jump
 _STIFFNESS = 0.05  # of a perfect ridge: the cost of doubling its slowness at an even pace
-_NEWTON_STEPS = 3
+SWEEPS = 2  # Newton steps, on a curve or a train, after each change
 NODES = 12  # across the band; a dispersion curve, like a mode's spectrum, has few bends
 _SPLINE_STIFFNESS = 3e-3  # carries the curve across frequencies that have no weight
 
@@ -48,7 +46,7 @@ def slowness_trials(vmin: float, vmax: float, frequency: float, distance: np.nda
 def finer_trials(trials: np.ndarray, best: int, reach: int = 1) -> np.ndarray:
     """Between the trials that lie `reach` steps before and after the best."""
     first, last = max(best - reach, 0), min(best + reach, len(trials) - 1)
-    return np.linspace(trials[first], trials[last], _FINE_TRIALS)
+    return np.linspace(trials[first], trials[last], LEAST_TRIALS + 1)
 
 
 def measure(
@@ -76,7 +74,7 @@ def measure(
     slowness = np.interp(frequencies, frequencies[picked], trials[ridge])
     weights = np.interp(frequencies, frequencies[picked], strength, left=0, right=0)
     slowness = smooth_curve(slowness, weights, band)
-    for _ in range(_NEWTON_STEPS):
+    for _ in range(SWEEPS):
         aligned = levelled * phasors(np.outer(distance, frequencies * slowness))
         slowness = refined(slowness, aligned, frequencies, distance, band)
     return np.clip(slowness, 1 / vmax, 1 / vmin)

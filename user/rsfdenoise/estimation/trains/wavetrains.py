@@ -5,7 +5,8 @@ from functools import reduce
 
 import numpy as np
 
-from rsfdenoise.estimation.scales import LOUD, WEIGHT_FLOOR
+from rsfdenoise.estimation.scales import ENOUGH_TRACES, LOUD, WEIGHT_FLOOR
+from rsfdenoise.estimation.semblance import CHANCE
 from rsfdenoise.estimation.trains import dispersion
 from rsfdenoise.estimation.trains.fit import Train, refitted
 from rsfdenoise.estimation.trains.side import Side
@@ -14,17 +15,14 @@ from rsfdenoise.operators.fourier import TimeTransform, phasors, power
 from rsfdenoise.operators.smoothing import local_power
 
 LEAST_TRACES = 8  # on a side; fewer cannot tell one slope from another
-SAMPLED_TRACES = 48  # enough for a search
-CHANCE = 3.0  # over the number of traces: the semblance that a scan finds in anything
-_LEAST_SEMBLANCE = 0.05  # beyond chance; over many traces, reflections reach less than this
-_SWEEPS = 2
+LEAST_SEMBLANCE = 0.03  # beyond chance; over many traces, reflections reach less than this
 
 
 def may_stack(traces: np.ndarray, geometry: Geometry, sector: Sector, semblance: float) -> bool:
     """Whether any train could have that semblance. A few traces and frequencies show it quickly."""
     if len(traces) < LEAST_TRACES or geometry.nt < 2 * dispersion.NODES:
         return False
-    chosen = slice(None, None, -(-len(traces) // SAMPLED_TRACES))
+    chosen = slice(None, None, -(-len(traces) // ENOUGH_TRACES))
     geometry, transform = geometry.select(chosen), TimeTransform.padded(geometry.nt, geometry.dt, 0)
     spectra = dispersion.level_traces(transform.forward(traces[chosen] * geometry.sector(*sector)))
     most = dispersion.most_semblance(spectra, transform.frequencies, geometry.distance, *sector[:2])
@@ -34,16 +32,16 @@ def may_stack(traces: np.ndarray, geometry: Geometry, sector: Sector, semblance:
 def find_trains(side: Side, most: int, strongest: float) -> list[Train]:
     """Up to `most` trains. The first has that semblance, and the others more than chance."""
     trains: list[Train] = []
-    further = _LEAST_SEMBLANCE + CHANCE / len(side.traces)
+    further = LEAST_SEMBLANCE + CHANCE / len(side.traces)
     while len(trains) < most:
         levelled = dispersion.level_traces(side.spectra(_residual(side, trains)))
         slowness = dispersion.measure(levelled, side.frequencies, side.distance, *side.velocities)
         if _semblance(side, levelled, slowness) <= (further if trains else strongest):
             break
         trains.append(Train.unfitted(slowness, len(levelled)))
-        for _ in range(_SWEEPS):
+        for _ in range(dispersion.SWEEPS):
             trains = _swept(side, trains, _residual(side, trains))
-    for _ in range(_SWEEPS if trains else 0):
+    for _ in range(dispersion.SWEEPS if trains else 0):
         trains = _swept(side, trains, _without_bursts(side, _residual(side, trains)))
     return trains
 

@@ -6,7 +6,8 @@ lower half of the seismic band at least as far as above it, and sound does not.
 
 import numpy as np
 
-from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, SAMPLED_TRACES
+from rsfdenoise.estimation.scales import ENOUGH_TRACES
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.gathers.units import METRES, SOUND
@@ -34,7 +35,7 @@ def find_air_wave(spread: Spread) -> Finding | None:
 def _in_each_band(spread: Spread, unit: float, guessed: bool) -> list[Finding]:
     geometry, (slowest, fastest) = spread.geometry, np.divide(SOUND, unit)
     reached = np.flatnonzero(geometry.distance / slowest < geometry.times[-1])
-    chosen = reached[:: 1 + len(reached) // SAMPLED_TRACES]
+    chosen = reached[:: 1 + len(reached) // ENOUGH_TRACES]
     if len(chosen) < LEAST_TRACES:
         return []
 

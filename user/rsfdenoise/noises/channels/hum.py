@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from rsfdenoise.estimation.scales import FAINT
+from rsfdenoise.estimation.scales import FAINT, QUIET
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import fast_length, phasors, power, rfft
 from rsfdenoise.operators.smoothing import local_power
@@ -12,7 +12,6 @@ _TOLERANCE = 0.02  # of the frequency; generators and old tape clocks are that f
 _BESIDE = 9.0  # Hz on either side, in which the tone is compared with every other peak
 _STANDS_OUT = 5.0  # times the highest of those; a reverberation has several peaks of one height
 _PADDING = 4  # so that a tone is placed to a small part of a cycle in the record
-_QUIETEST = 0.2  # the quantile of that power under which samples get no more weight
 _ENVELOPE_TERMS = 3  # a parabola follows a gain, and a frequency that wanders a little
 
 
@@ -30,7 +29,7 @@ def hum(spread: Spread) -> np.ndarray:
     # A weight that changes no faster than this spreads a tone no further than the peaks beside it.
     level = local_power(traces, 1 / (_BESIDE * geometry.dt))
     recorded = np.sort(np.where(spread.recorded, level, level.max(1, keepdims=True)))
-    least = recorded[:, [int(_QUIETEST * geometry.nt)]] + 1e-6 * level.mean(1, keepdims=True)
+    least = recorded[:, [int(QUIET * geometry.nt)]] + 1e-6 * level.mean(1, keepdims=True)
     weights = (spread.recorded * least / (np.maximum(level, least) + 1e-30)).astype(np.float32)
     length = fast_length(_PADDING * geometry.nt)
     spectra, frequencies = rfft(traces * weights, length), np.fft.rfftfreq(length, geometry.dt)

@@ -15,7 +15,6 @@ from rsfdenoise.operators.spectrogram import Spectrogram
 
 _BLUR = (0.0, 1.5, 0.7)  # traces, frequencies and tiles
 _LASTING = 3  # tiles on either side, in most of which a channel must be loud
-_EARLY = 0.4  # of the record; a noise that has ended by then lay among the first arrivals
 _SPREADING = 3.0  # the power of distance by which a shot's own waves may weaken
 _ALIKE = 0.3  # correlation with a neighbour, which noise does not reach
 
@@ -36,7 +35,8 @@ def channel_noise(spread: Spread) -> np.ndarray:
     for trace in np.flatnonzero((loud > 1).sum(2).max(1) > _LASTING).tolist():
         gain = _own_gain(spread, trace, level[trace], usual[trace], period)
         found = np.clip(_lasting(loud[trace]) / gain - 1, 0, 1)
-        if found[:, int(_EARLY * found.shape[1]) :].any():
+        # A noise that has ended in the record's first half lay among the first arrivals.
+        if found[:, found.shape[1] // 2 :].any():
             # The skirts of the noise, in band and time, go with it.
             share = np.minimum(3 * blurred(found, *_BLUR[1:]), found.max())
             excess = np.maximum(1 - gain * usual[trace] / (level[trace] + 1e-30), 0)

@@ -7,16 +7,16 @@ hill that this makes over v. Every scale is the gather's own, so any unit will d
 
 import numpy as np
 
-from rsfdenoise.estimation.excess import Excess
+from rsfdenoise.estimation.excess import HIGHEST_PEAK, Excess
 from rsfdenoise.estimation.levels import Levels
 from rsfdenoise.estimation.onset import FASTEST, Onset, first_arrivals, reached
-from rsfdenoise.estimation.scales import ENOUGH_TRACES
+from rsfdenoise.estimation.scales import ENOUGH_TRACES, VELOCITY_MARGIN, WAVELET_PERIODS
 from rsfdenoise.estimation.semblance import VELOCITY_RANGE, slowest_reflections
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.gathers.units import SOUND
-from rsfdenoise.noises.groundroll.decomposition import ONSET_PERIODS
-from rsfdenoise.operators.fourier import low_cut
+from rsfdenoise.noises.groundroll.decomposition import HIGHEST_CENTRE
+from rsfdenoise.operators.fourier import low_cut, mean_frequency
 from rsfdenoise.operators.smoothing import TINY, blurred
 
 _TRIALS = 160
@@ -41,8 +41,10 @@ def find_cone(spread: Spread) -> Sector | None:
         return None
     velocities = np.geomspace(nearest, FASTEST * geometry.distance.max(), _TRIALS) / times[-1]
     pilot, period = levels.pilot(traces, levels.gain())
+    # A cone that leaves the source late is as curved as a reflection, but is not in their band.
+    pilot = low_cut(pilot, HIGHEST_PEAK / period)
     onset = _refractions(traces, pilot, geometry, period)
-    late = (times - onset.times(geometry)[:, None]) / (ONSET_PERIODS * period * geometry.dt)
+    late = (times - onset.times(geometry)[:, None]) / (WAVELET_PERIODS * period * geometry.dt)
     loudness = _loudness(levels, np.clip(late, 0, 1).astype(np.float32))
     height, crossed = _along_lines(loudness, times, geometry, velocities)
     # Guided waves follow the first arrivals, so the hill is faded towards those.
@@ -63,20 +65,28 @@ def find_cone(spread: Spread) -> Sector | None:
 def _refractions(traces: np.ndarray, pilot: np.ndarray, geometry: Geometry, period: float) -> Onset:
     """The first arrivals. The air wave, or the cone itself, may have a clearer onset.
 
-    It is known by its speed, or by the reflections that come before it.
+    It is known by the reflections that come before it, by its speed, or by its low frequency.
     """
     sharp, crossing = low_cut(traces, 1 / period), geometry.distance.max() / geometry.duration
     onset = first_arrivals(sharp, geometry, (crossing, FASTEST * crossing), period)
     speed = onset.velocity
-    ahead = pilot * (geometry.times < onset.times(geometry)[:, None] - period * geometry.dt)
+    late = (geometry.times - onset.times(geometry)[:, None]) / (period * geometry.dt)
+    arrival = traces * np.maximum(1 - (late / WAVELET_PERIODS) ** 2, 0).astype(np.float32)
+    is_low = mean_frequency(arrival, 1.0) * period < HIGHEST_CENTRE
+    ahead = pilot * (late < -1)
     reflections = slowest_reflections(ahead, geometry, _AHEAD * speed, VELOCITY_RANGE * speed)
     if reflections < np.inf:
         slowest = max(_AHEAD * speed, reflections / 2)
-    elif SOUND[0] < speed * (geometry.metres or 1) < SOUND[1]:
+    elif SOUND[0] < speed * (geometry.metres or 1) < SOUND[1] or is_low:
         slowest = _AHEAD * speed
     else:
         return onset
-    return first_arrivals(sharp, geometry, (slowest, VELOCITY_RANGE * speed), period)
+    fastest = VELOCITY_RANGE * speed
+    onset = first_arrivals(sharp, geometry, (slowest, fastest), period)
+    # A line at either end of the range follows that same wave, or a reflection. Then there are
+    # no first arrivals, and the middle of the range stands for them.
+    found = slowest / VELOCITY_MARGIN < onset.velocity < VELOCITY_MARGIN * fastest
+    return onset if found else Onset(0.0, fastest / 2)
 
 
 def _loudness(levels: Levels, behind: np.ndarray) -> np.ndarray:

@@ -3,18 +3,16 @@
 import numpy as np
 
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.scales import TILE_PERIODS
 from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.lines import grid_lines
-from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.gathers.spread import FEWEST_TRACES, Spread
 from rsfdenoise.noises.groundroll.modes import regular_modes
 from rsfdenoise.noises.groundroll.scattered import scattered_roll
 from rsfdenoise.operators.fourier import TimeTransform
 
 _CUT_OFF_WIDTH = 1 / 3  # of fcut; a sharper edge would ring
-_LEAST_SHOTS = 6  # fewer are filtered one by one
-_LEAST_DISTANCES = 3  # fewer show no slope
-_CUT_OFF_PERIODS = 4  # of fcut, for which the filter rings
 
 
 def ground_roll(
@@ -31,7 +29,8 @@ def ground_roll(
         Gather(cube.reshape(-1, nt), 1.0),
         Geometry(geometry.offset.ravel(), nt, geometry.dt, geometry.t0),
     )
-    if min(live.any(0).sum(), live.any(1).sum()) >= _LEAST_SHOTS:
+    # A narrower one is filtered line by line.
+    if min(live.any(0).sum(), live.any(1).sum()) >= FEWEST_TRACES:
         spread = spread.on_grid(live)
     found = np.zeros((live.size, nt), np.float32)
     found[order] = scattered_roll(spread, sector, Reflectors(velocity), strength, _radial_modes)
@@ -42,7 +41,7 @@ def ground_roll(
 def _radial_modes(spread: Spread, sector: Sector) -> np.ndarray:
     outward = np.argsort(spread.geometry.distance, kind="stable")
     noise = np.zeros_like(spread.traces)
-    if np.unique(spread.geometry.distance).size >= _LEAST_DISTANCES:
+    if np.unique(spread.geometry.distance).size >= FEWEST_TRACES:
         noise[outward] = regular_modes(
             spread.traces[outward], spread.geometry.select(outward), sector
         )
@@ -54,6 +53,6 @@ def below(noise: np.ndarray, dt: float, fcut: float) -> np.ndarray:
     if not fcut:
         return np.zeros_like(noise)
     nt = noise.shape[-1]
-    transform = TimeTransform.padded(nt, dt, min(_CUT_OFF_PERIODS / fcut, nt * dt))
+    transform = TimeTransform.padded(nt, dt, min(TILE_PERIODS / fcut, nt * dt))
     gains = np.clip(1 + (1 - transform.frequencies / fcut) / _CUT_OFF_WIDTH, 0, 1)
     return transform.inverse(transform.forward(noise) * gains.astype(np.float32))

@@ -9,7 +9,7 @@ from rsfdenoise.estimation.excess import Excess, mean_spectrum
 from rsfdenoise.estimation.flattened import Flattened, Reflectors
 from rsfdenoise.estimation.levels import Levels
 from rsfdenoise.estimation.onset import FASTEST, Onset, first_arrivals, reached
-from rsfdenoise.estimation.scales import CELL_BLUR, VELOCITY_MARGIN
+from rsfdenoise.estimation.scales import CELL_BLUR, VELOCITY_MARGIN, WAVELET_PERIODS
 from rsfdenoise.estimation.semblance import picked_traces, stacking_velocity
 from rsfdenoise.gathers.geometry import Sector
 from rsfdenoise.gathers.spread import Spread
@@ -17,9 +17,7 @@ from rsfdenoise.operators.fourier import low_cut, power
 from rsfdenoise.operators.smoothing import blurred, ramp
 from rsfdenoise.runtime.lazy import cached_property
 
-ONSET_PERIODS = 3.0  # that first arrivals last; the coda fades in over as many again
-
-_HIGHEST_CENTRE = 0.5  # of the reflections' mean frequency; a higher excess is more likely theirs
+HIGHEST_CENTRE = 0.5  # of the reflections' mean frequency; a higher excess is more likely theirs
 _LEAST_STACK = 0.07  # of the residual; a fainter stack is mere chance, and is not divided by
 _TILE_PERIODS = 3.2  # of the noise
 _UNDER_REFRACTOR = 3.0  # reflections are seldom so many times slower, and never twice that
@@ -52,7 +50,7 @@ class Decomposition:
         chosen = reached(spread.traces, picked_traces(geometry))
         traces, picked, few = spread.traces[chosen], geometry.select(chosen), levels.select(chosen)
         pilot, signal_samples = few.pilot(traces, gain[chosen])
-        noise_samples = max(1 / few.excess(inside[chosen]).centre, signal_samples / _HIGHEST_CENTRE)
+        noise_samples = max(1 / few.excess(inside[chosen]).centre, signal_samples / HIGHEST_CENTRE)
         speeds = sector.vmax / VELOCITY_MARGIN, FASTEST * sector.vmax
         onset = first_arrivals(low_cut(traces, 1 / signal_samples), picked, speeds, signal_samples)
         velocity = reflectors.velocity
@@ -99,7 +97,7 @@ class Decomposition:
     @cached_property
     def noise_frequency(self) -> float:
         """The mean, in cycles per sample."""
-        return min(self.excess.centre, _HIGHEST_CENTRE * self.signal_frequency)
+        return min(self.excess.centre, HIGHEST_CENTRE * self.signal_frequency)
 
     @cached_property
     def signal_frequency(self) -> float:
@@ -110,7 +108,7 @@ class Decomposition:
     def coda(self) -> np.ndarray:
         """From 0 to 1, how far each tile is recorded and clear of the first arrivals."""
         late = self.tile_times - self.onset.times(self.flat.spread.geometry)[:, None, None]
-        behind = ramp(late / self.signal_period, ONSET_PERIODS, 2 * ONSET_PERIODS)
+        behind = ramp(late / self.signal_period, WAVELET_PERIODS, 2 * WAVELET_PERIODS)
         return behind.astype(np.float32) * self.flat.recorded
 
     @property

@@ -18,7 +18,6 @@ from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.smoothing import above_floor, box, local_power
 
 _PASSED = 0.25  # of the random noise's power gets through the stacks
-_NOISE_PERIODS = 3  # over which the power of the removed noise is measured
 _LEVEL_REACH = 1 / 4  # of a window, over which that of the stacks is
 
 
@@ -49,7 +48,7 @@ def all_noise(
     flat = Flattened.of(rest.holding(levelled), reflectors.velocity, TILE_PERIODS * period)
     stacked = flat.tiles.inverse(flat.cells - flat.separated(reflectors).residual)
     # Between the reflections, the share of the noise that the stacks pass stands alone.
-    removed = local_power(nmo.apply(levelled) - stacked, _NOISE_PERIODS * period)
+    removed = local_power(nmo.apply(levelled) - stacked, TILE_PERIODS * period)
     level = box(local_power(stacked, period / 2), int(_LEVEL_REACH * reflectors.window), 0)
     stacked = above_floor(stacked, level, np.float32(_PASSED) * np.median(removed, axis=0))
     signal = with_own_coupling(nmo.undo(stacked), levelled, rest.recorded, period)

@@ -3,8 +3,9 @@
 import numpy as np
 
 from rsfdenoise.estimation.excess import HIGHEST_PEAK
+from rsfdenoise.estimation.scales import WAVELET_PERIODS
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.noises.groundroll.decomposition import ONSET_PERIODS, Decomposition
+from rsfdenoise.noises.groundroll.decomposition import Decomposition
 from rsfdenoise.operators.fourier import low_cut
 from rsfdenoise.operators.smoothing import ramp, roll_off
 from rsfdenoise.runtime.parallel import by_rows
@@ -50,7 +51,7 @@ def _corridor(
     geometry = parts.flat.spread.geometry
     behind = _periods_after(geometry, onset, parts.signal_period)
     core = -_periods_after(geometry, _CORE * front, parts.noise_period)
-    return ramp(behind, 2 * ONSET_PERIODS, ONSET_PERIODS), core
+    return ramp(behind, 2 * WAVELET_PERIODS, WAVELET_PERIODS), core
 
 
 def _periods_after(geometry: Geometry, times: np.ndarray, period: float) -> np.ndarray:

@@ -11,6 +11,7 @@ from functools import reduce
 
 import numpy as np
 
+from rsfdenoise.estimation.scales import WAVELET_PERIODS
 from rsfdenoise.estimation.semblance import hyperbolic_stacks, picked_traces, scan_stride
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.noises.multiples import eventfit
@@ -22,7 +23,6 @@ _MOST_EVENTS = 100  # for each source
 _PEAK_REACH = 2  # trials and scanned times, within which a peak is the highest
 _WEAKEST = 0.01  # of the strongest event; a weaker peak is more often the misfit of another
 _SPENT = _WEAKEST / 3  # an event that has been taken is kept down to this
-WAVELET_PERIODS = 3.2  # its length
 _ALL = slice(None)
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from rsfdenoise.estimation.semblance import SAMPLES_IN_PERIOD, scan_stride
 from rsfdenoise.noises.blending.dithered import shift_step
 from rsfdenoise.operators.fourier import fast_length, irfft, rfft
 from rsfdenoise.operators.interpolation import sample
@@ -10,7 +11,6 @@ from rsfdenoise.operators.smoothing import box, local_power, triangle
 from rsfdenoise.runtime import parallel
 from rsfdenoise.runtime.compiled import kernel
 
-_SAMPLES_IN_PERIOD = 8  # at least; a gather with twice as many is decimated
 _ROOTS = (0.3, 0.8)  # of the spread; the mean over dyadic grids has no blocks
 _LAST_THRESHOLD = 0.35  # of the gather's RMS amplitude
 _REACH = 6, 2.0  # traces and periods, over which powers and changes of slope are averaged
@@ -29,7 +29,7 @@ def decompose(
     All but `gather` are (component, trace, time). `known` holds what has been found of each
     component already; it helps to refine the slopes. `allowed` is where each may lie.
     """
-    nt, stride = gather.shape[1], max(1, int(period / _SAMPLES_IN_PERIOD))
+    nt, stride = gather.shape[1], scan_stride(period)
     known, period = known[..., ::stride], period / stride
     parts = _by_frames(
         _resampled(gather, 1, stride),
@@ -53,7 +53,7 @@ def _resampled(traces: np.ndarray, up: int, down: int) -> np.ndarray:
     if up == down:
         return traces
     nt = traces.shape[-1]
-    length = fast_length(nt // down + _SAMPLES_IN_PERIOD)
+    length = fast_length(nt // down + 2 * SAMPLES_IN_PERIOD)
     spectra = rfft(traces, length * down)[..., : (length + 1) // 2] * np.float32(up / down)
     return irfft(spectra, length * up)[..., : -(-nt * up // down)]
 

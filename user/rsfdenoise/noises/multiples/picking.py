@@ -4,8 +4,9 @@ import logging
 
 import numpy as np
 
+from rsfdenoise.estimation.scales import WAVELET_PERIODS
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.noises.multiples.events import WAVELET_PERIODS, Events
+from rsfdenoise.noises.multiples.events import Events
 
 log = logging.getLogger(__name__)
 

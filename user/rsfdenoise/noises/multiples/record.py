@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require
 from rsfdenoise.estimation.reweighting import sample_weights
+from rsfdenoise.estimation.scales import VELOCITY_MARGIN
 from rsfdenoise.estimation.semblance import VELOCITY_RANGE, slowness_trials, stacking_velocity
 from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.gather import Gather, real_array, shaped
@@ -21,7 +22,6 @@ from rsfdenoise.operators.moveout import slopes_per_trace
 MOST_COMPONENTS = 12
 MOST_SOURCES = 8
 
-_STRAY = 1.15  # the factor by which an event's velocity may differ from its component's
 
 # The pursuit of strong events.
 # Of the highest peak in each scan. The first few events teach the wavelet to the rest.
@@ -86,10 +86,11 @@ class Record:
     ) -> tuple[float, float]:
         slowest, fastest = picking.velocity_range(self.geometry)
         if velocities is not None:
-            slowest, fastest = velocities.min() / _STRAY, _STRAY * velocities.max()
+            slowest = VELOCITY_MARGIN * velocities.min()
+            fastest = velocities.max() / VELOCITY_MARGIN
         if vmin is None:
             vmin = slowest if vmax is None else min(slowest, vmax / VELOCITY_RANGE)
-        vmax = max(fastest, _STRAY * vmin) if vmax is None else vmax
+        vmax = max(fastest, vmin / VELOCITY_MARGIN) if vmax is None else vmax
         if not self.too_small:
             self.geometry.check_velocities(vmin, vmax)
         return vmin, vmax
@@ -121,7 +122,7 @@ class Record:
             found = picking.pick(pursuit.events(source), self.geometry, ncomp, self.period)
             if found is None:  # no event stands out: multiples are whatever is clearly slower
                 primary = stacking_velocity(firing.comb(self.samples), self.geometry, span[0])
-                found = primary / _STRAY ** np.arange(ncomp)[:, None]
+                found = primary * VELOCITY_MARGIN ** np.arange(ncomp)[:, None]
             picks.append(found)
         return np.array(picks)
 

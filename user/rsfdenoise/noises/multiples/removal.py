@@ -4,10 +4,11 @@ import logging
 
 import numpy as np
 
+from rsfdenoise.estimation.scales import WAVELET_PERIODS
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.noises.blending import dithered
 from rsfdenoise.noises.multiples import frames, picking
-from rsfdenoise.noises.multiples.events import WAVELET_PERIODS, Events
+from rsfdenoise.noises.multiples.events import Events
 from rsfdenoise.noises.multiples.record import Record
 
 log = logging.getLogger(__name__)

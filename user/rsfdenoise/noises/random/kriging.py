@@ -11,13 +11,13 @@ measured on the last estimate, so the dips that are there sharpen at each iterat
 import numpy as np
 
 from rsfdenoise.estimation.reweighting import NITER
+from rsfdenoise.estimation.scales import CELL_BLUR
 from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.smoothing import TINY, blurred
 from rsfdenoise.operators.solver import conjugate_gradients
 from rsfdenoise.operators.tiles import sine_taper
 
 _NUGGET = 0.08  # e: the share of a trace's power that no neighbour predicts
-_BLUR = 0.55  # of the spectrum, in cells along every axis
 
 
 def with_dead_traces_filled(known: np.ndarray, live: np.ndarray) -> np.ndarray:
@@ -30,7 +30,7 @@ def with_dead_traces_filled(known: np.ndarray, live: np.ndarray) -> np.ndarray:
     padded = [1 if n == 1 else fft().next_fast_len(round(stretch * n)) for n in live.shape]
     bells = np.ix_(*(np.sqrt(sine_taper(n)) for n in live.shape))
     taper = np.prod(np.broadcast_arrays(*bells), 0, np.float32)[..., None, None]
-    blur = (*[_BLUR * stretch] * live.ndim, _BLUR, _BLUR)
+    blur = (*[CELL_BLUR[2] * stretch] * live.ndim, CELL_BLUR[2], CELL_BLUR[2])
     # The solver works with squares, which float32 holds only near unit scale.
     scale = np.abs(known).max() + TINY
     mask, target = live[..., None, None], np.divide(known, scale, order="C")

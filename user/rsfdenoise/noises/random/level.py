@@ -10,6 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rsfdenoise.estimation.background import RECORDED
+from rsfdenoise.estimation.scales import FAINT, LOUD
 from rsfdenoise.operators.fourier import fft, power
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.operators.tiles import sine_taper
@@ -17,10 +18,8 @@ from rsfdenoise.runtime import parallel
 
 LEAST_TRACES = 4  # along some axis; fewer have no wavenumber that is apart from the signal's
 _NEIGHBOURS = range(2, LEAST_TRACES + 1)  # cells away; the taper ties a cell to the nearest
-_QUIET_SHARE = 0.04  # of the cells at each frequency
-_STEADY = 2.5  # from the start of the record to its end; chance can make the power grow this much
+_QUIET_SHARE = 0.04  # of the cells at each frequency; more would hold some of a clean signal
 _LEAST_GROWTH = 1e-4  # of the power at the end
-_FAINT = 0.1  # of the usual frequency's power; fainter ones hold only the taper's leakage
 
 
 @dataclass(frozen=True)
@@ -44,11 +43,12 @@ def noise_level(tiles: Iterable[tuple[np.ndarray, np.ndarray]], frame: Spectrogr
         return NoiseLevel(np.zeros(2), steady)
 
     spectrum = _quiet_mean(level, guide)
-    band = spectrum >= _FAINT * np.median(spectrum)
+    # Fainter frequencies hold only the taper's leakage.
+    band = spectrum >= FAINT * np.median(spectrum)
     whitened = ((x[band] / spectrum[band, None, None]).transpose(2, 0, 1) for x in (level, guide))
     growth = np.minimum.accumulate(_quiet_mean(*(x[unmuted] for x in whitened))[::-1])[::-1]
     growth = np.maximum(growth / growth[-1], _LEAST_GROWTH)
-    if growth[0] > 1 / _STEADY:
+    if growth[0] > 1 / LOUD:  # chance can make the power grow this much
         return NoiseLevel(np.sqrt(spectrum), steady)
     # Early reflections pass for noise and raise the growth there, so the late half sets the level.
     late = slice(len(unmuted) // 2, None)

@@ -8,6 +8,7 @@ import numpy as np
 
 from rsfdenoise.estimation import shrinkage
 from rsfdenoise.estimation.ranksettings import Settings
+from rsfdenoise.estimation.reflections import OVERLAP
 from rsfdenoise.estimation.reweighting import cell_weights, reduced, reweighted
 from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.noises.random.kriging import with_dead_traces_filled
@@ -21,7 +22,6 @@ from rsfdenoise.operators.tiles import Tiling, grid
 
 _MEASURED = 2**18  # samples are enough to measure the noise
 _WIENER_TILE = 1.4, 2  # in traces and in time, over the tile of the rank reduction
-_PILOT_OVERLAP = 0.2  # of a tile; the Wiener filter's own tiles hide the pilot's seams
 _PILOT_POWER = 0.65  # the share of the signal's power that is left in a rank-reduced pilot
 _WAVELET = 0.04  # of a tile's length
 _FEW_DEAD = 0.1  # of the traces; so few do not disturb the eigenimages
@@ -83,7 +83,7 @@ def _of_line(
         )
     if settings.robust or not live.all():
         traces = frame.inverse(cells * unit)
-    tiling = Tiling.of(len(live), width, _PILOT_OVERLAP)
+    tiling = Tiling.of(len(live), width, OVERLAP)
     pilot = _by_tiles(partial(_low_rank, settings=settings), cells, live, tiling)
     signal_power = power(wiener.forward(frame.inverse(pilot * unit)))
     on_traces = live[:, None, None] * _in_cells(amplitude, wiener.time).T ** 2

@@ -10,9 +10,8 @@ import numpy as np
 
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.reflections import WINDOW
-from rsfdenoise.estimation.scales import LOUD, SILENCE, TILE_PERIODS
-from rsfdenoise.estimation.trains.dispersion import WHOLE_BAND
-from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, SAMPLED_TRACES
+from rsfdenoise.estimation.scales import ENOUGH_TRACES, LOUD, SILENCE, TILE_PERIODS, WHOLE_BAND
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.ringing.limbs import Limbs, slowest_velocity
@@ -41,7 +40,7 @@ def bent_noise(
     sides = [side for side in spread.sides if len(side) >= LEAST_TRACES]
     if not (sides and spread.is_filterable):
         return noise, 0.0
-    sample = np.concatenate([side[:: 1 + len(noise) // SAMPLED_TRACES] for side in sides])
+    sample = np.concatenate([side[:: 1 + len(noise) // ENOUGH_TRACES] for side in sides])
     period = 1 / mean_frequency(spread.traces[sample], 1.0)
     tiles, gain = Spectrogram.of(geometry.nt, TILE_PERIODS * period), np.ones_like(noise[:, :1])
     for side in sides:

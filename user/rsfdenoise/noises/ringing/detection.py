@@ -11,7 +11,8 @@ import math
 import numpy as np
 
 from rsfdenoise.estimation.onset import FASTEST, Onset, first_arrivals
-from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES, SAMPLED_TRACES
+from rsfdenoise.estimation.scales import ENOUGH_TRACES, LOUD
+from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import TAIL, Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.finding import GROWTH, Finding
@@ -34,7 +35,7 @@ def find_ringing(spread: Spread) -> Finding | None:
     sides = [side for side in longest if len(side) >= LEAST_TRACES]
     if not sides:
         return None
-    found = [_ringing_of(spread, side[:: math.ceil(len(side) / SAMPLED_TRACES)]) for side in sides]
+    found = [_ringing_of(spread, side[:: math.ceil(len(side) / ENOUGH_TRACES)]) for side in sides]
     score = np.average([score for score, _ in found], weights=[len(side) for side in sides])
     velocity = max(found)[1]
     sector = Sector(_REFRACTIONS[0] * velocity, _REFRACTIONS[1] * velocity, TAIL)
@@ -65,7 +66,9 @@ def _ringing_of(spread: Spread, side: np.ndarray) -> tuple[float, float]:
         _agreement(coda, resolved)
         for coda in (aligned - first, _correlated(aligned - first, first, period))
     )
-    return score * _steepness(traces, starts, period), onset.velocity
+    # Without first arrivals the line is a chance one, and flat reflections would pass for echoes.
+    arrived = float(np.clip(np.log(onset.rise) / np.log(LOUD), 0, 1)) ** 2
+    return score * min(arrived, _steepness(traces, starts, period)), onset.velocity
 
 
 def _behind(traces: np.ndarray, starts: np.ndarray, period: float) -> np.ndarray:

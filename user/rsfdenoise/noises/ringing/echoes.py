@@ -28,7 +28,6 @@ WAVELET = 2.0  # how far one event reaches: the lead of a first arrival, and the
 ITERATIONS = 6  # of a fit whose two factors are updated in turn
 WHITENING = 0.02  # of the signatures' peak power, added when dividing by them
 _DAMPING = 1.5  # of B's mean power, added when dividing by it
-_SIGNIFICANT = 4.0  # times B's usual level, which an echo must exceed
 _FOLDS = 3  # of the cross-validation
 
 
@@ -110,7 +109,7 @@ def _fitted_series(
     # A reflection that is tangent to the first arrivals stacks too, but as a smear.
     level = local_power(found, period / 2) + TINY
     usual = running_median(level, round(_SIGNATURE / 2 * period))
-    return transform.forward(found * (1 - (np.minimum(_SIGNIFICANT * usual, level) / level) ** 2))
+    return transform.forward(found * (1 - (np.minimum(LOUD * usual, level) / level) ** 2))
 
 
 def _damped_inverse(series: np.ndarray, signatures: np.ndarray) -> np.ndarray:

@@ -17,6 +17,7 @@ import numpy as np
 from rsfdenoise.estimation.coupling import INDEPENDENT_SAMPLES, shrunk_to_trend
 from rsfdenoise.estimation.scales import LOUD, SILENCE, WEIGHT_FLOOR
 from rsfdenoise.estimation.trains.fit import stepped_delays
+from rsfdenoise.estimation.trains.wavetrains import LEAST_SEMBLANCE
 from rsfdenoise.noises.ringing.echoes import ITERATIONS
 from rsfdenoise.noises.ringing.scan import PARTS, Scan
 from rsfdenoise.operators.fourier import TimeTransform, power
@@ -24,7 +25,6 @@ from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.shifts import shifted
 from rsfdenoise.operators.smoothing import TINY, box, local_power
 
-_LEAST_SEMBLANCE = 0.03  # beyond chance, unless the user names the velocity
 # The scan's own `WEIGHT_FLOOR`. With less, a brief, loud group would count for nothing in it.
 _SCAN_FLOOR = 10.0
 
@@ -61,7 +61,7 @@ def find_groups(
     Far out, a slow reflection is as straight as a group. So among `slow_reflections` a group must
     also show on the near traces.
     """
-    least, spans = 0 if named else _LEAST_SEMBLANCE, list(spans)
+    least, spans = 0 if named else LEAST_SEMBLANCE, list(spans)
     groups: list[Group] = []
     residual = side.traces
     while spans:

@@ -7,6 +7,7 @@ import numpy as np
 
 from rsfdenoise.estimation.ridge import best_path
 from rsfdenoise.estimation.scales import LAGS_IN_PERIOD
+from rsfdenoise.estimation.semblance import CHANCE
 from rsfdenoise.estimation.trains.dispersion import (
     MAIN_BAND,
     SCANNED_FREQUENCIES,
@@ -15,7 +16,6 @@ from rsfdenoise.estimation.trains.dispersion import (
     slant_power,
     slowness_trials,
 )
-from rsfdenoise.estimation.trains.wavetrains import CHANCE
 from rsfdenoise.operators.fourier import TimeTransform, energy_band, phasors, power
 from rsfdenoise.operators.smoothing import TINY
 
