@@ -36,7 +36,22 @@ def test_strength_asks_for_less_or_more():
         removed(signal, -1)
 
 
-@pytest.mark.parametrize("seed", range(24))
+def score_without_first_arrivals(seed):
+    rng, canvas = np.random.default_rng(seed), Canvas(500, 0.002, seed)
+    offset, apexes = 5 * np.arange(1.0, 49), rng.uniform(0.3, 0.9, (5, 1))
+    signal = canvas.arrivals(np.hypot(apexes, offset / 2200), rng.uniform(0.5, 1, (5, 1)), 30)
+    signal += at_level(canvas.random_noise(offset.shape), signal, -30)
+    slow = rng.uniform(300, 500)
+    roll = at_level(canvas.surface_wave(offset, 12, slow, 1.5 * slow), signal, 15)
+    return rd.snr(signal, rd.denoise(signal + roll, 0.002, offset))
+
+
+def test_ground_roll_is_mostly_picked_where_no_first_arrivals_come_before_it():
+    assert np.quantile([score_without_first_arrivals(seed) for seed in range(40)], 0.2) > 15
+
+
+# The last four are flat reflections with statics, which look like echoes of the first of them.
+@pytest.mark.parametrize("seed", [*range(24), 92, 152, 190, 288])
 def test_clean_gathers_of_any_spacing_length_and_unit_are_not_harmed(seed):
     rng = np.random.default_rng(seed)
     count, nt = rng.choice([24, 48, 96]), int(rng.choice([250, 500, 750]))
