@@ -74,6 +74,13 @@ def test_one_other_source_is_removed_without_its_delays():
     assert snr(model.signal, rd.seislet_pocs(*record, ncomp=3, velocity=velocity[0])) > 23
 
 
+def test_primaries_ahead_of_the_first_multiple_stay_at_far_offsets():
+    model, dt, (x,) = rd.gather_model("marine", dense=True, rough=True, water=0.6)
+    primaries = rd.seislet_pocs(model.data, dt, x, ncomp=4, blended=False)
+    ahead = dt * np.arange(primaries.shape[1]) < np.hypot(1.1, x[:, None] / 1500)
+    assert snr(model.data[ahead], primaries[ahead]) > 40
+
+
 def test_a_dense_and_noisy_gather():
     model, record, delay, _ = blended(rough=True, snr=25)
     assert snr(model.signal, rd.seislet_pocs(*record, ncomp=3, delay=delay)) > 13

@@ -60,6 +60,8 @@ def separate(
     fields = record.slopes_of(velocity) if slopes is None else slopes[0]
     allowed = np.ones(parts.shape, bool)
     allowed[1:] = _from_first(events, labels > 0, geometry, WAVELET_PERIODS * period * geometry.dt)
+    if slopes is None:
+        allowed[1:] &= _within_reach(velocity, geometry)
     # Nothing is called a multiple where its slopes cannot be told from the primaries'.
     allowed[1:] &= np.abs(fields[1:] - fields[0]).sum(1, keepdims=True) > record.period / 2
     return parts + frames.decompose(rest, fields, parts, allowed, record.period, niter)
@@ -69,6 +71,16 @@ def _deblended(record: Record, traces: np.ndarray) -> np.ndarray:
     if record.erratic:
         return dithered.without_delays(traces, record.recorded, record.period)
     return dithered.with_delays(traces, record.firings, record.recorded, record.period)
+
+
+def _within_reach(velocity: np.ndarray, geometry: Geometry) -> np.ndarray:
+    """The samples that each order can reach, from the times at which it has its own velocity.
+
+    At far offsets the shallow primaries come later than the first of those times.
+    """
+    arrivals = np.hypot(geometry.times, geometry.distance[:, None] / velocity[1:, None])
+    own = (velocity[1:] != velocity[0])[:, None]
+    return geometry.times >= arrivals.min(2, keepdims=True, initial=np.inf, where=own)
 
 
 def _from_first(events: Events, chosen: np.ndarray, geometry: Geometry, lead: float) -> np.ndarray:
