@@ -73,6 +73,10 @@ def large_shot(folder: Path) -> Rows:
         what = f"peak memory of `{command.split()[0]}` on a 3-D shot of 10,000 x 2000"
         measured = f"{peak:.0f} and {size:.0f} MiB"
         yield what, "the shot's size", f"{two_digits(peak / size)} times", measured
+    line = "sfows vmin=230 vmax=650 offset=offset.rsf threads={} < in.rsf > /dev/null"
+    two, one = best(*(shell(line.format(n), folder) for n in (2, 1)), rounds=3)
+    what = "`sfows` on two cores, that 3-D shot"
+    yield what, "one core", f"{two_digits(two / one)} of the time", spelt(two, one)
 
 
 def growth(folder: Path) -> Rows:
