@@ -15,6 +15,7 @@ from benchmarks.clock import Rows, best, spelt, two_digits
 from rsfdenoise.modeling.waves import Canvas, at_level
 
 _STEPS = 100
+_FEW_STEPS = 12  # of ours, which already pass the best of PyLops
 _NEARLY = 0.5  # dB; if PyLops never reaches ours, its time is that to this much below its best
 
 
@@ -50,6 +51,8 @@ def continuous(folder: Path) -> Rows:
     # The step is 1 over the most shots that are heard at once.
     solve = partial(_fista(pylops), blending @ patches, recording, eps=4.0, alpha=1 / 3)
     yield _row("`deblend`, 60 x 1000 between samples", ours, solve, patches, shots)
+    fewer = partial(ours, niter=_FEW_STEPS)
+    yield _row(f"the same with `niter={_FEW_STEPS}`", fewer, solve, patches, shots)
 
 
 def _patches(pylops: Any, traces: int) -> Any:
