@@ -21,6 +21,7 @@ _AUDIBLE = 0.02  # noise over reflections; above this, the evidence counts in de
 _LOW_BAND = 0.42  # of the reflections' mean frequency
 _GUIDED = 2.4  # times the first arrivals' time, up to which guided waves reach
 _DECAY = 3.0  # e-folds over the record and the spread; ground roll dies away
+_AGAINST = 0.45  # the weight with which tiles among the guided waves count against ground roll
 _CLEAN = 0.66  # the mean that nine in ten clean field records stay under
 
 
@@ -50,7 +51,8 @@ def evidence_of(parts: Decomposition) -> Evidence:
     )
     slow = 1 - roll_off(np.maximum(delay / _GUIDED, 0))
     shown = behind[:, 0] * likely * slow * np.log1p(ratio / _AUDIBLE) / _CLEAN
-    sector, counted = parts.sector[:, 0], behind[:, 0]
+    counted = behind[:, 0] * (slow + _AGAINST * (1 - slow))
+    sector = parts.sector[:, 0]
     whole = np.sum(sector * shown) / (np.sum(sector * likely * counted) + 1e-20)
     with_coda = np.maximum.accumulate(sector, 1)
     shown, counted = (blurred(with_coda * values, *CELL_BLUR[::2]) for values in (shown, counted))
