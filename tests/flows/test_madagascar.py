@@ -67,6 +67,8 @@ def test_split_runs_give_the_serial_result(stock, driver):
     else:
         if not shutil.which("mpirun"):
             pytest.skip("no mpirun")
+        if stock("head -c 2 $(command -v sfmpi)") == b"#!":  # a script that only says so
+            pytest.skip("Madagascar was built without MPI")
         stock.environment.update(
             OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1",
             OMPI_MCA_btl="self,vader",
