@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass
 
-from rsfdenoise.estimation import shrinkage
 from rsfdenoise.estimation.shrinkage import LANCZOS_STEPS
 from rsfdenoise.operators.hankel import Layout
 from rsfdenoise.operators.lowrank import converged_steps
@@ -25,5 +24,5 @@ class Settings:
     def steps(self) -> int:
         """Of Lanczos iteration. The paper's truncation is carried to convergence."""
         if self.rank is None:
-            return shrinkage.LANCZOS_STEPS
+            return LANCZOS_STEPS
         return converged_steps(self.rank) if self.paper else self.rank + LANCZOS_STEPS

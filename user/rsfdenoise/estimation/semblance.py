@@ -112,11 +112,12 @@ def slowest_reflections(traces: np.ndarray, geometry: Geometry, vmin: float, vma
     step = _picking_stride(period / geometry.dt)
     curved = geometry.times[::step] > _CURVED * geometry.distance.max() * trials[:, None]
     score = semblance(traces, geometry, trials, period, step) * curved
+    best = score.argmax(0)
     # A slower, linear wave stacks best at the end of the range, where it makes no peak.
-    clear = (score.max(0) > _CLEAR + CHANCE / len(traces)) & (score.argmax(0) < len(trials) - 1)
+    clear = (score.max(0) > _CLEAR + CHANCE / len(traces)) & (best < len(trials) - 1)
     if clear.mean() < _FEWEST_CLEAR:
         return np.inf
-    return float(np.quantile(1 / trials[score.argmax(0)[clear]], _SHALLOW))
+    return float(np.quantile(1 / trials[best[clear]], _SHALLOW))
 
 
 def _picking_stride(period: float) -> int:

@@ -10,9 +10,8 @@ import numpy as np
 from rsfdenoise.gathers.geometry import Sector
 
 PLAIN = 3.0  # evidence from which all of a noise is removed
-GROWTH = (
-    1.5  # evidence is this power of a score over a clean record's, so twice that is nearly plain
-)
+# Evidence is this power of a score over a clean record's, so twice that is nearly plain.
+GROWTH = 1.5
 _LEAST = 0.1  # stands in for less evidence, so that enough strength filters anything
 
 Level = TypeVar("Level", float, np.ndarray)

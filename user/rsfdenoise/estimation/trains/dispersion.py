@@ -12,7 +12,6 @@ from rsfdenoise.runtime.compiled import kernel
 
 _MOST_TRIALS = 1200  # a slow wave crosses a long spread in hundreds of periods
 
-
 # Following a dispersive ridge.
 SCANNED_FREQUENCIES = 72  # at least; enough to step from one alias to the next without a jump
 _STIFFNESS = 0.05  # of a perfect ridge: the cost of doubling its slowness at an even pace

@@ -14,7 +14,6 @@ def bridged(flat: np.ndarray, period: float) -> np.ndarray:
     level = local_power(flat, PERIODS * period)
     usual = running_median(level, NEIGHBOURS)
     trust = robust_weight(loudness(level, usual, SILENCE * np.median(level)))
-    neighbours = blurred(trust * flat, CELL_BLUR[0]) / (
-        blurred(trust, CELL_BLUR[0]) + np.float32(1e-6)
-    )
+    across = CELL_BLUR[0]
+    neighbours = blurred(trust * flat, across) / (blurred(trust, across) + np.float32(1e-6))
     return neighbours + trust * (flat - neighbours)

@@ -69,24 +69,26 @@ def _refractions(traces: np.ndarray, pilot: np.ndarray, geometry: Geometry, peri
     """
     sharp, crossing = low_cut(traces, 1 / period), geometry.distance.max() / geometry.duration
     onset = first_arrivals(sharp, geometry, (crossing, FASTEST * crossing), period)
-    speed = onset.velocity
+    speed, fastest = onset.velocity, VELOCITY_RANGE * onset.velocity
     late = (geometry.times - onset.times(geometry)[:, None]) / (period * geometry.dt)
-    arrival = traces * np.maximum(1 - (late / WAVELET_PERIODS) ** 2, 0).astype(np.float32)
-    is_low = mean_frequency(arrival, 1.0) * period < HIGHEST_CENTRE
-    ahead = pilot * (late < -1)
-    reflections = slowest_reflections(ahead, geometry, _AHEAD * speed, VELOCITY_RANGE * speed)
+    reflections = slowest_reflections(pilot * (late < -1), geometry, _AHEAD * speed, fastest)
     if reflections < np.inf:
         slowest = max(_AHEAD * speed, reflections / 2)
-    elif SOUND[0] < speed * (geometry.metres or 1) < SOUND[1] or is_low:
+    elif SOUND[0] < speed * (geometry.metres or 1) < SOUND[1] or _is_low(traces, late, period):
         slowest = _AHEAD * speed
     else:
         return onset
-    fastest = VELOCITY_RANGE * speed
     onset = first_arrivals(sharp, geometry, (slowest, fastest), period)
     # A line at either end of the range follows that same wave, or a reflection. Then there are
     # no first arrivals, and the middle of the range stands for them.
     found = slowest / VELOCITY_MARGIN < onset.velocity < VELOCITY_MARGIN * fastest
     return onset if found else Onset(0.0, fastest / 2)
+
+
+def _is_low(traces: np.ndarray, late: np.ndarray, period: float) -> bool:
+    """Whether an arrival is in the band of ground roll. `late` counts periods from its onset."""
+    arrival = traces * np.maximum(1 - (late / WAVELET_PERIODS) ** 2, 0).astype(np.float32)
+    return mean_frequency(arrival, 1.0) * period < HIGHEST_CENTRE
 
 
 def _loudness(levels: Levels, behind: np.ndarray) -> np.ndarray:

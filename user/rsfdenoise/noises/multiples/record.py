@@ -22,7 +22,6 @@ from rsfdenoise.operators.moveout import slopes_per_trace
 MOST_COMPONENTS = 12
 MOST_SOURCES = 8
 
-
 # The pursuit of strong events.
 # Of the highest peak in each scan. The first few events teach the wavelet to the rest.
 _SHARES = (0.7, *[0.3] * 6)
