@@ -17,9 +17,8 @@ _OFFSET = 400.0  # metres; the ground roll and its coda cross most of the record
 data, (time, offset) = rd.read_rsf(
     modelled("sfgathermodel model=elastic depth=10 > shot.rsf") / "shot.rsf"
 )
-parts = Shot.of(data, time.d, offset.points, time.o).found(
-    lambda spread: Decomposition.of(spread, Sector(280, 900, TAIL), Reflectors())
-)
+spread = Shot.of(data, time.d, offset.points, time.o).spread
+parts = Decomposition.of(spread, Sector(280, 900, TAIL), Reflectors())
 flat, trace = parts.flat, np.abs(offset.points - _OFFSET).argmin()
 unit, seen = flat.background[trace].max(), flat.recorded[trace, 0]
 removed = power(Masks(parts).noise(1.0)[trace]) / (power(flat.cells[trace]) + 1e-30)

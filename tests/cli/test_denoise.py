@@ -12,7 +12,7 @@ from tapes import tape
 
 import rsfdenoise as rd
 from rsfdenoise.cli.picks import PicksFile, read_picks
-from rsfdenoise.methods.picks import NOISES, rounded
+from rsfdenoise.noises.picks import NOISES, rounded
 from rsfdenoise.stream.reader import Input
 from rsfdenoise.stream.writer import Draft
 

@@ -18,7 +18,7 @@ def warnings(caplog):
     def of(data, offset=SPLIT, dt=DT):
         caplog.clear()
         with caplog.at_level(logging.WARNING, "rsfdenoise"):
-            Shot.of(data, dt, offset, 0.0).found(warn_of_preprocessing)
+            warn_of_preprocessing(Shot.of(data, dt, offset, 0.0).spread)
         return caplog.messages
 
     return of

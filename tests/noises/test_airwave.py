@@ -8,8 +8,8 @@ from records import DT, NT, TIMES, amplitude, land_shot
 
 import rsfdenoise as rd
 from rsfdenoise.gathers.shot import Shot
-from rsfdenoise.methods.picks import AIR_WAVE, pick_of
 from rsfdenoise.modeling.waves import Canvas, at_level
+from rsfdenoise.noises import airwave
 from rsfdenoise.noises.airwave.detection import find_air_wave
 from rsfdenoise.noises.finding import PLAIN
 
@@ -21,7 +21,7 @@ def arrival(signal, offset, velocity, peak=60, level=0):
 
 
 def evidence(data, offset, unit=None, dt=DT):
-    found = Shot.of(data, dt, offset, 0.0, unit).found(find_air_wave)
+    found = find_air_wave(Shot.of(data, dt, offset, 0.0, unit).spread)
     return found.evidence if found else 0.0
 
 
@@ -91,7 +91,7 @@ def test_a_decibel_more_sound_never_switches_the_filter_on():
 def test_strength_under_1_is_the_share_removed_and_a_pick_carries_it():
     signal, _, offset = land_shot()
     data = (signal + arrival(signal, offset, 338)).astype("f4")
-    pick = pick_of(AIR_WAVE, Shot.of(data, DT, offset, 0.0), strength=0.8)
+    pick = airwave.find(Shot.of(data, DT, offset, 0.0), strength=0.8)
     none, part, whole = (
         rd.cadzow_derange(data, DT, offset, air=pick.vmax, strength=strength)
         for strength in (0, pick.strength, 1)

@@ -8,8 +8,8 @@ from records import DT, amplitude, land_shot, ringing_shot
 
 import rsfdenoise as rd
 from rsfdenoise.gathers.shot import Shot
-from rsfdenoise.methods.picks import RINGING, pick_of
 from rsfdenoise.modeling.waves import Canvas, at_level
+from rsfdenoise.noises import ringing
 from rsfdenoise.noises.finding import PLAIN
 from rsfdenoise.noises.ringing.detection import find_ringing
 from rsfdenoise.noises.ringing.groups import Side, find_groups
@@ -19,7 +19,7 @@ told = partial(rd.cadzow_derange, vmin=1000, vmax=2300)
 
 
 def evidence(data, offset, dt=DT):
-    return Shot.of(data, dt, offset, 0.0).found(find_ringing).evidence
+    return find_ringing(Shot.of(data, dt, offset, 0.0).spread).evidence
 
 
 def clean_gather(seed, direct):
@@ -129,7 +129,7 @@ def test_a_weak_channel_is_not_given_its_neighbours_noise():
 def test_strength_under_1_is_the_share_removed_and_a_pick_carries_it():
     signal, echoes, offset = ringing_shot()
     data = (signal + echoes).astype("f4")
-    pick = pick_of(RINGING, Shot.of(data, DT, offset, 0.0), strength=0.4)
+    pick = ringing.find(Shot.of(data, DT, offset, 0.0), strength=0.4)
     none, part, whole = (
         rd.cadzow_derange(data, DT, offset, vmin=pick.vmin, vmax=pick.vmax, strength=strength)
         for strength in (0, pick.strength, 1)

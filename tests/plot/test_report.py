@@ -13,7 +13,7 @@ from records import DT, land_shot
 from tapes import tape
 
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.methods.picks import Pick
+from rsfdenoise.noises.picks import Pick
 from rsfdenoise.plot import report as reports
 from rsfdenoise.plot.report import Outcome, Report
 from rsfdenoise.runtime import parallel

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from rsfdenoise.methods.picks import Pick
+from rsfdenoise.noises.picks import Pick
 from rsfdenoise.qc.neighbours import REACH, Treatment, differences
 
 

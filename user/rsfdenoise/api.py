@@ -4,13 +4,13 @@ from rsfdenoise.errors import IgnoredParameterWarning, InputError
 from rsfdenoise.methods.cadzow import cadzow_derange
 from rsfdenoise.methods.fan import fan_filter
 from rsfdenoise.methods.ows import ows
-from rsfdenoise.methods.picks import Pick
 from rsfdenoise.methods.rankreduce import rank_reduce
 from rsfdenoise.methods.rimssa import rimssa
 from rsfdenoise.methods.seislet import seislet_components, seislet_pocs
 from rsfdenoise.methods.velocities import blend, multipick, velocity_slopes, velocity_spectrum
 from rsfdenoise.modeling import gather_model
 from rsfdenoise.noises.blending.continuous import deblend
+from rsfdenoise.noises.picks import Pick
 from rsfdenoise.operators.seislet import Seislet
 from rsfdenoise.published.rissa.aif import average_frequency
 from rsfdenoise.published.rissa.decomposition import rissa

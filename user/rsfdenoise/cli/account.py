@@ -10,8 +10,8 @@ from rsfdenoise.cli.files import Files
 from rsfdenoise.cli.geometry import gather_labels
 from rsfdenoise.cli.picks import PicksFile, is_users_own, read_picks
 from rsfdenoise.errors import InputError
-from rsfdenoise.methods.channels import Channels
-from rsfdenoise.methods.picks import GROUND_ROLL, RINGING, Pick
+from rsfdenoise.noises.channels import Channels
+from rsfdenoise.noises.picks import GROUND_ROLL, RINGING, Pick
 from rsfdenoise.plot.report import Outcome, Report
 from rsfdenoise.stream.header import Header
 

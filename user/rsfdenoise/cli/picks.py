@@ -19,8 +19,8 @@ import numpy as np
 
 from rsfdenoise.cli.auxiliary import entries
 from rsfdenoise.errors import require
-from rsfdenoise.methods.channels import Channels, described
-from rsfdenoise.methods.picks import GROUND_ROLL, MOST_STRENGTH, NOISES, RINGING, Pick, rounded
+from rsfdenoise.noises.channels import Channels, described
+from rsfdenoise.noises.picks import GROUND_ROLL, MOST_STRENGTH, NOISES, RINGING, Pick, rounded
 from rsfdenoise.stream.header import Axis, Header
 from rsfdenoise.stream.reader import MAX_HEADER_BYTES, Input
 from rsfdenoise.stream.words import as_floats

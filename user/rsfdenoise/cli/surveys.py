@@ -15,7 +15,7 @@ from rsfdenoise.cli.geometry import gather_labels, known_positions
 from rsfdenoise.cli.loop import Job, Loop, Method, Results, computed
 from rsfdenoise.cli.output import Output
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.methods.picks import Pick
+from rsfdenoise.noises.picks import Pick
 from rsfdenoise.plot.report import Outcome
 from rsfdenoise.runtime.staged import Staged, Task
 from rsfdenoise.stream.reader import Input

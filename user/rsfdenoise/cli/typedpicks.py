@@ -6,7 +6,7 @@ from rsfdenoise.cli.picks import COLUMNS, FIELDS
 from rsfdenoise.cli.typed import GATHER, converted, numbering
 from rsfdenoise.errors import InputError, require
 from rsfdenoise.gathers.geometry import TAIL
-from rsfdenoise.methods.picks import AIR_WAVE, GROUND_ROLL, NOISES, RINGING
+from rsfdenoise.noises.picks import AIR_WAVE, GROUND_ROLL, NOISES, RINGING
 from rsfdenoise.stream.generated import Generated
 from rsfdenoise.stream.header import Axis, Header
 from rsfdenoise.stream.reader import Input

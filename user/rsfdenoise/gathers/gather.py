@@ -35,6 +35,11 @@ class Gather:
             f"data of shape {array.shape} will not do; "
             f"it needs {' or '.join(map(str, axes or ['some']))} axes, time last",
         )
+        return cls.unchecked(array)
+
+    @classmethod
+    def unchecked(cls, array: np.ndarray) -> "Gather":
+        """For samples that are known to be finite."""
         scale = float(max(array.max(), -array.min()))
         if not 1e-30 < scale < 1e30:
             array = array.astype(float)

@@ -1,23 +1,19 @@
-"""A shot, of one receiver line or several, with its arguments checked."""
+"""A shot or a cross-spread whose arguments have been checked. It travels as this one object."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import TypeVar
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least
-from rsfdenoise.gathers.gather import Gather, real_array, shaped
+from rsfdenoise.gathers.gather import Gather, shaped
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.gathers.lines import receiver_lines
-from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.runtime import parallel
+from rsfdenoise.gathers.lines import grid_lines, receiver_lines
+from rsfdenoise.gathers.spread import FEWEST_TRACES, Spread
 from rsfdenoise.runtime.lazy import cached_property
 
 MOST_WINDOW = 128
-
-T = TypeVar("T")
 
 
 def check_window(window: int | None) -> None:
@@ -31,60 +27,80 @@ def check_dip(dip: float) -> None:
 
 @dataclass(frozen=True)
 class Shot:
+    """The `gather` is (trace, time). `shape` is the caller's, which has three axes for a
+    cross-spread. With `on_grid`, its rows are taken for the receiver lines."""
+
     gather: Gather
     geometry: Geometry
+    shape: tuple[int, ...]
+    on_grid: bool = False
 
     @classmethod
     def of(
-        cls, data: ArrayLike, dt: float, offset: ArrayLike, t0: float, unit: str | None = None
+        cls,
+        data: ArrayLike,
+        dt: float,
+        offset: ArrayLike,
+        t0: float,
+        unit: str | None = None,
+        axes: tuple[int, ...] = (2, 3),
     ) -> "Shot":
-        gather = Gather.of(data, 2)
-        return cls(gather, Geometry.of(gather.original.shape, dt, offset, t0, unit))
+        """Check a caller's arguments. `axes` lists the numbers of dimensions that will do."""
+        gather = Gather.of(data, *axes)
+        shape = gather.original.shape
+        offsets = shaped("offset", offset, shape[:-1]).ravel()
+        traces = gather.original.reshape(len(offsets), -1)
+        geometry = Geometry.of(traces.shape, dt, offsets, t0, unit)
+        return cls(replace(gather, original=traces), geometry, shape)
 
-    @classmethod
-    def of_lines(
-        cls, data: ArrayLike, dt: float, offset: ArrayLike, t0: float, unit: str | None = None
-    ) -> "Shot":
-        """Of (trace, time), or of (line, trace, time) with its lines laid end to end."""
-        cube = real_array("data", data)
-        if cube.ndim != 3 or not cube.size:
-            return cls.of(cube, dt, offset, t0, unit)
-        offsets = shaped("offset", offset, cube.shape[:-1]).ravel()
-        return cls.of(cube.reshape(len(offsets), -1), dt, offsets, t0, unit)
+    @property
+    def is_cross_spread(self) -> bool:
+        return len(self.shape) == 3
+
+    @property
+    def is_filterable(self) -> bool:
+        """Whether enough live traces and samples tell one wave from another."""
+        return bool(self.gather.scale) and self.spread.is_filterable
+
+    @property
+    def spread(self) -> Spread:
+        """The live traces at unit scale, with neighbours side by side. A dead shot has none."""
+        return self._layout[0]
 
     @property
     def order(self) -> np.ndarray:
         """For each trace of the spread, its index in the gather."""
-        return self._spread[1] if self._spread else np.zeros(0, int)
+        return self._layout[1]
 
-    def found(self, search: Callable[[Spread], T | None]) -> T | None:
-        """What a function finds in the spread, if that is large enough to be searched."""
-        if self._spread is None or not self._spread[0].is_filterable:
-            return None
-        with parallel.threads(None):  # BLAS rounds differently on several threads
-            return search(self._spread[0])
+    @property
+    def samples(self) -> np.ndarray:
+        """The traces as a new float32 array, in the caller's shape and scale."""
+        return self.gather.less(np.zeros(0), np.zeros(0, int)).reshape(self.shape)
 
-    def less(self, noise_of: Callable[[Spread], np.ndarray]) -> np.ndarray:
-        """The input without the noise that a function finds in its spread."""
-        if self._spread is None:
-            return self.unchanged()
-        order = self.order
-        with parallel.threads(None):
-            noise = noise_of(self._spread[0])
-        del vars(self)["_spread"]  # a large shot has no room for it beside the result
-        return self.gather.less(noise, order)
+    def __sub__(self, noise: np.ndarray) -> "Shot":
+        """The shot without a `noise` of its spread: bit for bit the same where that is zero."""
+        return replace(self, gather=Gather.unchecked(self.gather.less(noise, self.order)))
 
-    def unchanged(self) -> np.ndarray:
-        return self.gather.less(np.zeros(0), np.zeros(0, int))
+    def select(self, traces: np.ndarray) -> "Shot":
+        """A shot of those traces of the gather alone."""
+        gather = Gather.unchecked(self.gather.original[traces])
+        return Shot(gather, self.geometry.select(traces), gather.original.shape)
 
-    def filtered(self, side_filter: Callable[[np.ndarray, Geometry], np.ndarray]) -> np.ndarray:
-        """The input with each side filtered alone. Sides too small to filter pass unchanged."""
-        return self.less(
-            lambda spread: spread.by_side(lambda traces, place: traces - side_filter(traces, place))
-        )
+    def filtered(
+        self, side_filter: Callable[[np.ndarray, Geometry], np.ndarray], share: float = 1.0
+    ) -> "Shot":
+        """The shot without that `share` of what a filter takes from each side."""
+        if not (self.gather.scale and share):
+            return self
+        return self - share * self.spread.by_side(lambda side, at: side - side_filter(side, at))
 
     @cached_property
-    def _spread(self) -> tuple[Spread, np.ndarray] | None:
-        """The spread and the index of each of its traces; None if all are dead."""
-        gather, lines = self.gather, receiver_lines(self.geometry.offset, self.gather.live)
-        return Spread.along(lines, gather, self.geometry) if lines else None
+    def _layout(self) -> tuple[Spread, np.ndarray]:
+        gather, geometry = self.gather, self.geometry
+        if not self.on_grid:
+            return Spread.along(receiver_lines(geometry.offset, gather.live), gather, geometry)
+        live, offset = (x.reshape(-1, self.shape[-2]) for x in (gather.live, geometry.offset))
+        spread, order = Spread.along(grid_lines(offset, live), gather, geometry)
+        # A narrower one is filtered line by line.
+        is_areal = min(live.any(0).sum(), live.any(1).sum()) >= FEWEST_TRACES
+        return (replace(spread, grid=live) if is_areal else spread), order

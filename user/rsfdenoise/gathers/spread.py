@@ -98,9 +98,6 @@ class Spread:
         steps = np.concatenate([np.diff(line.position) for line in self.lines])
         return float(np.median(steps))
 
-    def on_grid(self, live: np.ndarray) -> "Spread":
-        return replace(self, grid=live)
-
-    def holding(self, traces: np.ndarray) -> "Spread":
+    def with_samples(self, traces: np.ndarray) -> "Spread":
         """The same layout, with other samples."""
         return replace(self, traces=traces * self.recorded)

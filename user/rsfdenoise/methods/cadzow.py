@@ -10,20 +10,18 @@ from numpy.typing import ArrayLike
 from rsfdenoise.errors import require, require_at_least, require_choice
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.semblance import VELOCITY_RANGE
-from rsfdenoise.gathers.gather import Gather, require_positive, times_in_seconds
-from rsfdenoise.gathers.geometry import Sector
+from rsfdenoise.gathers.gather import require_positive, times_in_seconds
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
-from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.methods.picks import AIR_WAVE, RINGING, Pick, check_strength, pick_of
-from rsfdenoise.noises.airwave.removal import air_wave
+from rsfdenoise.methods.picks import check_strength
+from rsfdenoise.noises import airwave, ringing
+from rsfdenoise.noises.picks import AIR_WAVE, RINGING, CoherentNoise, Pick, given_pick
 from rsfdenoise.noises.ringing.rankone import Search
-from rsfdenoise.noises.ringing.removal import linear_noise
 from rsfdenoise.noises.ringing.scan import WANDER
 from rsfdenoise.published import derangement
+from rsfdenoise.runtime import parallel
 
 MOST_GROUPS = 32
-_GROUPS = 6
 
 
 def _ignored(given: SimpleNamespace) -> Ignored:
@@ -117,7 +115,7 @@ def cadzow_derange(
         >>> rd.snr(model.signal, signal) - rd.snr(model.signal, model.data) > 12
         True
     """
-    shot = Shot.of_lines(data, dt, offset, t0, unit)
+    shot = Shot.of(data, dt, offset, t0, unit)
     known = [] if vel is None else [float(v) for v in np.atleast_1d(vel)]
     require_positive(tail=tail, vmin=vmin, air=air)
     require_choice("order", "derange" if order is None else order, derangement.ORDERS)
@@ -130,31 +128,32 @@ def cadzow_derange(
     rms = shot.geometry.velocity_trace(velocity)
     reflectors = Reflectors(rms, dip, window or Reflectors.window)
 
-    def groups_in(spread: Spread, sector: Sector, strength: float) -> np.ndarray:
-        if not (paper or order or rank):
-            search = Search(sector, known, groups or _GROUPS, protect, strength)
-            return linear_noise(spread, search, reflectors)
-        spans = [(v, v) for v in known] or [sector[:2]] * (groups or derangement.GROUPS)
-        cadzow = derangement.Cadzow(window or derangement.WINDOW, rank or 1, order or "derange")
-        kept = partial(derangement.filter_side, groups=spans, cadzow=cadzow, seed=seed)
-        return min(strength, 1) * spread.by_side(lambda traces, place: traces - kept(traces, place))
-
     told = bool(known) or vmax is not None or air is not None
-    signal, of_air, of_groups = shot.unchanged(), strength, strength
-    if not told and (pick := pick_of(AIR_WAVE, shot, picks, strength)):
-        air, of_air = pick.vmax, pick.strength
-    if air is not None:
-        shot.geometry.check_velocities(air, air)
-        signal = shot.less(partial(air_wave, velocity=air, strength=of_air))
-        shot = Shot(Gather.of(signal), shot.geometry)
-    if not told and (pick := pick_of(RINGING, shot, picks, strength)):
-        vmin, vmax, of_groups = min(vmin or pick.vmin, pick.vmax), pick.vmax, pick.strength
-    if known or vmax is not None:
-        sector = Sector(*_velocity_span(known, vmin, vmax), tail)
-        shot.geometry.check_velocities(sector.vmin, sector.vmax)
-        if of_groups:
-            signal = shot.less(partial(groups_in, sector=sector, strength=of_groups))
-    return signal.reshape(np.shape(data))
+
+    def unaided(noise: CoherentNoise) -> Pick | None:
+        if told:
+            return None
+        return (
+            noise.find(shot, strength) if picks is None else given_pick(noise.NAME, picks, strength)
+        )
+
+    with parallel.threads(None):
+        if pick := Pick(AIR_WAVE, air, air, strength=strength) if air else unaided(airwave):
+            shot.geometry.check_velocities(pick.vmax, pick.vmax)
+            shot = airwave.remove(shot, pick)
+        if pick := unaided(ringing):
+            vmin, vmax, strength = min(vmin or pick.vmin, pick.vmax), pick.vmax, pick.strength
+        if not known and vmax is None:
+            return shot.samples
+        pick = Pick(RINGING, *_velocity_span(known, vmin, vmax), tail, strength=strength)
+        shot.geometry.check_velocities(pick.vmin, pick.vmax)
+        if not (paper or order or rank):
+            search = Search(known, groups or Search.groups, protect)
+            return ringing.remove(shot, pick, search, reflectors).samples
+        spans = [(v, v) for v in known] or [pick.sector[:2]] * (groups or derangement.GROUPS)
+        cadzow = derangement.Cadzow(window or derangement.WINDOW, rank or 1, order or "derange")
+        published = partial(derangement.filter_side, groups=spans, cadzow=cadzow, seed=seed)
+        return shot.filtered(published, min(strength, 1)).samples
 
 
 def _velocity_span(

@@ -9,13 +9,15 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_choice
 from rsfdenoise.estimation.flattened import Reflectors
-from rsfdenoise.estimation.preprocessing import warn_of_preprocessing
 from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
-from rsfdenoise.methods.picks import Pick, roll_sector
-from rsfdenoise.noises.groundroll import removal
+from rsfdenoise.methods.picks import roll_pick
+from rsfdenoise.noises import groundroll
+from rsfdenoise.noises.picks import Pick
+from rsfdenoise.noises.random.stacking import unstacked
 from rsfdenoise.published.stacking import windows
+from rsfdenoise.runtime import parallel
 
 
 def _ignored(given: SimpleNamespace) -> Ignored:
@@ -82,21 +84,26 @@ def ows(
         >>> rd.snr(model.signal, signal) - rd.snr(model.signal, model.data) > 22
         True
     """
-    shot = Shot.of(data, dt, offset, t0)
+    shot = Shot.of(data, dt, offset, t0, axes=(2,))
     require_choice("method", method, ["ows", "svd"])
     require(stages in (1, 2), f"stages={stages} must be 1 or 2")
     require(stages == 1 or velocity is not None, "stages=2 needs the reflections' velocity=")
     check_window(window)
     check_dip(dip)
     rms = shot.geometry.velocity_trace(velocity)
-    sector, strength = roll_sector(shot, vmin, vmax, tail, picks, strength)
-
-    if paper or method == "svd":
-        if sector is None:
-            return shot.unchanged()
-        stacking = windows.Stacking(window or windows.WINDOW, method, rms if stages == 2 else None)
-        return shot.filtered(partial(windows.filter_side, sector=sector, stacking=stacking))
-    shot.found(warn_of_preprocessing)
-    noise_of = removal.ground_roll if stages == 1 else removal.all_noise
-    reflectors = Reflectors(rms, dip, window or Reflectors.window)
-    return shot.less(partial(noise_of, sector=sector, reflectors=reflectors, strength=strength))
+    with parallel.threads(None):
+        pick = roll_pick(shot, vmin, vmax, tail, picks, strength)
+        if paper or method == "svd":
+            stacking = windows.Stacking(
+                window or windows.WINDOW, method, rms if stages == 2 else None
+            )
+            if pick:
+                published = partial(windows.filter_side, sector=pick.sector, stacking=stacking)
+                shot = shot.filtered(published)
+            return shot.samples
+        reflectors = Reflectors(rms, dip, window or Reflectors.window)
+        if pick:
+            shot = groundroll.remove(shot, pick, reflectors)
+        if stages == 2 and rms is not None and shot.is_filterable:
+            shot -= unstacked(shot.spread, rms, reflectors)
+        return shot.samples

@@ -2,22 +2,25 @@
 
 import logging
 from collections.abc import Sequence
+from dataclasses import replace
 from types import SimpleNamespace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.scales import ENOUGH_TRACES, TILE_PERIODS, VELOCITY_MARGIN
 from rsfdenoise.estimation.semblance import stacking_velocity
-from rsfdenoise.gathers.gather import Gather, shaped, times_in_seconds
+from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.gathers.shot import Shot
-from rsfdenoise.methods.picks import Pick, roll_sector
-from rsfdenoise.methods.rankreduce import TILE_SAMPLES, rank_reduce
-from rsfdenoise.noises.groundroll import crossspread
-from rsfdenoise.operators.fourier import mean_frequency
+from rsfdenoise.methods.picks import roll_pick
+from rsfdenoise.methods.rankreduce import TILE_SAMPLES, RankReduction
+from rsfdenoise.noises import groundroll
+from rsfdenoise.noises.picks import Pick
+from rsfdenoise.operators.fourier import TimeTransform, mean_frequency
 from rsfdenoise.operators.moveout import Flattening
 from rsfdenoise.operators.tiles import tile_length
 from rsfdenoise.published.rissa import decomposition, mute
@@ -28,6 +31,7 @@ log = logging.getLogger(__name__)
 MOST_OPERATOR = 15
 _SOONEST_CROSSING = 2.0  # without ground roll, reflections cross the spread that often in a record
 _LEAST_TRACES, _LEAST_SAMPLES = 3, 8  # a smaller gather passes unchanged
+_CUT_OFF_WIDTH = 1 / 3  # of fcut; a sharper edge would ring
 _STRETCH = 1.1  # the most; more would give the noise a different spectrum at each time
 
 
@@ -108,11 +112,10 @@ def rimssa(
         >>> rd.snr(model.signal, signal) - rd.snr(model.signal, model.data) > 22
         True
     """
-    gather = Gather.of(data, 2, 3)
-    shape = gather.samples.shape
+    shot = Shot.of(data, dt, offset, t0)
+    gather, shape = shot.gather, shot.shape
     cube = gather.samples.reshape(-1, *shape[-2:])
-    offsets = shaped("offset", offset, shape[:-1]).reshape(cube.shape[:-1])
-    geometry = Geometry.of(cube.shape, dt, offsets, t0)
+    geometry = replace(shot.geometry, offset=shot.geometry.offset.reshape(cube.shape[:-1]))
     require_choice("stage", stage, ["both", "mute", "coherence"])
     require_at_least(0, fcut=fcut)
     require_at_least(1, ncomp=ncomp, operator=operator)
@@ -120,38 +123,48 @@ def rimssa(
     decomposition.check_counts(nrec, niter)
     decomposition.check_counts(mrec, miter)
     rms = geometry.velocity_trace(velocity)
-    sector, strength = roll_sector(
-        Shot.of_lines(data, dt, offset, t0), vmin, vmax, tail, picks, strength
-    )
-    live = gather.live.reshape(offsets.shape)
-    if not live.any() or geometry.nt < _LEAST_SAMPLES:
-        return gather.restored(gather.samples)
-
-    muted = gather.muted.reshape(cube.shape)
     with parallel.threads(None):
+        pick = roll_pick(shot, vmin, vmax, tail, picks, strength)
+        live = gather.live.reshape(cube.shape[:-1])
+        if not live.any() or geometry.nt < _LEAST_SAMPLES:
+            return shot.samples
+
         noise = np.zeros_like(cube)
-        if sector and stage != "coherence" and paper:
-            cone = geometry.sector(*sector)[live]
+        if pick and stage != "coherence" and paper:
+            cone = geometry.sector(*pick.sector)[live]
             fcut = mute.cut_off(cube[live], cone, dt) if fcut is None else fcut
             log.info("fcut=%.3g", fcut)
             noise[live] = mute.slow_part(cube[live], cone, dt, fcut, (ncomp, nrec, niter))
-        elif sector and stage != "coherence":
-            noise = crossspread.ground_roll(cube, geometry, sector, rms, strength)
-            noise = noise if fcut is None else crossspread.below(noise, dt, fcut) * ~muted
-        if stage == "mute" or live.sum() < _LEAST_TRACES:
-            return gather.less(noise.reshape(shape))
+        elif pick and stage != "coherence":
+            signal = groundroll.remove(replace(shot, shape=cube.shape), pick, Reflectors(rms))
+            if stage == "mute" and fcut is None:
+                return signal.samples.reshape(shape)
+            noise = cube - signal.samples / np.float32(gather.scale)
+            if fcut is not None:
+                noise = _below(noise, dt, fcut) * ~gather.muted.reshape(cube.shape)
+        if stage != "mute" and live.sum() >= _LEAST_TRACES:
+            rest = cube - noise
+            if rms is None:
+                crossing = _SOONEST_CROSSING * geometry.distance.max() / geometry.duration
+                slowest = pick.vmax / VELOCITY_MARGIN if pick else crossing
+                rms = stacking_velocity(rest[live], geometry.select(live), slowest)
+                log.info("velocity from %.4g to %.4g", rms[0], rms[-1])
+            if paper:
+                nmo = Flattening(geometry, rms)
+                coherent = decomposition.coherent_part(nmo.apply(rest), operator, mrec, miter)
+                return gather.restored(nmo.undo(coherent).reshape(-1, shape[-1])).reshape(shape)
+            noise += _random_noise(rest, geometry, rms)
+        return gather.less(noise.reshape(-1, shape[-1])).reshape(shape)
 
-        rest = cube - noise
-        if rms is None:
-            crossing = _SOONEST_CROSSING * geometry.distance.max() / geometry.duration
-            slowest = sector.vmax / VELOCITY_MARGIN if sector else crossing
-            rms = stacking_velocity(rest[live], geometry.select(live), slowest)
-            log.info("velocity from %.4g to %.4g", rms[0], rms[-1])
-        if paper:
-            nmo = Flattening(geometry, rms)
-            signal = nmo.undo(decomposition.coherent_part(nmo.apply(rest), operator, mrec, miter))
-            return gather.restored(signal.reshape(shape))
-        return gather.less((noise + _random_noise(rest, geometry, rms)).reshape(shape))
+
+def _below(noise: np.ndarray, dt: float, fcut: float) -> np.ndarray:
+    """The part of the noise that lies below `fcut` hertz."""
+    if not fcut:
+        return np.zeros_like(noise)
+    nt = noise.shape[-1]
+    transform = TimeTransform.padded(nt, dt, min(TILE_PERIODS / fcut, nt * dt))
+    gains = np.clip(1 + (1 - transform.frequencies / fcut) / _CUT_OFF_WIDTH, 0, 1)
+    return transform.inverse(transform.forward(noise) * gains.astype(np.float32))
 
 
 def _random_noise(cube: np.ndarray, geometry: Geometry, velocity: np.ndarray) -> np.ndarray:
@@ -161,4 +174,6 @@ def _random_noise(cube: np.ndarray, geometry: Geometry, velocity: np.ndarray) ->
     nmo = Flattening(geometry, velocity, _STRETCH)
     flat = nmo.apply_mirrored(cube)
     samples = tile_length(TILE_PERIODS * period, TILE_SAMPLES[0])
-    return nmo.undo(flat - rank_reduce(flat, geometry.dt, filter="CC", tile=[samples]))
+    return nmo.undo(
+        flat - RankReduction(flat.shape, geometry.dt, filter="CC", tile=[samples])(flat)
+    )

@@ -11,7 +11,7 @@ from functools import partial
 from statistics import median
 from typing import NamedTuple
 
-from rsfdenoise.methods.picks import Pick
+from rsfdenoise.noises.picks import Pick
 
 REACH = 3  # gathers on each side; their median outvotes one that is an outlier itself
 _FEWEST = 2  # neighbours; of two gathers, nobody can say which is the outlier

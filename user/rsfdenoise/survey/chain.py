@@ -12,13 +12,13 @@ from numpy.typing import ArrayLike
 from rsfdenoise.estimation.scales import ENOUGH_TRACES
 from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
-from rsfdenoise.methods.cadzow import cadzow_derange
-from rsfdenoise.methods.channels import Channels, mended
-from rsfdenoise.methods.ows import ows
-from rsfdenoise.methods.picks import AIR_WAVE, GROUND_ROLL, NOISES, Pick, pick_of, rounded
-from rsfdenoise.methods.rankreduce import rank_reduce
-from rsfdenoise.methods.rimssa import rimssa
+from rsfdenoise.gathers.shot import Shot
+from rsfdenoise.methods.rankreduce import RankReduction
+from rsfdenoise.noises import channels
+from rsfdenoise.noises.channels import Channels
+from rsfdenoise.noises.picks import AIR_WAVE, GROUND_ROLL, Pick, given_pick, rounded
 from rsfdenoise.operators.fourier import energy_band, power, rfft
+from rsfdenoise.runtime import parallel
 from rsfdenoise.survey.recipe import Recipe
 
 log = logging.getLogger(__name__)
@@ -127,40 +127,35 @@ def cleaned(
     data: ArrayLike, offset: ArrayLike, recipe: Recipe, given: Sequence[Pick] | None = None
 ) -> Cleaned:
     """Picks that are `given` hold the recipe's strength already. Without any, they are made."""
-    signal, channels = mended(recipe.shot(data, offset), recipe.noises, recipe.strength)
-    signal, picks = signal.reshape(np.shape(data)), []
-    areal = signal.ndim == 3
-    # The loudest goes first, because it hides the others.
-    for noise in (noise for noise in NOISES if noise in recipe.noises):
-        strength = recipe.strength if given is None else 1.0
-        if pick := pick_of(noise, recipe.shot(signal, offset), given, strength):
-            before, signal = signal, _without(pick, signal, offset, recipe)
-            if (before != signal).any():
-                picks.append(_with_band(pick, before, signal, recipe.dt))
-            del before  # a large shot has no room for it
+    shot, picks = recipe.shot(data, offset), []
+    with parallel.threads(None):
+        faults = channels.find(shot, recipe.noises if recipe.strength else ())
+        shot, faulty = channels.remove(shot, faults, recipe.strength), faults.channels
+        del faults  # a large shot has no room for it
+        for noise in recipe.coherent_noises:
+            if given is None:
+                pick = noise.find(shot, recipe.strength)
+            else:
+                pick = given_pick(noise.NAME, given)
+            if pick:
+                shot.geometry.check_velocities(pick.vmin, pick.vmax)
+                before, shot = shot.gather.original, noise.remove(shot, pick)
+                picks += _with_band(pick, before, shot)
+    signal, areal = shot.samples, shot.is_cross_spread
     commands = [_command(pick, areal) for pick in picks]
-    if channels:
-        commands.insert(0, _mending_command(channels, areal, recipe.strength))
+    if faulty:
+        commands.insert(0, _mending_command(faulty, areal, recipe.strength))
     if recipe.random or recipe.bursts:
         letters = "CC" if areal else "C"
-        signal = rank_reduce(signal, recipe.dt, filter=letters, robust=recipe.bursts)
+        signal = RankReduction(shot.shape, recipe.dt, filter=letters, robust=recipe.bursts)(signal)
         commands.append(f"sfrankreduce filter={letters}" + " robust=y" * recipe.bursts)
     log.info("%s", " | ".join(commands) or "nothing to remove")
-    return Cleaned(signal, picks, channels)
+    return Cleaned(signal, picks, faulty)
 
 
-def _without(pick: Pick, signal: np.ndarray, offset: ArrayLike, recipe: Recipe) -> np.ndarray:
-    dt, t0 = recipe.dt, recipe.t0
-    if pick.noise != GROUND_ROLL:
-        return cadzow_derange(signal, dt, offset, t0=t0, picks=[pick], unit=recipe.unit)
-    if signal.ndim == 3:
-        return rimssa(signal, dt, offset, t0=t0, picks=[pick], stage="mute")
-    return ows(signal, dt, offset, t0=t0, picks=[pick])
-
-
-def _mending_command(channels: Channels, areal: bool, strength: float) -> str:
+def _mending_command(faulty: Channels, areal: bool, strength: float) -> str:
     words = " gather=crossspread" * areal + f" strength={strength:g}" * (strength < 1)
-    return f"sfdenoise noises={','.join(channels)}{words}"
+    return f"sfdenoise noises={','.join(faulty)}{words}"
 
 
 def _command(pick: Pick, areal: bool) -> str:
@@ -173,12 +168,18 @@ def _command(pick: Pick, areal: bool) -> str:
     return f"sfcadzowderange{' gather=crossspread' * areal} {words}"
 
 
-def _with_band(pick: Pick, before: np.ndarray, after: np.ndarray, dt: float) -> Pick:
-    """Each trace counts by the share of it that was removed, however loud it is."""
-    changed = np.nonzero((before != after).any(-1))
+def _with_band(pick: Pick, before: np.ndarray, shot: Shot) -> list[Pick]:
+    """The pick with the band of what was removed, or nothing if the shot is as `before`.
+
+    Each trace counts by the share of it that was removed, however loud it is.
+    """
+    after, dt = shot.gather.original, shot.geometry.dt
+    changed = np.nonzero((before.astype(np.float32, copy=False) != after).any(-1))
+    if after is before or not changed[0].size:
+        return []
     few = tuple(index[:: 1 + len(index) // ENOUGH_TRACES] for index in changed)
     before, after = (traces[few].astype(float) for traces in (before, after))
     removed = (before - after) / np.linalg.norm(before, axis=1, keepdims=True)
     band = energy_band(power(rfft(removed)).sum(0), _BAND)
     frequencies = np.fft.rfftfreq(removed.shape[1], dt)[band]
-    return replace(pick, flo=rounded(frequencies[0]), fhi=rounded(frequencies[-1]))
+    return [replace(pick, flo=rounded(frequencies[0]), fhi=rounded(frequencies[-1]))]

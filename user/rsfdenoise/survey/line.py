@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from rsfdenoise.errors import require
 from rsfdenoise.gathers.gather import real_array, shaped, times_in_seconds
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
-from rsfdenoise.methods.channels import Channels
-from rsfdenoise.methods.picks import Pick
+from rsfdenoise.noises.channels import Channels
+from rsfdenoise.noises.picks import Pick
 from rsfdenoise.runtime import parallel
 from rsfdenoise.runtime.staged import Staged, Task, in_stages, performed
 from rsfdenoise.survey.chain import cleaned, ignored_in_chain

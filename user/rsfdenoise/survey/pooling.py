@@ -9,8 +9,8 @@ import numpy as np
 
 from rsfdenoise.estimation.scales import SILENCE
 from rsfdenoise.gathers.geometry import Sector
-from rsfdenoise.methods.picks import GROUND_ROLL, MOST_STRENGTH, NOISES, Pick, graded_pick, pick_in
 from rsfdenoise.noises.finding import PLAIN, Finding, share_removed, weighed
+from rsfdenoise.noises.picks import GROUND_ROLL, MOST_STRENGTH, NOISES, Pick, graded_pick
 from rsfdenoise.survey.scouting import Findings
 
 _MOST_LOWERED = 2.0  # the factor by which neighbours may lower a gather's evidence
@@ -31,7 +31,7 @@ def pooled(own: Findings, others: Sequence[Findings], strength: float) -> list[P
             # Where a cone fades along the line, the mean keeps the filter from fading sooner.
             usual = max(median, float(np.minimum(levels, PLAIN).mean()))
             factor = _roll_strength(own_level, usual, strength)
-            picks.append(pick_in(noise, sector, factor) if factor else None)
+            picks.append(Pick.of(noise, sector, factor) if factor else None)
         else:
             evidence = max(median, own_level / _MOST_LOWERED)
             picks.append(graded_pick(noise, Finding(sector, evidence), strength))

@@ -8,8 +8,13 @@ from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require_choice
 from rsfdenoise.gathers.shot import Shot
-from rsfdenoise.methods.channels import FAULTS
-from rsfdenoise.methods.picks import NOISES, check_strength
+from rsfdenoise.methods.picks import check_strength
+from rsfdenoise.noises import airwave, groundroll, ringing
+from rsfdenoise.noises.channels import FAULTS
+from rsfdenoise.noises.picks import NOISES, CoherentNoise
+
+# The loudest goes first, because it hides the others.
+_IN_ORDER: tuple[CoherentNoise, ...] = (groundroll, airwave, ringing)
 
 # The names by which noises are asked for.
 SOUGHT = {
@@ -43,5 +48,9 @@ class Recipe:
         sought = frozenset(SOUGHT[name] for name in names if name in SOUGHT)
         return cls(dt, t0, unit, sought, strength, random, bursts)
 
+    @property
+    def coherent_noises(self) -> list[CoherentNoise]:
+        return [noise for noise in _IN_ORDER if noise.NAME in self.noises]
+
     def shot(self, data: ArrayLike, offset: ArrayLike | np.ndarray) -> Shot:
-        return Shot.of_lines(data, self.dt, offset, self.t0, self.unit)
+        return Shot.of(data, self.dt, offset, self.t0, self.unit)

@@ -6,14 +6,13 @@ import numpy as np
 
 from rsfdenoise.errors import InputError
 from rsfdenoise.estimation.flattened import Reflectors
-from rsfdenoise.gathers.shot import Shot
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.methods.channels import mended
-from rsfdenoise.methods.picks import AIR_WAVE, GROUND_ROLL, RINGING
+from rsfdenoise.noises import channels
 from rsfdenoise.noises.airwave.detection import find_air_wave
 from rsfdenoise.noises.finding import Finding
 from rsfdenoise.noises.groundroll.cone import find_cone
 from rsfdenoise.noises.groundroll.scattered import Assessment
+from rsfdenoise.noises.picks import AIR_WAVE, GROUND_ROLL, RINGING
 from rsfdenoise.noises.ringing.detection import find_ringing
 from rsfdenoise.runtime import parallel
 from rsfdenoise.survey.recipe import Recipe
@@ -27,14 +26,12 @@ def scouted(data: np.ndarray, offset: np.ndarray, recipe: Recipe) -> Findings | 
     """None for a gather that is dead or faulty, which its neighbours then leave out."""
     try:
         shot = recipe.shot(data, offset)
-        chosen = shot.found(lambda spread: shot.order[_nearest_line(spread)])
-        if chosen is None:
+        if not shot.is_filterable:
             return None
-        offsets = shot.geometry.offset[chosen]
-        few = recipe.shot(shot.gather.original[chosen], offsets)
-        edited: Shot = recipe.shot(mended(few, recipe.noises, 1.0)[0], offsets)
         with parallel.threads(None):
-            return edited.found(lambda spread: _findings(spread, recipe))
+            few = shot.select(shot.order[_nearest_line(shot.spread)])
+            few = channels.remove(few, channels.find(few, recipe.noises), 1.0)
+            return _findings(few.spread, recipe) if few.is_filterable else None
     except (InputError, ArithmeticError, np.linalg.LinAlgError):
         return None  # its own filter will name the fault
 
@@ -51,7 +48,7 @@ def _findings(spread: Spread, recipe: Recipe) -> Findings:
         assessed = Assessment.of(spread, sector, Reflectors())
         findings[GROUND_ROLL] = Finding(sector, assessed.evidence)
         if recipe.noises & {AIR_WAVE, RINGING}:  # it would hide them
-            spread = spread.holding(spread.traces - assessed.noise(1.0))
+            spread = spread.with_samples(spread.traces - assessed.noise(1.0))
     for noise, search in ((AIR_WAVE, find_air_wave), (RINGING, find_ringing)):
         if noise in recipe.noises and (finding := search(spread)):
             findings[noise] = finding

@@ -31,7 +31,7 @@ def air_wave(spread: Spread, velocity: float, strength: float = 1.0) -> np.ndarr
     """
     if not spread.is_filterable:
         return np.zeros_like(spread.traces)
-    sound = spread.holding(_in_its_band(spread, velocity, max(strength, 1)))
+    sound = spread.with_samples(_in_its_band(spread, velocity, max(strength, 1)))
     return sound.by_side(partial(_on_side, velocity=velocity, strength=strength))
 
 

@@ -62,7 +62,7 @@ class Decomposition:
             velocity = stacking_velocity(pilot, picked, slowest, onset.velocity, doubted)
 
         steady = levels.steady_noise(spread.traces)
-        balanced = spread.holding((spread.traces - steady) * gain)
+        balanced = spread.with_samples((spread.traces - steady) * gain)
         balanced = replace(balanced, recorded=spread.recorded & levels.good_channels)
         highest = levels.highest_frequency(inside)
         flat = Flattened.of(balanced, velocity, _TILE_PERIODS * noise_samples, highest)

@@ -98,7 +98,7 @@ class _Removal:
         if self.modes and share and (regular := self.modes(spread, self.sector)).any():
             regular = less_first_arrivals(self.assessed, regular, spread.geometry, self.sector.vmax)
             regular *= np.float32(share)
-            rest = spread.holding(spread.traces - regular)
+            rest = spread.with_samples(spread.traces - regular)
             decomposed = Decomposition.of(rest, self.sector, self.reflectors)
             left = weighed(evidence_of(decomposed).sector, self.strength)
             return regular + replace(self, evidence=min(left, self.evidence))._masked(decomposed)

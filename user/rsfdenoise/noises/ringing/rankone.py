@@ -34,16 +34,14 @@ _PERIODIC = 0.5  # the echoes' autocorrelation; a few reflections can look so pe
 
 @dataclass(frozen=True)
 class Search:
-    """Up to `groups` groups in the `sector`, or one at each `named` velocity.
+    """Up to `groups` groups are sought, or one at each `named` velocity.
 
     `protect` says that reflections may be slower than the noise.
     """
 
-    sector: Sector
-    named: Sequence[float]
-    groups: int
-    protect: bool
-    strength: float = 1.0
+    named: Sequence[float] = ()
+    groups: int = 6
+    protect: bool = True
 
 
 @dataclass(frozen=True)
@@ -60,11 +58,15 @@ class RankOne:
     allowed: np.ndarray | np.float32
 
 
-def rank_one(spread: Spread, search: Search, slow_reflections: bool) -> RankOne:
+def rank_one(
+    spread: Spread, sector: Sector, search: Search, strength: float, slow_reflections: bool
+) -> RankOne:
     """The form that explains more of the shot, or a blend where they tie."""
     places = [side for side in spread.sides if len(side) >= LEAST_TRACES and spread.is_filterable]
     # In threads: a fit is several times its side's size, and slow to fetch from a process.
-    fits = list(parallel.spread(partial(_SideFit.of, spread, search, slow_reflections), places))
+    fits = list(
+        parallel.spread(partial(_SideFit.of, spread, sector, search, slow_reflections), places)
+    )
 
     def joined(parts: Iterable[np.ndarray]) -> np.ndarray:
         whole = np.zeros_like(spread.traces)
@@ -84,7 +86,7 @@ def rank_one(spread: Spread, search: Search, slow_reflections: bool) -> RankOne:
     ringing = joined(found)
     by_echoes = explained(spread.traces, ringing, coda)
     evidence = _evidence(spread, max(repetitions)) if by_echoes > 0 else 0.0
-    rings = share_removed(search.strength * evidence)
+    rings = share_removed(strength * evidence)
     if not rings:
         return RankOne(groups, groups, coda, np.float32(1))
     log.info("echoes of the first arrivals hold %.0f%% of the record", 100 * by_echoes)
@@ -125,11 +127,16 @@ class _SideFit:
 
     @classmethod
     def of(
-        cls, spread: Spread, search: Search, slow_reflections: bool, place: np.ndarray
+        cls,
+        spread: Spread,
+        sector: Sector,
+        search: Search,
+        slow_reflections: bool,
+        place: np.ndarray,
     ) -> "_SideFit":
         traces, geometry = spread.traces[place], spread.geometry.select(place)
         side = Side(traces, geometry.distance - geometry.distance[0], 1 / mean_frequency(traces, 1))
-        velocities, dt = (search.sector.vmin, search.sector.vmax), geometry.dt
+        velocities, dt = (sector.vmin, sector.vmax), geometry.dt
         named = [(v / (1 + WANDER), v * (1 + WANDER)) for v in search.named]
         spans = [(vmin * dt, vmax * dt) for vmin, vmax in named or [velocities] * search.groups]
         groups = find_groups(side, spans, bool(named), slow_reflections)

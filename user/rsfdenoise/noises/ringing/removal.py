@@ -11,6 +11,7 @@ from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.finding import PLAIN, share_removed, weighed
 from rsfdenoise.noises.groundroll.scattered import Assessment
+from rsfdenoise.noises.picks import Pick
 from rsfdenoise.noises.ringing.bent import bent_noise
 from rsfdenoise.noises.ringing.detection import CLEAN_SHARE
 from rsfdenoise.noises.ringing.rankone import Search, explained, rank_one
@@ -22,13 +23,13 @@ _LINED_UP = 0.35  # of true linear noise, at least; statics scatter a reflection
 _SLOWEST_REFLECTION = 0.35  # of vmax, where no velocity is given; what is slower is ground roll
 
 
-def linear_noise(spread: Spread, search: Search, reflectors: Reflectors) -> np.ndarray:
+def linear_noise(spread: Spread, pick: Pick, search: Search, reflectors: Reflectors) -> np.ndarray:
     """The groups, then what is slower than any reflection, then the noise that bends."""
-    velocity, sector = reflectors.velocity, search.sector
+    velocity, sector = reflectors.velocity, pick.sector
     slow = search.protect if velocity is None else velocity.min() < sector.vmax
-    share, strength = min(search.strength, 1), max(search.strength, 1)
-    fit = rank_one(spread, replace(search, strength=strength), slow)
-    noise, rest = fit.noise, spread.holding(spread.traces - fit.noise)
+    share, strength = min(pick.strength, 1), max(pick.strength, 1)
+    fit = rank_one(spread, sector, search, strength, slow)
+    noise, rest = fit.noise, spread.with_samples(spread.traces - fit.noise)
     if velocity is None and not search.protect:
         return share * (noise + rest.by_side(lambda traces, place: _fanned(traces, place, sector)))
     slowest = (
@@ -40,7 +41,7 @@ def linear_noise(spread: Spread, search: Search, reflectors: Reflectors) -> np.n
         noise = noise + roll.noise(strength)
         reflectors = replace(reflectors, velocity=roll.decomposed.flat.velocity)
         del roll  # its cells are several times the shot's size
-        rest = spread.holding(spread.traces - noise)
+        rest = spread.with_samples(spread.traces - noise)
     zone = fit.coda * spread.geometry.sector(*sector)
     held = explained(spread.traces, fit.groups, zone)
     return share * (noise + fit.allowed * _bent(rest, held, zone, sector, reflectors, strength))

@@ -8,7 +8,7 @@ import numpy as np
 
 from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.gathers.geometry import Geometry
-from rsfdenoise.methods.picks import Pick
+from rsfdenoise.noises.picks import Pick
 from rsfdenoise.plot.report.sheet import Sheet, coarse_gain, smooth_gain
 from rsfdenoise.qc.excerpt import Excerpt
 from rsfdenoise.qc.loss import Loss
