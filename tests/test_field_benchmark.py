@@ -6,10 +6,13 @@ import numpy as np
 import pytest
 from tapes import tape
 
+from benchmarks import fit_mask
 from benchmarks.__main__ import lines
 from benchmarks.field import line, population, records
+from benchmarks.field.mixing import mixes
 from rsfdenoise import Axis, InputError, write_rsf
 from rsfdenoise.modeling.waves import Canvas
+from rsfdenoise.noises.groundroll.mask import RESIDUAL_WEIGHTS, STACK_WEIGHTS
 
 DT = records.DT
 SHOT, RECEIVER = np.divmod(np.arange(4 * 16), 16)
@@ -73,6 +76,17 @@ def test_the_peer_beats_doing_nothing_and_a_mute_keeps_nothing(folder):
     assert found["nothing"][2] == 99
     assert found["mute"][2] == pytest.approx(0, abs=0.01)
     assert found["oracle"][1] > 50
+
+
+def test_the_masks_fit_follows_its_true_gradient_and_gains_on_other_records(folder):
+    case = fit_mask.Cells.of(next(mixes(records.shots(folder), records.donors(folder), 1, 1)))
+    weights = np.r_[RESIDUAL_WEIGHTS, STACK_WEIGHTS]
+    steps = 0.01 * np.eye(len(weights))
+    slopes = [(case.error(weights + s)[0] - case.error(weights - s)[0]) / 0.02 for s in steps]
+    assert case.error(weights)[1] == pytest.approx(slopes, rel=0.03, abs=0.01)
+    printed = list(fit_mask.lines([f"records={folder}", "count=3"]))
+    assert printed[0].startswith("ResidualTerms(bias=")
+    assert float(printed[2].split()[-2]) > 0.1
 
 
 def test_the_stack_shows_the_true_ratio_with_given_or_estimated_statics(folder):

@@ -103,6 +103,7 @@ def moved(constant: Constant, factor: float) -> Iterator[None]:
         new = _scaled(value, factor)
     else:
         new = tuple(_scaled(v, factor) if i == constant.index else v for i, v in enumerate(value))
+        new = getattr(value, "_make", tuple)(new)  # weights keep their names
     with ExitStack() as patches:
         for module in _holders(constant):
             patches.enter_context(patch.object(sys.modules[module], constant.name, new))

@@ -3,9 +3,10 @@
 The residual holds the ground roll, of power G, but also the rough part of the reflections, of
 power Q: statics, coupling, diffractions. A Wiener filter would take the share G / (G + Q), which
 is the logistic function of ln G - ln Q. Neither power is known, so that difference is a weighted
-sum of logarithms that are. The weights were fitted to mixes of real records; see
-docs/methods/estimator.md.
+sum of logarithms that are. `python -m benchmarks.fit_mask` fits the weights to mixes of records.
 """
+
+from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -27,9 +28,52 @@ _BURST = 35.0  # times the neighbours' residual
 _BURST_WEIGHT = 0.12  # G / Q for each further multiple
 _BURST_PLACE = 3.5  # the log of the noise over the background, from which a place has bursts
 
-# Each sum's constant, and then the weights of its terms, in the order of the code below.
-_NOISE_OVER_ROUGH = (0.2, 0.65, 1.25, 0.4, 1.75, -1.3, -0.3, -0.3, -0.8)
-_FALSE_STACK = (-4.2, 0.5, -1.4, 0.35, -0.7)
+T = TypeVar("T")
+
+
+class ResidualTerms(NamedTuple, Generic[T]):
+    """The logarithms whose sum says how much of a cell's residual is noise, or their weights."""
+
+    bias: T
+    residual_over_rough: T  # Q is guessed from the quiet tiles and the local reflections
+    falling_spectrum: T  # what rises again with frequency is no ground roll
+    trace_over_neighbours: T
+    residual_contrast: T  # the noise's band is loud only in places
+    stack_contrast: T  # but so may the reflections' be
+    record_loudness: T
+    quiet_residual: T  # a residual that is high even in quiet tiles is the signal's
+    frequency: T  # over the noise's own
+
+
+class StackTerms(NamedTuple, Generic[T]):
+    """The same for the share of the modelled reflections that loud noise has made."""
+
+    bias: T
+    noise_over_background: T
+    clear_stack: T  # the same reflection on the traces that the noise has not reached
+    stack_over_clear: T
+    stack_contrast: T
+
+
+RESIDUAL_WEIGHTS = ResidualTerms(
+    bias=0.2,
+    residual_over_rough=0.65,
+    falling_spectrum=1.25,
+    trace_over_neighbours=0.4,
+    residual_contrast=1.75,
+    stack_contrast=-1.3,
+    record_loudness=-0.3,
+    quiet_residual=-0.3,
+    frequency=-0.8,
+)
+STACK_WEIGHTS = StackTerms(
+    bias=-4.2,
+    noise_over_background=0.5,
+    clear_stack=-1.4,
+    stack_over_clear=0.35,
+    stack_contrast=-0.7,
+)
+_ONE = np.ones(1, np.float32)
 
 
 class Masks:
@@ -48,14 +92,15 @@ class Masks:
 
     def noise(self, strength: float) -> np.ndarray:
         """The cells to subtract. `strength` multiplies the noise's power over the signal's."""
-        mask = self._of_residual(strength)
-        noise = (mask + (1 - mask) * self._of_bursts()) * self.parts.residual
+        mask = _logistic_sum(RESIDUAL_WEIGHTS, self.residual_terms(strength))
+        noise = (mask + (1 - mask) * self.bursts()) * self.parts.residual
         # A stack over both axes of a cross-spread lets next to no noise through.
         if self.flat.spread.grid is None:
-            noise += mask * self._of_stack() * self.parts.stack
+            noise += mask * _logistic_sum(STACK_WEIGHTS, self.stack_terms()) * self.parts.stack
         return noise
 
-    def _of_bursts(self) -> np.ndarray:
+    def bursts(self) -> np.ndarray:
+        """The share of each cell's residual that shook one geophone alone."""
         own = self.own_trace + FAINT / 10 * self.flat.background
         excess = np.maximum(own / running_median(own, NEIGHBOURS) - _BURST, 0)
         return (
@@ -64,7 +109,7 @@ class Masks:
             * logistic(2 * (self._log_loudness - _BURST_PLACE))
         )
 
-    def _of_residual(self, strength: float) -> np.ndarray:
+    def residual_terms(self, strength: float) -> ResidualTerms[np.ndarray]:
         parts, flat = self.parts, self.flat
         quiet = background(parts.variance[::STRIDE], flat.recorded[::STRIDE], SMOOTH)
         rough = self._everywhere(np.minimum(quiet, flat.background[::STRIDE]))
@@ -72,19 +117,20 @@ class Masks:
         log_over_background = self.log_variance - self.log_background
         log_contrast = self._contrast(log_over_background)
         log_contrast[: self.peak] = log_contrast[self.peak]
-        return _logistic_sum(
-            _NOISE_OVER_ROUGH,
-            self.log_variance - np.log(rough / np.float32(strength)),
-            self.log_roll - self.log_variance,  # what rises again with frequency is no ground roll
-            np.log(self.own_trace / parts.variance + 2 * FAINT),
-            np.minimum.accumulate(log_contrast),  # the noise's band is loud only in places
-            self._log_stack_contrast,  # but so may the reflections' be
-            mean_spectrum(self._log_loudness, flat.recorded),
-            mean_spectrum(log_over_background, self._quiet_tiles),
-            np.log(flat.frequencies[:, None] / parts.noise_frequency + 10 * FAINT, dtype="f4"),
+        relative_frequency = flat.frequencies[:, None] / parts.noise_frequency
+        return ResidualTerms(
+            bias=_ONE,
+            residual_over_rough=self.log_variance - np.log(rough / np.float32(strength)),
+            falling_spectrum=self.log_roll - self.log_variance,
+            trace_over_neighbours=np.log(self.own_trace / parts.variance + 2 * FAINT),
+            residual_contrast=np.minimum.accumulate(log_contrast),
+            stack_contrast=self._log_stack_contrast,
+            record_loudness=mean_spectrum(self._log_loudness, flat.recorded),
+            quiet_residual=mean_spectrum(log_over_background, self._quiet_tiles),
+            frequency=np.log(relative_frequency + 10 * FAINT, dtype="f4"),
         )
 
-    def _of_stack(self) -> np.ndarray:
+    def stack_terms(self) -> StackTerms[np.ndarray]:
         """Loud noise stacks into false reflections, stronger than those in clear places."""
         flat = self.flat
         stack = power(self.parts.stack) / flat.background
@@ -92,12 +138,12 @@ class Masks:
         clear = flat.recorded[::STRIDE] / (np.square(1 + ratio) * (1 + ratio))
         seen, weight = (blurred(x, SMOOTH, 0, 1) for x in (clear * stack[::STRIDE], clear))
         clear_stack = seen / (weight + np.float32(1e-30)) + FAINT / 10
-        return _logistic_sum(
-            _FALSE_STACK,
-            self.log_roll - self.log_background,
-            self._everywhere(np.log(clear_stack)),
-            np.log(stack / self._everywhere(clear_stack) + FAINT),
-            self._log_stack_contrast,
+        return StackTerms(
+            bias=_ONE,
+            noise_over_background=self.log_roll - self.log_background,
+            clear_stack=self._everywhere(np.log(clear_stack)),
+            stack_over_clear=np.log(stack / self._everywhere(clear_stack) + FAINT),
+            stack_contrast=self._log_stack_contrast,
         )
 
     @cached_property
@@ -130,9 +176,6 @@ class Masks:
         return on_every_trace(values, len(self.flat.cells))
 
 
-def _logistic_sum(weights: tuple[float, ...], *terms: np.ndarray) -> np.ndarray:
-    constant, *factors = weights
-    smallest_first = sorted(zip(factors, terms, strict=True), key=lambda pair: pair[1].size)
-    return logistic(
-        sum((factor * term for factor, term in smallest_first), np.full(1, constant, "f4"))
-    )
+def _logistic_sum(weights: tuple[float, ...], terms: tuple[np.ndarray, ...]) -> np.ndarray:
+    smallest_first = sorted(zip(weights, terms, strict=True), key=lambda pair: pair[1].size)
+    return logistic(np.asarray(sum(weight * term for weight, term in smallest_first)))
