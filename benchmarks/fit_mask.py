@@ -2,12 +2,13 @@
 
     python -m benchmarks.fit_mask records=FOLDER seed=1 count=240
 
-The weights make the mean error of the mixes least, in decibels. The error is taken in the cells of
-the masks, which form a tight frame. Mixes of the next seed, which the fit never sees, check it.
+The weights make the mean error least, in decibels, over 2-D mixes, their clean halves and 3-D
+shots. The error is taken on the traces after NMO. Mixes of the next seed, which the fit never
+sees, check it.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -16,89 +17,123 @@ from scipy.optimize import minimize
 from benchmarks.command import main, parsed, seed_and_count
 from benchmarks.field import records
 from benchmarks.field.mixing import Mix, mixes
+from benchmarks.field.shots3d import shots_3d
 from rsfdenoise.errors import require
+from rsfdenoise.estimation.band import SeismicBand
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.overview import overview_of
 from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.shot import Shot
+from rsfdenoise.noises.groundroll.cone import ConeScan
 from rsfdenoise.noises.groundroll.decomposition import Decomposition
-from rsfdenoise.noises.groundroll.mask import RESIDUAL_WEIGHTS, STACK_WEIGHTS, Masks
-from rsfdenoise.operators.smoothing import logistic
+from rsfdenoise.noises.groundroll.mask import (
+    RESIDUAL_WEIGHTS,
+    STACK_WEIGHTS,
+    Masks,
+    ResidualTerms,
+    StackTerms,
+    logistic_sum,
+)
+from rsfdenoise.operators.spectrogram import Spectrogram
 
 DEFAULTS = {"records": "", "seed": "1", "count": "240"}
-_MOST_CELLS = 20000  # of a mix, drawn at random
+_UNSEEN = 0.003  # of the signal's energy; a smaller error is no gain
+# A clean record is filtered only by mistake, and the 3-D shots all come from two records.
+_COUNTS = {"2-D mixes": 1.0, "clean records": 0.005, "3-D shots": 0.15}
+_SETTLED = 2e-6  # the change of the error, over the error, at which the fit ends
 _DECIBELS = 10 / np.log(10)
 
 
 @dataclass(frozen=True)
-class Cells:
-    """Cells of one mix. The terms are (cell, term), and each error counts by its `weight`."""
+class Case:
+    """One mix: what its masks are made of, and its true `noise` on the traces after NMO.
 
-    residual_terms: np.ndarray
-    stack_terms: np.ndarray
+    The error of each sample there counts by its `weight`.
+    """
+
+    residual_terms: Sequence[np.ndarray]
+    stack_terms: Sequence[np.ndarray]
     bursts: np.ndarray
     residual: np.ndarray
     stack: np.ndarray
+    tiles: Spectrogram
     noise: np.ndarray
     weight: np.ndarray
 
     @classmethod
-    def of(cls, mix: Mix) -> "Cells":
+    def of(cls, mix: Mix) -> "Case":
         shot = Shot.of(mix.data * mix.gain, records.DT, mix.offset, 0.0)
-        parts = Decomposition.of(shot.spread, Sector(mix.vmin, mix.vmax, TAIL), Reflectors())
+        band, sector = shot.measured(SeismicBand.of), Sector(mix.vmin, mix.vmax, TAIL)
+        scan = ConeScan.of(overview_of(shot).ahead_of(mix.vmax))
+        parts = Decomposition.of(band.spread, scan, sector, Reflectors())
         flat, masks = parts.flat, Masks(parts)
-        gain = np.broadcast_to(mix.gain, mix.data.shape)[shot.order] * parts.gain
-        signal = (mix.signal[shot.order] * gain / shot.gather.scale).astype(np.float32)
-        signal_cells = flat.tiles.forward(flat.nmo.apply(signal))[:, : len(flat.frequencies)]
-        weight = flat.mean(mix.zone[shot.order]) / flat.at_centres(gain) ** 2
-        scored = np.flatnonzero(np.broadcast_to(weight, flat.cells.shape))
-        chosen = np.random.default_rng(0).permutation(scored)[:_MOST_CELLS]
-
-        def drawn(values: np.ndarray) -> np.ndarray:
-            return np.broadcast_to(values, flat.cells.shape).flat[chosen]
-
+        signal, zone, raw = (
+            np.broadcast_to(values, mix.data.shape)[shot.order, shot.gather.span].astype("f4")
+            for values in (mix.signal * mix.gain / shot.gather.scale, mix.zone, mix.gain)
+        )
+        signal, kept = band.decimation.coarse(signal) * parts.gain, band.decimation.kept
+        weight = zone[:, kept] / (raw[:, kept] * parts.gain) ** 2
+        weight /= np.sum(weight * signal**2)
+        source = np.clip(np.rint(flat.nmo.source), 0, signal.shape[1] - 1).astype(int)
+        stretch = np.gradient(flat.nmo.source, axis=1) * (np.abs(flat.nmo.source - source) < 1)
         return cls(
-            np.stack([drawn(term) for term in masks.residual_terms(1.0)], 1),
-            np.stack([drawn(term) for term in masks.stack_terms()], 1),
-            drawn(masks.bursts()), drawn(parts.residual), drawn(parts.stack),
-            drawn(flat.cells - signal_cells), drawn(weight / weight.max()),
+            masks.residual_terms(1.0), masks.stack_terms(), masks.bursts(),
+            parts.residual, parts.stack, flat.tiles, flat.nmo.apply(flat.spread.traces - signal),
+            np.take_along_axis(weight, source, 1) * stretch,
         )  # fmt: skip
 
     def error(self, weights: np.ndarray) -> tuple[float, np.ndarray]:
         """The energy of the error in decibels, and its gradient over the weights."""
-        first, second = np.split(weights.astype(np.float32), [len(RESIDUAL_WEIGHTS)])
-        mask, false = logistic(self.residual_terms @ first), logistic(self.stack_terms @ second)
+        first, second = (part.tolist() for part in np.split(weights, [len(RESIDUAL_WEIGHTS)]))
+        mask = logistic_sum(first, self.residual_terms)
+        false = logistic_sum(second, self.stack_terms)
         masked = (1 - self.bursts) * self.residual + false * self.stack
-        error = mask * masked + self.bursts * self.residual - self.noise
-        energy = float(self.weight @ np.abs(error) ** 2)
-        pull = 2 * _DECIBELS / energy * self.weight * mask * error.conj()
-        gradient = np.r_[
-            ((pull * masked).real * (1 - mask)) @ self.residual_terms,
-            ((pull * self.stack).real * false * (1 - false)) @ self.stack_terms,
-        ]
-        return _DECIBELS * np.log(energy), gradient
+        error = self.tiles.inverse(mask * masked + self.bursts * self.residual) - self.noise
+        energy = float(np.sum(self.weight * error**2)) + _UNSEEN
+        # The adjoint of the tiles' inverse is their transform, with each frequency's share.
+        pull = self.tiles.forward(self.weight * error)[:, : mask.shape[1]].conj() * mask
+        pull[:, 1 : self.tiles.hop] *= 2
+        of_first, of_second = (pull * masked).real * (1 - mask), (pull * self.stack).real
+        gradient = _products(of_first, self.residual_terms)
+        gradient += _products(of_second * false * (1 - false), self.stack_terms)
+        return _DECIBELS * np.log(energy), np.array(gradient) * _DECIBELS / energy / self.tiles.hop
 
 
-def mean_error(weights: np.ndarray, cases: Sequence[Cells]) -> tuple[float, np.ndarray]:
-    errors, gradients = zip(*(case.error(weights) for case in cases), strict=True)
-    return float(np.mean(errors)), np.mean(gradients, 0, dtype=float)
+def _products(cells: np.ndarray, terms: Sequence[np.ndarray]) -> list[float]:
+    return [float(np.einsum("xft,xft", cells, np.broadcast_to(x, cells.shape))) for x in terms]
+
+
+def mean_error(weights: np.ndarray, cases: Sequence[Case]) -> np.ndarray:
+    """The error and then its gradient, in one array."""
+    return np.mean([np.r_[case.error(weights)] for case in cases], 0)
+
+
+def drawn_cases(folder: Path, seed: int, count: int) -> list[list[Case]]:
+    """The cases of each kind in `_COUNTS`."""
+    noisy = list(mixes(records.shots(folder), records.donors(folder), seed, count))
+    clean = [replace(mix, data=mix.signal) for mix in noisy[: 1 + count // 4]]
+    areal = shots_3d(records.cross_spread(folder), records.stack(folder), seed, 1 + count // 4)
+    return [list(map(Case.of, kind)) for kind in (noisy, clean, areal)]
 
 
 def lines(words: list[str]) -> Iterator[str]:
     given = parsed(words, DEFAULTS)[1]
     require(given["records"], "give records=FOLDER; docs/quality.md lists its files")
     (seed, count), folder = seed_and_count(given), Path(given["records"]).expanduser()
-    records.require_all(folder)
-    shots, donors = records.shots(folder), records.donors(folder)
-    seen, unseen = (
-        [Cells.of(mix) for mix in mixes(shots, donors, own, count)] for own in (seed, seed + 1)
-    )
-    shipped = np.r_[RESIDUAL_WEIGHTS, STACK_WEIGHTS]
-    fitted = minimize(mean_error, shipped, (seen,), "L-BFGS-B", jac=True).x.round(2)
-    yield repr(RESIDUAL_WEIGHTS._make(fitted[: len(RESIDUAL_WEIGHTS)].tolist()))
-    yield repr(STACK_WEIGHTS._make(fitted[len(RESIDUAL_WEIGHTS) :].tolist()))
-    for name, cases in (("the fitted mixes", seen), ("as many others", unseen)):
-        gain = mean_error(shipped, cases)[0] - mean_error(fitted, cases)[0]
-        yield f"gain over the present weights on {name}: {gain:.2f} dB"
+    records.require_all(folder, records.CROSS_SPREAD, records.STACK)
+    seen, unseen = (drawn_cases(folder, own, count) for own in (seed, seed + 1))
+
+    def loss(weights: np.ndarray) -> tuple[float, np.ndarray]:
+        total = np.dot([*_COUNTS.values()], [mean_error(weights, cases) for cases in seen])
+        return total[0], total[1:]
+
+    present = np.r_[RESIDUAL_WEIGHTS, STACK_WEIGHTS]
+    fitted = minimize(loss, present, method="L-BFGS-B", jac=True, tol=_SETTLED).x.round(2)
+    yield repr(ResidualTerms(*fitted[: len(RESIDUAL_WEIGHTS)].tolist()))
+    yield repr(StackTerms(*fitted[len(RESIDUAL_WEIGHTS) :].tolist()))
+    for kind, cases in zip(_COUNTS, unseen, strict=True):
+        old, new = (-mean_error(weights, cases)[0] for weights in (present, fitted))
+        yield f"Other {kind}: {old:.2f} dB with the present weights, {new:.2f} with these"
 
 
 if __name__ == "__main__":

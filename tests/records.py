@@ -50,6 +50,14 @@ def land_shot(seed=1, statics=0.004, lines=(0.0,)):
 
 
 @cache
+def first_arrivals(seed=1):
+    """A head wave for `land_shot`, with half the energy of its reflections."""
+    times = 0.04 + np.abs(SPLIT)[None] / 1900
+    wave = Canvas(NT, DT, seed).arrivals(times, np.ones((1, 1)), 25)
+    return at_level(wave, land_shot(seed)[0], -3)
+
+
+@cache
 def ringing_shot(seed=1, statics=0.012):
     """The signal with its first arrivals, their echoes 3 dB above it, and the offsets."""
     canvas, order = Canvas(NT, DT, seed), np.arange(13)[:, None]

@@ -1,5 +1,6 @@
 """The benchmark on field records, run on modelled stand-ins for them."""
 
+import re
 from pipes import CHECKOUT
 
 import numpy as np
@@ -47,6 +48,10 @@ def folder(tmp_path_factory):
     )
     for name, place, speed in zip(records.DONORS, places, (14, 26, 16), strict=True):
         put(folder / name, canvas.surface_wave(30 * place, 9, 30 * speed, 45 * speed))
+    along = 30 * (np.arange(48) - 23.5)
+    distance = np.hypot(along, along[:, None]).ravel()
+    put(folder / records.CROSS_SPREAD, canvas.surface_wave(distance, 9, 300, 500))
+    put(folder / records.STACK, reflections(canvas, np.arange(200.0), ((0, 3), (2000, 4000))))
     signal = reflections(Canvas(751, DT, 2), OFFSET, line.VELOCITY, DELAYS)
     data = signal + signal.std() / 2 * canvas.rng.standard_normal(signal.shape)
     words = {"fldr": 1 + SHOT, "offset": OFFSET, "cdp": RECEIVER + 2 * SHOT}
@@ -79,14 +84,15 @@ def test_the_peer_beats_doing_nothing_and_a_mute_keeps_nothing(folder):
 
 
 def test_the_masks_fit_follows_its_true_gradient_and_gains_on_other_records(folder):
-    case = fit_mask.Cells.of(next(mixes(records.shots(folder), records.donors(folder), 1, 1)))
+    case = fit_mask.Case.of(next(mixes(records.shots(folder), records.donors(folder), 1, 1)))
     weights = np.r_[RESIDUAL_WEIGHTS, STACK_WEIGHTS]
     steps = 0.01 * np.eye(len(weights))
     slopes = [(case.error(weights + s)[0] - case.error(weights - s)[0]) / 0.02 for s in steps]
     assert case.error(weights)[1] == pytest.approx(slopes, rel=0.03, abs=0.01)
     printed = list(fit_mask.lines([f"records={folder}", "count=3"]))
     assert printed[0].startswith("ResidualTerms(bias=")
-    assert float(printed[2].split()[-2]) > 0.1
+    present, fitted = map(float, re.findall(r"-?\d+\.\d+", printed[2]))
+    assert fitted > present + 0.1
 
 
 def test_the_stack_shows_the_true_ratio_with_given_or_estimated_statics(folder):

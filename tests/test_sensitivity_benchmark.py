@@ -6,7 +6,7 @@ from benchmarks.sensitivity import changes
 from benchmarks.sensitivity.cases import Case
 from benchmarks.sensitivity.constants import every_constant, moved, read_by
 from rsfdenoise.noises import finding
-from rsfdenoise.noises.groundroll import scattered
+from rsfdenoise.survey import pooling
 
 
 def test_a_call_is_found_to_read_its_own_constants_and_no_others():
@@ -18,8 +18,8 @@ def test_a_call_is_found_to_read_its_own_constants_and_no_others():
 def test_a_constant_moves_wherever_it_was_imported_and_comes_back():
     (plain,) = (constant for constant in every_constant() if constant.name == "PLAIN")
     with moved(plain, 2):
-        assert finding.PLAIN == scattered.PLAIN == 2 * plain.value
-    assert finding.PLAIN == scattered.PLAIN == plain.value
+        assert finding.PLAIN == pooling.PLAIN == 2 * plain.value
+    assert finding.PLAIN == pooling.PLAIN == plain.value
 
 
 def test_only_a_constant_that_is_read_changes_the_score():

@@ -8,7 +8,7 @@ from scipy.signal import resample_poly
 
 from benchmarks.field.records import DT, Donor, Shot
 
-_SIGNAL_TO_NOISE = -18, 0  # decibels in the zone
+SIGNAL_TO_NOISE = -18, 0  # decibels in the zone
 _STRETCHES = range(100, 165, 5)  # percent by which the surface waves are played slower
 _STRIDES = 1, 2, 3  # donor traces for each of the shot's; the larger ones alias
 _LEAST_TRACES = 20  # in the zone
@@ -61,6 +61,13 @@ def ramp(values: np.ndarray) -> np.ndarray:
     return np.clip(values, 0, 1)
 
 
+def in_cone(waves: np.ndarray, x: np.ndarray, vmin: float, vmax: float) -> np.ndarray:
+    """The waves at distances `x`, without what comes ahead of their cone or long behind it."""
+    t = DT * np.arange(waves.shape[1])
+    coda = 1 + ((t - x / vmin - _TAIL).clip(0) / _CODA) ** 2
+    return waves * (ramp((t - x / vmax) / _FADE_IN) / coda)
+
+
 def _drawn(shot: Shot, donor: Donor, rng: np.random.Generator, raw: bool) -> Mix | None:
     """None where these surface waves would be implausible, or cross too few traces."""
     panels, length, _ = donor.panels.shape
@@ -84,10 +91,9 @@ def _drawn(shot: Shot, donor: Donor, rng: np.random.Generator, raw: bool) -> Mix
     index = nearest + stride * np.rint((x[:, 0] - x.min()) / spacing).astype(int)
     # The two sides of a shot get different panels, as they would get different ground.
     waves = donor.panels[(panel + (offset < 0)) % panels, np.minimum(index, length - 1)]
-    noise = resample_poly(waves, stretch, 100, axis=1)[:, : t.size]
-    noise *= ramp((t - x / vmax) / _FADE_IN) / (1 + ((t - x / vmin - _TAIL).clip(0) / _CODA) ** 2)
+    noise = in_cone(resample_poly(waves, stretch, 100, axis=1)[:, : t.size], x, vmin, vmax)
     noise *= np.linalg.norm(signal[zone]) / np.linalg.norm(noise[zone])
-    data = signal + noise * 10 ** (-rng.uniform(*_SIGNAL_TO_NOISE) / 20)
+    data = signal + noise * 10 ** (-rng.uniform(*SIGNAL_TO_NOISE) / 20)
 
     gain = np.ones(1)
     if raw:

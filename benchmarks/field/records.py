@@ -15,6 +15,7 @@ from rsfdenoise.errors import require
 
 DT, SAMPLES = 0.004, 1000
 LINE = "texas.sgy"
+CROSS_SPREAD, STACK = "sodalakes.rsf", "alaska_stack.rsf"
 _GAIN_START = 0.1  # seconds added to the time, so that a gain does not erase the first samples
 _LEVEL_SMOOTHING = 0.2  # seconds; several periods, so that single reflections still stand out
 _SU_HEADER = 60  # words
@@ -70,9 +71,9 @@ class Donor:
     moveouts: tuple[float, float]
 
 
-def require_all(folder: Path) -> None:
+def require_all(folder: Path, *others: str) -> None:
     require(folder.is_dir(), f"records={folder} is not a folder")
-    missing = [name for name in (*SHOTS, *DONORS, LINE) if not (folder / name).is_file()]
+    missing = [name for name in (*SHOTS, *DONORS, LINE, *others) if not (folder / name).is_file()]
     require(not missing, f"{folder} lacks {', '.join(missing)}; see docs/quality.md")
 
 
@@ -98,6 +99,15 @@ def donors(folder: Path) -> list[Donor]:
         Donor(np.array([right, left[::-1]]), 0.5, (0.017, 0.046)),
         Donor(np.array([turkey[first::3] for first in range(3)]), 2, (0.024, 0.09)),
     ]
+
+
+def cross_spread(folder: Path) -> np.ndarray:
+    """Surface waves alone, (shot, receiver, time), with the lines crossing in the middle."""
+    return _balanced(_read(folder / CROSS_SPREAD, 48 * 48)[0], 0.5).reshape(48, 48, -1)
+
+
+def stack(folder: Path) -> np.ndarray:
+    return _balanced(_read(folder / STACK, 200)[0], 0)
 
 
 def _read(path: Path, count: int) -> tuple[np.ndarray, float]:

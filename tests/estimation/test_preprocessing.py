@@ -9,7 +9,7 @@ from scipy.ndimage import uniform_filter1d
 from tapes import tape
 
 from rsfdenoise import gather_model, ows
-from rsfdenoise.estimation.preprocessing import warn_of_preprocessing
+from rsfdenoise.estimation.band import warn_of_doubts
 from rsfdenoise.gathers.shot import Shot
 
 
@@ -18,7 +18,7 @@ def warnings(caplog):
     def of(data, offset=SPLIT, dt=DT):
         caplog.clear()
         with caplog.at_level(logging.WARNING, "rsfdenoise"):
-            warn_of_preprocessing(Shot.of(data, dt, offset, 0.0).spread)
+            warn_of_doubts(Shot.of(data, dt, offset, 0.0))
         return caplog.messages
 
     return of
@@ -49,9 +49,9 @@ def test_a_reversed_run_is_named_by_its_offsets_in_any_trace_order(warnings, fir
     assert f"reversed polarity at offsets {first} to {last}, which" in message
 
 
-def test_a_run_to_the_end_of_the_spread_is_named_by_where_it_starts(warnings):
+def test_a_run_to_the_end_of_the_spread_is_named_too(warnings):
     (message,) = warnings(reversed_between(record(), 800, np.inf))
-    assert "on one side of offset 787.5, which" in message
+    assert "at offsets 800 to 1075, which" in message
 
 
 def test_sound_records_bring_no_warning(warnings):

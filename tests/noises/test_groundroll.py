@@ -11,7 +11,7 @@ from rsfdenoise.modeling.waves import Canvas, at_level
 def test_a_decibel_more_noise_never_switches_a_shot_on():
     signal, roll, offset = land_shot()
     taken = []
-    for decibels in range(-30, -11):
+    for decibels in range(-36, -11):
         noise = roll * 10 ** (decibels / 20)
         without = rd.ows(signal + noise, DT, offset, **CONE)
         taken.append(amplitude(noise, signal + noise - without))
@@ -67,7 +67,7 @@ def test_clean_gathers_of_any_spacing_length_and_unit_are_not_harmed(seed):
     data += at_level(canvas.random_noise(offset.shape), data, -rng.uniform(10, 30))
     data = canvas.receiver_effects(data[None], rng.uniform(0, 0.004), 0.15)[0]
     unit, metres = [("m", 1), ("ft", 0.3048), ("km", 1000), (None, 1)][seed // 2 % 4]
-    assert rd.snr(data, rd.denoise(data, dt, offset / metres, unit=unit)) > 15
+    assert rd.snr(data, rd.denoise(data, dt, offset / metres, unit=unit)) > 25
 
 
 def test_first_arrivals_stay_though_vmax_is_generous():

@@ -113,10 +113,14 @@ def test_a_mirrored_shot_gives_the_mirrored_result():
     assert rd.snr(signal, result) > 3
 
 
-def test_three_aliased_groups_are_found_and_go_from_both_sides():
+def test_three_aliased_groups_are_found_and_go_from_both_sides_behind_the_first_breaks():
     model, dt, (offset,) = rd.gather_model("refractions", sizes=(700, 255), dt=DT, seed=2)
     result = rd.cadzow_derange(model.data, dt, offset)
-    assert min(rd.snr(model.signal[side], result[side]) for side in (offset < 0, offset > 0)) > 18
+    size = np.abs(model.data - model.signal)
+    late = dt * (np.arange(700) - np.argmax(size > 0.2 * size.max(1, keepdims=True), 1)[:, None])
+    assert amplitude(model.data * (late < 0.02), result) > 0.95
+    signal, result = (traces * (late > 0.25) for traces in (model.signal, result))
+    assert min(rd.snr(signal[side], result[side]) for side in (offset < 0, offset > 0)) > 18
 
 
 def test_a_weak_channel_is_not_given_its_neighbours_noise():
@@ -130,8 +134,9 @@ def test_strength_under_1_is_the_share_removed_and_a_pick_carries_it():
     signal, echoes, offset = ringing_shot()
     data = (signal + echoes).astype("f4")
     pick = ringing.find(Shot.of(data, DT, offset, 0.0), strength=0.4)
+    speeds = {"vmin": pick.vmin, "vmax": pick.vmax}
     none, part, whole = (
-        rd.cadzow_derange(data, DT, offset, vmin=pick.vmin, vmax=pick.vmax, strength=strength)
+        rd.cadzow_derange(data, DT, offset, **speeds, breaks=True, strength=strength)
         for strength in (0, pick.strength, 1)
     )
     assert (none == data).all()

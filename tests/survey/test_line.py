@@ -15,6 +15,7 @@ from rsfdenoise.survey.neighbours import Member, with_neighbours
 from rsfdenoise.survey.pooling import pooled
 
 OFFSET = land_shot()[2]
+EVEN = {"ground roll": 1, "air wave": 1}
 
 
 def roll(vmax, evidence):
@@ -26,14 +27,14 @@ def air(evidence):
 
 
 def test_ground_roll_that_fades_to_nothing_is_followed_without_a_jump():
-    levels = [*(10 ** (-decibels / 20) for decibels in range(10, 32)), 0, 0, 0]
+    levels = [*(10 ** (-decibels / 20) for decibels in range(10, 48)), 0, 0, 0]
     signals, rolls = np.swapaxes([land_shot(1 + n % 3)[:2] for n in range(len(levels))], 0, 1)
     noises = rolls * np.reshape(levels, (-1, 1, 1))
     data = (signals + noises).astype("f4")
     line = rd.denoise_line(data, DT, OFFSET)
     taken = list(map(amplitude, noises[:-3], data - line.signal))
     assert taken[0] > 0.7 > 0.1 > taken[-1]
-    assert np.abs(np.diff(taken)).max() < 0.45
+    assert np.abs(np.diff(taken)).max() < 0.35
     assert (line.signal[-2:] == data[-2:]).all()
     fronts = [picks[0].vmax for picks in line.picks if picks]
     assert np.abs(np.diff(np.log(fronts))).max() < 0.15
@@ -41,16 +42,18 @@ def test_ground_roll_that_fades_to_nothing_is_followed_without_a_jump():
 
 
 def test_a_wild_pick_is_outvoted_and_a_lasting_change_is_followed():
-    (pick,) = pooled(roll(1621, 9), [roll(402, 8), roll(380, 7), roll(164, 0.4), roll(410, 6)], 1)
+    (pick,) = pooled(
+        roll(1621, 9), [roll(402, 8), roll(380, 7), roll(164, 0.4), roll(410, 6)], EVEN
+    )
     assert 380 <= pick.vmax <= 410
-    (pick,) = pooled(roll(800, 9), [roll(400, 9)] * 4 + [roll(800, 9)] * 4, 1)
+    (pick,) = pooled(roll(800, 9), [roll(400, 9)] * 4 + [roll(800, 9)] * 4, EVEN)
     assert pick.vmax == 800
 
 
 def test_an_air_wave_does_not_come_and_go():
-    assert [pick.strength for pick in pooled(air(0.6), [air(3.5)] * 5 + [air(0.8)], 1)] == [1]
-    assert pooled(air(1.9), [air(0.5)] * 6, 1) == []
-    assert [pick.strength for pick in pooled(air(8), [air(0.5)] * 6, 1)] == [1]
+    assert [pick.strength for pick in pooled(air(0.6), [air(3.5)] * 5 + [air(0.8)], EVEN)] == [1]
+    assert pooled(air(1.9), [air(0.5)] * 6, EVEN) == []
+    assert [pick.strength for pick in pooled(air(8), [air(0.5)] * 6, EVEN)] == [1]
 
 
 def test_only_shots_on_the_same_ground_and_sensors_are_neighbours():

@@ -23,6 +23,7 @@ from rsfdenoise.cli.common import (
     shot_copies,
     split_or_passed,
 )
+from rsfdenoise.cli.controls import as_line, as_strengths
 from rsfdenoise.cli.geometry import length_unit
 from rsfdenoise.cli.ignored import lacking, warn_of_ignored
 from rsfdenoise.cli.rewritten import tape_input, tape_offsets, write_tape
@@ -30,6 +31,7 @@ from rsfdenoise.cli.surveys import Line, denoised
 from rsfdenoise.cli.tapes import imported_tape
 from rsfdenoise.errors import require
 from rsfdenoise.gathers.ignored import ignored_by
+from rsfdenoise.gathers.window import Window
 from rsfdenoise.survey.chain import denoise
 from rsfdenoise.survey.neighbours import check_neighbours
 from rsfdenoise.survey.recipe import Recipe
@@ -45,15 +47,18 @@ def main(par: Parameters, rsf: Files) -> None:
     picks = par.string("picks", None)  # a file for what was found; one that you edited is used
     title = par.string("title", None)  # title of the report; by default the name of the tape
     noises = par.string("noises", None)  # some of spikes,hum,noisy,groundroll,airwave,ringing
-    strength = par.float("strength", 1.0)  # under 1 removes less, and over 1 needs less evidence
-    neighbours = par.int("neighbours", 4)  # shots on either side that share picks; 0 for none
+    strength = par.string("strength", "1")  # under 1 removes less; by noise, as 2,ringing:0.5
+    neighbours = par.int("neighbours", 8)  # shots on either side that share picks; 0 for none
     random = par.bool("random", False)  # also remove random noise, by sfrankreduce
     bursts = par.bool("bursts", False)  # also remove random noise, bursts and bad traces
+    top = par.string("top", None)  # touch nothing above this time, or these offset:time pairs
+    bottom = par.string("bottom", None)  # nor below this line, as in bottom=0:1.5,2000:3
     clip = par.bool("clip", False)  # clip samples that do not fit the integer format of result=
     par.bool("verb", False)  # print each gather's bad channels, and a pipe that gives its samples
     axes = gather_axes(par)
     require(tape or not result, "result= needs tape=; write RSF as SEG-Y with sfsegyout")
     check_neighbours(neighbours)
+    window = Window.of(as_line("top", top), as_line("bottom", bottom))
     idle = lacking(par, tape=_OF_A_TAPE, d2="o2", result="clip", report="title")
     warn_of_ignored(rsf, [*idle, *ignored_by(denoise, {"random": random, "bursts": bursts})])
 
@@ -64,7 +69,14 @@ def main(par: Parameters, rsf: Files) -> None:
         noise = rsf.Output("noise")  # what was removed; signal plus noise is the input
         header, known = data.header, tape_offsets(imported, axes) if imported else None
         recipe = Recipe.of(
-            header.dt, header.t0, length_unit(header), noises, strength, random, bursts
+            header.dt,
+            header.t0,
+            length_unit(header),
+            noises,
+            as_strengths(strength),
+            random,
+            bursts,
+            window,
         )
         account = Account(rsf, header, axes, picks, report, result, title or tape or "")
         method, finite = split_or_passed(par, partial(denoised, recipe=recipe, shown=bool(report)))

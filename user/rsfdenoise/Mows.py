@@ -1,4 +1,6 @@
-"""Subtract ground roll by optimum weighted stacking.
+"""Remove ground roll from shots by a weighted Radon model and a time-frequency mask.
+
+With paper=y it runs the optimum weighted stacking of Tiapkina, Landro and Tyapkin instead.
 
 Axis 2 holds one shot's traces, on one receiver line or several; further axes hold further
 shots. Velocities are in the offsets' unit per second.
@@ -8,6 +10,7 @@ shots. Velocities are in the offsets' unit per second.
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import filter_gathers, offsets, shot_copies
+from rsfdenoise.cli.controls import as_line
 from rsfdenoise.cli.ignored import with_options
 from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.cli.velocities import check_velocities, time_functions
@@ -28,11 +31,14 @@ def main(par: Parameters, rsf: Files) -> None:
     method = par.string("method", "ows")  # [ows,svd] svd is the filter that the paper compares with
     window = par.int("window", None)  # traces in the sliding window: 20, or 11 with paper=y
     paper = par.bool("paper", False)  # run the method as published
+    top = par.string("top", None)  # touch nothing above this time, or these offset:time pairs
+    bottom = par.string("bottom", None)  # nor below this line, as in bottom=0:1.5,2000:3
     check_velocities(shots, vmin=vmin, vmax=vmax)
 
     subtract = with_options(
         rsf, ows, dt=shots.header.dt, t0=shots.header.t0, vmin=vmin, vmax=vmax, tail=tail,
         stages=stages, method=method, window=window, paper=paper, dip=dip, strength=strength,
+        top=as_line("top", top), bottom=as_line("bottom", bottom),
     )  # fmt: skip
     filter_gathers(
         par, rsf, shots, 2, subtract, copies=shot_copies(shots), offset=offsets(par, rsf, shots),

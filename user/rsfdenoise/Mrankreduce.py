@@ -1,4 +1,6 @@
-"""Suppress random noise by eigenimage, Cadzow or hybrid rank reduction.
+"""Suppress random noise by rank reduction, with ranks and weights that follow the noise.
+
+With paper=y it runs the truncation at a fixed rank of Trickett and Burroughs instead.
 
 filter= has one letter for each spatial axis from axis 2 on: C (Cadzow; strong, for evenly spaced
 traces) or E (eigenimage; bears statics and uneven spacing; at most two). Further axes hold

@@ -1,4 +1,6 @@
-"""Remove ground roll and random noise from cross-spreads.
+"""Remove ground roll from cross-spreads by a mask, and random noise by rank reduction.
+
+With paper=y it runs the RI-SSA mute and the RI-MSSA of de Souza and Porsani instead.
 
 Axes 2 and 3 are signed distances from the crossing of the lines; a 2-D gather has n3=1.
 Further axes hold further cross-spreads. Velocities are in the offsets' unit per second.
@@ -8,6 +10,7 @@ Further axes hold further cross-spreads. Velocities are in the offsets' unit per
 
 from rsfdenoise.cli import Files, Parameters, program
 from rsfdenoise.cli.common import filter_gathers, offsets
+from rsfdenoise.cli.controls import as_line
 from rsfdenoise.cli.ignored import with_options
 from rsfdenoise.cli.picks import read_picks
 from rsfdenoise.cli.velocities import check_velocities, time_functions
@@ -32,12 +35,15 @@ def main(par: Parameters, rsf: Files) -> None:
     operator = par.int("operator", 5)  # with paper=y, traces along each side of the RI-MSSA square
     mrec = par.int("mrec", 31)  # with paper=y, its recursions
     miter = par.int("miter", 21)  # with paper=y, its iterations
+    top = par.string("top", None)  # touch nothing above this time, or these offset:time pairs
+    bottom = par.string("bottom", None)  # nor below this line, as in bottom=0:1.5,2000:3
     check_velocities(spreads, vmin=vmin, vmax=vmax)
 
     remove = with_options(
         rsf, rimssa, dt=spreads.header.dt, t0=spreads.header.t0, vmin=vmin, vmax=vmax, tail=tail,
         fcut=fcut, stage=stage, ncomp=ncomp, nrec=nrec, niter=niter, operator=operator,
         mrec=mrec, miter=miter, paper=paper, strength=strength,
+        top=as_line("top", top), bottom=as_line("bottom", bottom),
     )  # fmt: skip
     filter_gathers(
         par, rsf, spreads, 3, remove, offset=offsets(par, rsf, spreads, 3),

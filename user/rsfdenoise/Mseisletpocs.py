@@ -1,4 +1,6 @@
-"""Separate primaries, multiples and blended sources in CMP gathers.
+"""Separate primaries, multiples and blended sources in CMP gathers by fitting hyperbolas.
+
+With paper=y it runs the seislet POCS of Zhou and Han instead.
 
 Axis 2 holds one gather's traces; further axes hold further gathers. The output is the first
 source's, in its own time. Velocities are in the offsets' unit per second.

@@ -9,6 +9,7 @@ from rsfdenoise.operators.quantiles import quantile
 from rsfdenoise.operators.smoothing import roll_off
 
 HIGHEST_PEAK = 0.7  # of the reflections' median frequency; surface waves peak below it
+HIGHEST_CENTRE = 0.5  # of the reflections' mean frequency; a higher excess is more likely theirs
 
 
 @dataclass(frozen=True)

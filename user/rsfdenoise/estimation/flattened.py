@@ -1,6 +1,6 @@
 """A spread after NMO, in cells of time and frequency: where reflections are simplest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from rsfdenoise.estimation.background import (
     robust_weight,
 )
 from rsfdenoise.estimation.scales import SILENCE, WHOLE_BAND
+from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import energy_band, power
 from rsfdenoise.operators.interpolation import sample
@@ -23,7 +24,7 @@ from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.runtime.parallel import by_rows
 
 _LEAST_BINS = 4
-_POWER_BLUR = (3.5, 2.7, 0.7)  # traces, frequencies and tiles
+_POWER_BLUR = (4.0, 3.4, 0.7)  # traces, frequencies and tiles
 _QUIET = 5.0  # times the background; quieter cells correct it
 _CORRECTION_BLUR = (8.0 / STRIDE, 1.4, 1.9)  # strides, frequencies and tiles
 _SLOPE_ERROR = 0.6  # over the velocity: the slope that a wrong velocity may leave after NMO
@@ -37,6 +38,12 @@ class Reflectors:
     velocity: np.ndarray | None = None
     dip: float = 10.0
     window: int = reflections.WINDOW
+
+    def resampled(self, old: Geometry, new: Geometry) -> "Reflectors":
+        """With the velocity at the times of a `new` geometry."""
+        if self.velocity is None:
+            return self
+        return replace(self, velocity=np.interp(new.times, old.times, self.velocity))
 
 
 @dataclass(frozen=True)

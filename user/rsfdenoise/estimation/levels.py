@@ -6,7 +6,7 @@ import numpy as np
 
 from rsfdenoise.estimation.background import RECORDED, SMOOTH, background
 from rsfdenoise.estimation.channels import neighbours_share, steady_bands
-from rsfdenoise.estimation.excess import Excess, mean_spectrum
+from rsfdenoise.estimation.excess import mean_spectrum
 from rsfdenoise.estimation.scales import (
     CELL_BLUR,
     ENOUGH_TRACES,
@@ -18,7 +18,7 @@ from rsfdenoise.estimation.scales import (
 )
 from rsfdenoise.operators.fourier import mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median
-from rsfdenoise.operators.smoothing import blurred, levelled
+from rsfdenoise.operators.smoothing import TINY, blurred, levelled
 from rsfdenoise.operators.spectrogram import Spectrogram
 from rsfdenoise.runtime.parallel import by_rows
 
@@ -56,12 +56,6 @@ class Levels:
         arrays = self.cells, self.power, self.background, self.good_channels
         return Levels(self.tiles, *(array[traces] for array in arrays))
 
-    def excess(self, sector: np.ndarray) -> Excess:
-        """In a `sector` of (trace, time)."""
-        smooth = np.exp(blurred(np.log(self.background), 1))
-        level = blurred(self.power / self.background, 1) * smooth
-        return Excess.of(level, smooth, self.tiles.mean(sector), self.tiles.frequencies)
-
     def highest_frequency(self, sector: np.ndarray) -> float:
         """In cycles per sample. What the sector holds above it is faint beside the reflections."""
         inside = self.tiles.mean(sector)
@@ -70,16 +64,22 @@ class Levels:
         above = np.cumsum(spectrum[:0:-1])
         return float(self.tiles.frequencies[np.sum(above > NEGLIGIBLE)])
 
-    def pilot(self, traces: np.ndarray, gain: np.ndarray) -> tuple[np.ndarray, float]:
-        """The `traces` made fit to pick velocities on, and the reflections' period in samples.
+    def period(self) -> float:
+        """The reflections' mean period in samples: the record's, with loud cells turned down."""
+        gains = np.minimum(1, LOUD / 2 * self.background / self.power)
+        level = power(self.cells) * gains**2 * np.exp(self._log_gain())
+        spectrum = (level / (level.sum((1, 2), keepdims=True) + TINY)).sum((0, 2)) + TINY
+        return 1 / max(np.average(self.tiles.frequencies, weights=spectrum), 1 / self.tiles.nt)
+
+    def pilot(self, traces: np.ndarray, gain: np.ndarray) -> np.ndarray:
+        """The `traces` made fit to pick velocities on.
 
         Loud cells are turned down. Where ambient noise sets the background, those are the
         reflections, so the traces as they were are mixed in. `gain` is what `gain()` gave.
         """
         gains = np.minimum(1, LOUD / 2 * self.background / self.power)
         quiet, reach = self.tiles.inverse(self.cells * gains) * gain, 2 * self.tiles.hop
-        mixed = levelled(quiet, reach) + levelled(traces * gain, reach)
-        return mixed, 1 / mean_frequency(quiet, 1.0)
+        return levelled(quiet, reach) + levelled(traces * gain, reach)
 
     def steady_noise(self, traces: np.ndarray) -> np.ndarray:
         """What the cells lack of the `traces` that they were made from."""
@@ -93,16 +93,20 @@ class Levels:
 
         It undoes spreading and attenuation, and with `each_trace` the receivers' coupling.
         """
+        logs = self._log_gain(each_trace)[:, 0, :, None] / 2
+        along = np.arange(self.tiles.hop, dtype=np.float32) / self.tiles.hop
+        between = logs[:, :-1] + np.diff(logs, axis=1) * along
+        return np.exp(between.reshape(len(logs), -1)[:, : self.tiles.nt])
+
+    def _log_gain(self, each_trace: bool = True) -> np.ndarray:
+        """The log of the gain on each tile's power."""
         level = self.background.sum(1, keepdims=True)
         level = np.log(level + SILENCE * blurred(level, 0, 0, 2))
         own = _above_neighbours(level)
         # Coupling scales the whole of a trace, so it is believed as far as both measures agree.
         whole = _above_neighbours(np.log(self.power.sum(1, keepdims=True)))
         coupling = np.clip(own, np.minimum(whole, 0), np.maximum(whole, 0)) * each_trace
-        logs = -(blurred(level - own, SMOOTH, 0, 1) + coupling)[:, 0, :, None] / 2
-        along = np.arange(self.tiles.hop, dtype=np.float32) / self.tiles.hop
-        between = logs[:, :-1] + np.diff(logs, axis=1) * along
-        return np.exp(between.reshape(len(logs), -1)[:, : self.tiles.nt])
+        return -(blurred(level - own, SMOOTH, 0, 1) + coupling)
 
 
 def _above_neighbours(level: np.ndarray) -> np.ndarray:

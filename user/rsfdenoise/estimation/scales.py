@@ -19,3 +19,4 @@ NEIGHBOURS = 4  # traces on either side; so many bad channels may lie in a row
 ENOUGH_TRACES = 64  # to measure what holds for a whole gather: a velocity, a spectrum, a cone
 
 VELOCITY_MARGIN = 0.9  # a wave may be this much slower, or faster, than it is said or picked to be
+AHEAD = 1.4  # a wave must be that many times faster than another to be told from it

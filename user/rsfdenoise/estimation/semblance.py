@@ -19,10 +19,7 @@ _OVER_REFRACTOR = 2.0  # or times the velocity of the first arrivals, if that is
 _STIFFNESS = 10  # strong reflections gain as much as crossing all trials at an even pace costs
 _SMOOTHING = 1 / 8  # of the record, over which picks are averaged
 CHANCE = 3.0  # over the number of traces: the semblance that a scan finds in anything
-_CLEAR = 0.15  # a clear reflection's semblance, beyond chance
-_CURVED = 0.5  # of the far trace's delay; an earlier hyperbola is as straight as linear noise
-_FEWEST_CLEAR = 0.02  # of the times
-_SHALLOW = 0.15  # the quantile of the clear reflections' velocities that stands for the slowest
+CLEAR = 0.15  # a clear reflection's semblance, beyond chance
 
 
 def scan_stride(period: float) -> int:
@@ -88,7 +85,7 @@ def stacking_velocity(
     traces, geometry = traces[chosen], geometry.select(chosen)
     period = 1 / mean_frequency(traces, geometry.dt)
     trials = slowness_trials(geometry, vmin, 2 * VELOCITY_RANGE * vmin, period)
-    step = _picking_stride(period / geometry.dt)
+    step = picking_stride(period / geometry.dt)
     score = np.ascontiguousarray(
         semblance(traces, geometry, trials, period, step, TRIALS_IN_PERIOD).T
     )
@@ -105,22 +102,7 @@ def stacking_velocity(
     return 1 / np.interp(np.arange(geometry.nt), step * np.arange(len(ridge)), slowness)
 
 
-def slowest_reflections(traces: np.ndarray, geometry: Geometry, vmin: float, vmax: float) -> float:
-    """The velocity of the slowest clear reflections in that range; infinity if there are none."""
-    period = 1 / mean_frequency(traces, geometry.dt)
-    trials = slowness_trials(geometry, vmin, vmax, period)
-    step = _picking_stride(period / geometry.dt)
-    curved = geometry.times[::step] > _CURVED * geometry.distance.max() * trials[:, None]
-    score = semblance(traces, geometry, trials, period, step) * curved
-    best = score.argmax(0)
-    # A slower, linear wave stacks best at the end of the range, where it makes no peak.
-    clear = (score.max(0) > _CLEAR + CHANCE / len(traces)) & (best < len(trials) - 1)
-    if clear.mean() < _FEWEST_CLEAR:
-        return np.inf
-    return float(np.quantile(1 / trials[best[clear]], _SHALLOW))
-
-
-def _picking_stride(period: float) -> int:
+def picking_stride(period: float) -> int:
     return max(1, round(period / TRIALS_IN_PERIOD))
 
 

@@ -69,6 +69,12 @@ class Gather:
         runs = _each_run(np.logical_and, np.pad(zero, ends, constant_values=True))
         return _each_run(np.logical_or, runs)
 
+    @cached_property
+    def span(self) -> slice:
+        """The times from the first sample that any trace has recorded to the last."""
+        recorded = np.flatnonzero(~self.muted.reshape(-1, self.muted.shape[-1]).all(0))
+        return slice(int(recorded[0]), int(recorded[-1]) + 1)
+
     def restored(self, result: np.ndarray) -> np.ndarray:
         """A result at the input's scale, zero where the input is muted or dead."""
         with np.errstate(over="ignore"):
@@ -77,7 +83,7 @@ class Gather:
     def less(self, noise: np.ndarray, rows: np.ndarray | None = None) -> np.ndarray:
         """The input without noise at unit scale: bit for bit the input where that is zero.
 
-        Where `rows` are given, the noise is that of those traces alone.
+        Where `rows` are given, the noise is that of those traces alone, in the `span`.
         """
         with np.errstate(over="ignore"):
             if rows is None:
@@ -85,7 +91,9 @@ class Gather:
             result = self.original.copy()
             for start in range(0, len(rows), _BLOCK):
                 these, part = rows[start : start + _BLOCK], noise[start : start + _BLOCK]
-                result[these] -= np.where(self.muted[these], 0, part * self.scale)
+                result[these, self.span] -= np.where(
+                    self.muted[these, self.span], 0, part * self.scale
+                )
             return _single(result)
 
 

@@ -67,9 +67,21 @@ class Geometry:
     def duration(self) -> float:
         return self.nt * self.dt
 
+    @property
+    def first_after_shot(self) -> int:
+        """The first sample that is not a pretrigger's."""
+        return max(0, round(-self.t0 / self.dt))
+
     def resampled(self, stride: int) -> "Geometry":
         """With every `stride`th time."""
         return replace(self, nt=len(range(0, self.nt, stride)), dt=stride * self.dt)
+
+    def during(self, samples: slice) -> "Geometry":
+        """With only those times."""
+        kept = range(self.nt)[samples]
+        return replace(
+            self, nt=len(kept), dt=kept.step * self.dt, t0=self.t0 + kept.start * self.dt
+        )
 
     def select(self, traces: np.ndarray | slice) -> "Geometry":
         return replace(self, offset=self.offset[traces])

@@ -13,6 +13,7 @@ _LEAST_OFFSETS = 3  # on a side; fewer show no slope
 _USUAL_STEP, _STEEPEST_STEP = 0.75, 0.9
 _JITTER = 1 / 8  # of an interval; rounded offsets have no direction where a line passes the shot
 _IN_LINES = 0.8  # of the traces must lie in lines of a fair length
+_ONE_BIN = 0.5  # of the distance; the traces of a common-offset gather differ by less
 _FOLDED = 1.1  # times the range of offsets; lines that travel further must overlap
 
 
@@ -30,11 +31,25 @@ def receiver_lines(offset: np.ndarray, live: np.ndarray) -> list[Line]:
     There the distance falls and rises along each line, and turns or jumps between two.
     """
     channels = np.flatnonzero(live)
+    if channels.size and has_one_offset(offset[channels]):
+        return [Line(channels, channels.astype(float))]
     pieces = _pieces(offset, channels)
     if _overlap(offset, pieces):
         return [Line(piece, piece * _interval(offset, piece)) for piece in pieces]
     order = channels[np.argsort(offset[channels], kind="stable")]
     return [Line(order, offset[order])] if order.size else []
+
+
+def has_one_offset(offset: np.ndarray) -> bool:
+    """Whether this is a common-offset gather, whose traces are neighbours in the file's order.
+
+    Its distances take few values, or scatter in a narrow range in no order.
+    """
+    distance = np.abs(offset)
+    travelled, span = np.abs(np.diff(distance)).sum(), np.ptp(distance)
+    if np.unique(distance).size < _LEAST_OFFSETS:
+        return True
+    return bool(span < _ONE_BIN * np.median(distance) and travelled > 2 * span)
 
 
 def grid_lines(distance: np.ndarray, live: np.ndarray) -> list[Line]:

@@ -1,7 +1,8 @@
 """A shot or a cross-spread whose arguments have been checked. It travels as this one object."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +15,8 @@ from rsfdenoise.gathers.spread import FEWEST_TRACES, Spread
 from rsfdenoise.runtime.lazy import cached_property
 
 MOST_WINDOW = 128
+
+T = TypeVar("T")
 
 
 def check_window(window: int | None) -> None:
@@ -28,12 +31,12 @@ def check_dip(dip: float) -> None:
 @dataclass(frozen=True)
 class Shot:
     """The `gather` is (trace, time). `shape` is the caller's, which has three axes for a
-    cross-spread. With `on_grid`, its rows are taken for the receiver lines."""
+    cross-spread. Its rows are then the receiver lines."""
 
     gather: Gather
     geometry: Geometry
     shape: tuple[int, ...]
-    on_grid: bool = False
+    _measured: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     @classmethod
     def of(
@@ -55,7 +58,7 @@ class Shot:
 
     @property
     def is_cross_spread(self) -> bool:
-        return len(self.shape) == 3
+        return len(self.shape) == 3 and self.shape[0] > 1
 
     @property
     def is_filterable(self) -> bool:
@@ -79,7 +82,18 @@ class Shot:
 
     def __sub__(self, noise: np.ndarray) -> "Shot":
         """The shot without a `noise` of its spread: bit for bit the same where that is zero."""
-        return replace(self, gather=Gather.unchecked(self.gather.less(noise, self.order)))
+        if not noise.any():
+            return self
+        return self.with_samples(self.gather.less(noise, self.order))
+
+    def with_samples(self, traces: np.ndarray) -> "Shot":
+        return replace(self, gather=Gather.unchecked(traces))
+
+    def measured(self, measure: Callable[["Shot"], T]) -> T:
+        """What a function measures on this shot. Several filters ask, and it is computed once."""
+        if measure not in self._measured:
+            self._measured[measure] = measure(self)
+        return self._measured[measure]
 
     def select(self, traces: np.ndarray) -> "Shot":
         """A shot of those traces of the gather alone."""
@@ -97,7 +111,7 @@ class Shot:
     @cached_property
     def _layout(self) -> tuple[Spread, np.ndarray]:
         gather, geometry = self.gather, self.geometry
-        if not self.on_grid:
+        if not self.is_cross_spread:
             return Spread.along(receiver_lines(geometry.offset, gather.live), gather, geometry)
         live, offset = (x.reshape(-1, self.shape[-2]) for x in (gather.live, geometry.offset))
         spread, order = Spread.along(grid_lines(offset, live), gather, geometry)

@@ -5,6 +5,9 @@ from rsfdenoise.errors import require
 METRES = {"m": 1.0, "km": 1000.0, "cm": 0.01, "ft": 0.3048, "kft": 304.8}
 SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6}
 SOUND = (300.0, 365.0)  # m/s, from -40 to 45 degrees Celsius and with some wind
+BODY_WAVES = (150.0, 8500.0)  # m/s, from dry soil to the mantle
+SURFACE_WAVES = (40.0, 4000.0)  # m/s, from peat to granite
+WATER = (1300.0, 1650.0)  # m/s, with the error of a pick
 _SPELLINGS = {
     **dict.fromkeys(["meter", "meters", "metre", "metres"], "m"),
     **dict.fromkeys(["foot", "feet"], "ft"),

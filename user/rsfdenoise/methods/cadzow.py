@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.estimation.band import warn_of_doubts
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.semblance import VELOCITY_RANGE
 from rsfdenoise.gathers.gather import require_positive, times_in_seconds
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
+from rsfdenoise.gathers.window import Window
 from rsfdenoise.methods.picks import check_strength
 from rsfdenoise.noises import airwave, ringing
 from rsfdenoise.noises.picks import AIR_WAVE, RINGING, CoherentNoise, Pick, given_pick
@@ -29,12 +31,12 @@ def _ignored(given: SimpleNamespace) -> Ignored:
     if named or given.vmax is not None or given.air is not None:
         yield "picks", "beside vel=, vmax= or air="
     if given.air is not None and not named and given.vmax is None:
-        groups = "vmin velocity tail groups window order rank seed paper protect dip"
+        groups = "vmin velocity tail groups window order rank seed paper protect dip breaks"
         yield groups, "on the air wave, which air= removes alone without vel= or vmax="
     if named:
         yield "groups", "beside vel="
     if given.paper or given.order or given.rank:
-        yield "velocity tail protect dip", "on the published form"
+        yield "velocity tail protect dip breaks", "on the published form"
         if named:
             yield "vmin vmax", "on the published form beside vel="
         if given.order == "none":
@@ -72,6 +74,9 @@ def cadzow_derange(
     picks: Sequence[Pick] | None = None,
     strength: float = 1.0,
     unit: str | None = None,
+    breaks: bool = False,
+    top: ArrayLike | None = None,
+    bottom: ArrayLike | None = None,
 ) -> np.ndarray:
     """Remove groups of parallel linear events from a shot, and return the signal.
 
@@ -104,6 +109,10 @@ def cadzow_derange(
         strength: Under 1, the share of the noise to remove. Over 1, less evidence is asked for,
             and at about 10 whatever is steep in the sector goes.
         unit: The offsets' unit, such as "m" or "ft", which fixes the speed of sound.
+        breaks: Keep the first breaks though `vel` or `vmax` covers their velocity. Without those,
+            they always stay.
+        top: The line above which nothing is touched: one time in seconds, or (offset, time) pairs.
+        bottom: The line below which nothing is touched, in the same form.
 
     Returns:
         The signal as float32, in the shape and unit of `data`; unchanged if no noise is evident.
@@ -137,23 +146,31 @@ def cadzow_derange(
             noise.find(shot, strength) if picks is None else given_pick(noise.NAME, picks, strength)
         )
 
+    limits, original = Window.of(top, bottom), shot.gather.original
     with parallel.threads(None):
+        if not (paper or order or rank):
+            warn_of_doubts(shot)
         if pick := Pick(AIR_WAVE, air, air, strength=strength) if air else unaided(airwave):
             shot.geometry.check_velocities(pick.vmax, pick.vmax)
             shot = airwave.remove(shot, pick)
         if pick := unaided(ringing):
             vmin, vmax, strength = min(vmin or pick.vmin, pick.vmax), pick.vmax, pick.strength
-        if not known and vmax is None:
-            return shot.samples
-        pick = Pick(RINGING, *_velocity_span(known, vmin, vmax), tail, strength=strength)
-        shot.geometry.check_velocities(pick.vmin, pick.vmax)
-        if not (paper or order or rank):
-            search = Search(known, groups or Search.groups, protect)
-            return ringing.remove(shot, pick, search, reflectors).samples
-        spans = [(v, v) for v in known] or [pick.sector[:2]] * (groups or derangement.GROUPS)
-        cadzow = derangement.Cadzow(window or derangement.WINDOW, rank or 1, order or "derange")
-        published = partial(derangement.filter_side, groups=spans, cadzow=cadzow, seed=seed)
-        return shot.filtered(published, min(strength, 1)).samples
+        if known or vmax is not None:
+            pick = Pick(RINGING, *_velocity_span(known, vmin, vmax), tail, strength=strength)
+            shot.geometry.check_velocities(pick.vmin, pick.vmax)
+            if paper or order or rank:
+                spans = [(v, v) for v in known] or [pick.sector[:2]] * (
+                    groups or derangement.GROUPS
+                )
+                cadzow = derangement.Cadzow(
+                    window or derangement.WINDOW, rank or 1, order or "derange"
+                )
+                published = partial(derangement.filter_side, groups=spans, cadzow=cadzow, seed=seed)
+                shot = shot.filtered(published, min(strength, 1))
+            else:
+                search = Search(known, groups or Search.groups, protect, breaks or not told)
+                shot = ringing.remove(shot, pick, search, reflectors)
+    return limits.limited(original, shot.samples, shot.geometry)
 
 
 def _velocity_span(

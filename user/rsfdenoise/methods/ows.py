@@ -8,10 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_choice
+from rsfdenoise.estimation.band import warn_of_doubts
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.gathers.shot import Shot, check_dip, check_window
+from rsfdenoise.gathers.window import Window
 from rsfdenoise.methods.picks import roll_pick
 from rsfdenoise.noises import groundroll
 from rsfdenoise.noises.picks import Pick
@@ -48,6 +50,8 @@ def ows(
     dip: float = Reflectors.dip,
     picks: Sequence[Pick] | None = None,
     strength: float = 1.0,
+    top: ArrayLike | None = None,
+    bottom: ArrayLike | None = None,
 ) -> np.ndarray:
     """Subtract the ground roll from a shot, and return the signal.
 
@@ -72,6 +76,8 @@ def ows(
         picks: What `denoise_with_picks` found, in place of a new pick.
         strength: Less than 1 removes less ground roll, and more than 1 asks for less evidence.
             At 30, whatever the sector holds is filtered. It does not apply as published.
+        top: The line above which nothing is touched: one time in seconds, or (offset, time) pairs.
+        bottom: The line below which nothing is touched, in the same form.
 
     Returns:
         The signal as float32, in the shape and unit of `data`; unchanged if no ground roll is
@@ -91,19 +97,25 @@ def ows(
     check_window(window)
     check_dip(dip)
     rms = shot.geometry.velocity_trace(velocity)
+    limits, original = Window.of(top, bottom), shot.gather.original
+    reflectors = Reflectors(rms, dip, window or Reflectors.window)
     with parallel.threads(None):
         pick = roll_pick(shot, vmin, vmax, tail, picks, strength)
         if paper or method == "svd":
-            stacking = windows.Stacking(
-                window or windows.WINDOW, method, rms if stages == 2 else None
-            )
-            if pick:
-                published = partial(windows.filter_side, sector=pick.sector, stacking=stacking)
-                shot = shot.filtered(published)
-            return shot.samples
-        reflectors = Reflectors(rms, dip, window or Reflectors.window)
-        if pick:
-            shot = groundroll.remove(shot, pick, reflectors)
-        if stages == 2 and rms is not None and shot.is_filterable:
-            shot -= unstacked(shot.spread, rms, reflectors)
-        return shot.samples
+            shot = _as_published(shot, pick, method, window, rms if stages == 2 else None)
+        else:
+            warn_of_doubts(shot)
+            shot = groundroll.remove(shot, pick, reflectors) if pick else shot
+            if stages == 2 and rms is not None and shot.is_filterable:
+                shot -= unstacked(shot.spread, rms[shot.gather.span], reflectors)
+    return limits.limited(original, shot.samples, shot.geometry)
+
+
+def _as_published(
+    shot: Shot, pick: Pick | None, method: str, window: int | None, velocity: np.ndarray | None
+) -> Shot:
+    if not (pick and shot.gather.scale):
+        return shot
+    recorded = None if velocity is None else velocity[shot.gather.span]
+    stacking = windows.Stacking(window or windows.WINDOW, method, recorded)
+    return shot.filtered(partial(windows.filter_side, sector=pick.sector, stacking=stacking))

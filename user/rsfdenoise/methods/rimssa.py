@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rsfdenoise.errors import require, require_at_least, require_choice
+from rsfdenoise.estimation.band import warn_of_doubts
 from rsfdenoise.estimation.flattened import Reflectors
 from rsfdenoise.estimation.scales import ENOUGH_TRACES, TILE_PERIODS, VELOCITY_MARGIN
 from rsfdenoise.estimation.semblance import stacking_velocity
@@ -16,6 +17,8 @@ from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.gathers.shot import Shot
+from rsfdenoise.gathers.spread import FEWEST_SAMPLES
+from rsfdenoise.gathers.window import Window
 from rsfdenoise.methods.picks import roll_pick
 from rsfdenoise.methods.rankreduce import TILE_SAMPLES, RankReduction
 from rsfdenoise.noises import groundroll
@@ -30,7 +33,7 @@ log = logging.getLogger(__name__)
 
 MOST_OPERATOR = 15
 _SOONEST_CROSSING = 2.0  # without ground roll, reflections cross the spread that often in a record
-_LEAST_TRACES, _LEAST_SAMPLES = 3, 8  # a smaller gather passes unchanged
+_LEAST_TRACES = 3  # a smaller gather passes unchanged
 _CUT_OFF_WIDTH = 1 / 3  # of fcut; a sharper edge would ring
 _STRETCH = 1.1  # the most; more would give the noise a different spectrum at each time
 
@@ -75,6 +78,8 @@ def rimssa(
     paper: bool = False,
     picks: Sequence[Pick] | None = None,
     strength: float = 1.0,
+    top: ArrayLike | None = None,
+    bottom: ArrayLike | None = None,
 ) -> np.ndarray:
     """Remove ground roll and random noise from a cross-spread, and return the signal.
 
@@ -100,6 +105,8 @@ def rimssa(
         picks: What `denoise_with_picks` found, in place of a new pick.
         strength: Less than 1 removes less ground roll, and more than 1 asks for less evidence.
             At 30, whatever the sector holds is filtered. It does not apply as published.
+        top: The line above which nothing is touched: one time in seconds, or (offset, time) pairs.
+        bottom: The line below which nothing is touched, in the same form.
 
     Returns:
         The signal as float32, in the shape and unit of `data`.
@@ -113,58 +120,72 @@ def rimssa(
         True
     """
     shot = Shot.of(data, dt, offset, t0)
-    gather, shape = shot.gather, shot.shape
-    cube = gather.samples.reshape(-1, *shape[-2:])
-    geometry = replace(shot.geometry, offset=shot.geometry.offset.reshape(cube.shape[:-1]))
     require_choice("stage", stage, ["both", "mute", "coherence"])
     require_at_least(0, fcut=fcut)
     require_at_least(1, ncomp=ncomp, operator=operator)
     require(operator <= MOST_OPERATOR, f"operator={operator} is past the limit of {MOST_OPERATOR}")
     decomposition.check_counts(nrec, niter)
     decomposition.check_counts(mrec, miter)
-    rms = geometry.velocity_trace(velocity)
+    rms, limits = shot.geometry.velocity_trace(velocity), Window.of(top, bottom)
+    original, shape = shot.gather.original, shot.shape
     with parallel.threads(None):
         pick = roll_pick(shot, vmin, vmax, tail, picks, strength)
-        live = gather.live.reshape(cube.shape[:-1])
-        if not live.any() or geometry.nt < _LEAST_SAMPLES:
+        if not shot.gather.scale or shape[-1] < FEWEST_SAMPLES:
             return shot.samples
-
-        noise = np.zeros_like(cube)
-        if pick and stage != "coherence" and paper:
-            cone = geometry.sector(*pick.sector)[live]
-            fcut = mute.cut_off(cube[live], cone, dt) if fcut is None else fcut
-            log.info("fcut=%.3g", fcut)
-            noise[live] = mute.slow_part(cube[live], cone, dt, fcut, (ncomp, nrec, niter))
-        elif pick and stage != "coherence":
-            signal = groundroll.remove(replace(shot, shape=cube.shape), pick, Reflectors(rms))
-            if stage == "mute" and fcut is None:
-                return signal.samples.reshape(shape)
-            noise = cube - signal.samples / np.float32(gather.scale)
-            if fcut is not None:
-                noise = _below(noise, dt, fcut) * ~gather.muted.reshape(cube.shape)
-        if stage != "mute" and live.sum() >= _LEAST_TRACES:
-            rest = cube - noise
-            if rms is None:
-                crossing = _SOONEST_CROSSING * geometry.distance.max() / geometry.duration
-                slowest = pick.vmax / VELOCITY_MARGIN if pick else crossing
-                rms = stacking_velocity(rest[live], geometry.select(live), slowest)
-                log.info("velocity from %.4g to %.4g", rms[0], rms[-1])
+        if pick and stage != "coherence":
             if paper:
-                nmo = Flattening(geometry, rms)
-                coherent = decomposition.coherent_part(nmo.apply(rest), operator, mrec, miter)
-                return gather.restored(nmo.undo(coherent).reshape(-1, shape[-1])).reshape(shape)
-            noise += _random_noise(rest, geometry, rms)
-        return gather.less(noise.reshape(-1, shape[-1])).reshape(shape)
+                shot = _muted(shot, pick, fcut, (ncomp, nrec, niter))
+            else:
+                warn_of_doubts(shot)
+                shot = _below(fcut, shot, groundroll.remove(shot, pick, Reflectors(rms)))
+        signal = shot.samples
+        if stage != "mute" and shot.gather.live.sum() >= _LEAST_TRACES:
+            published = (operator, mrec, miter) if paper else None
+            signal = _coherent(shot, rms, pick, published).reshape(shape)
+    return limits.limited(original, signal, shot.geometry)
 
 
-def _below(noise: np.ndarray, dt: float, fcut: float) -> np.ndarray:
-    """The part of the noise that lies below `fcut` hertz."""
+def _muted(shot: Shot, pick: Pick, fcut: float | None, counts: tuple[int, int, int]) -> Shot:
+    """The published mute of the slow components in the cone."""
+    gather, live, dt = shot.gather, shot.gather.live, shot.geometry.dt
+    traces, cone = gather.samples[live], shot.geometry.select(live).sector(*pick.sector)
+    fcut = mute.cut_off(traces, cone, dt) if fcut is None else fcut
+    log.info("fcut=%.3g", fcut)
+    noise = np.zeros_like(gather.samples)
+    noise[live] = mute.slow_part(traces, cone, dt, fcut, counts)
+    return shot.with_samples(gather.less(noise))
+
+
+def _coherent(
+    shot: Shot, rms: np.ndarray | None, pick: Pick | None, published: tuple[int, int, int] | None
+) -> np.ndarray:
+    """The traces after MSSA along the reflections; the paper's, with its operator and counts."""
+    gather, live = shot.gather, shot.gather.live
+    cube = gather.samples.reshape(-1, *shot.shape[-2:])
+    geometry = replace(shot.geometry, offset=shot.geometry.offset.reshape(cube.shape[:-1]))
+    if rms is None:
+        crossing = _SOONEST_CROSSING * geometry.distance.max() / geometry.duration
+        slowest = pick.vmax / VELOCITY_MARGIN if pick else crossing
+        rms = stacking_velocity(gather.samples[live], shot.geometry.select(live), slowest)
+        log.info("velocity from %.4g to %.4g", rms[0], rms[-1])
+    if published is None:
+        return gather.less(_random_noise(cube, geometry, rms).reshape(gather.samples.shape))
+    nmo = Flattening(geometry, rms)
+    signal = nmo.undo(decomposition.coherent_part(nmo.apply(cube), *published))
+    return gather.restored(signal.reshape(gather.samples.shape))
+
+
+def _below(fcut: float | None, before: Shot, after: Shot) -> Shot:
+    """The shot without only that part of what was removed which lies below `fcut` hertz."""
     if not fcut:
-        return np.zeros_like(noise)
-    nt = noise.shape[-1]
-    transform = TimeTransform.padded(nt, dt, min(TILE_PERIODS / fcut, nt * dt))
+        return after if fcut is None else before
+    gather, geometry = before.gather, before.geometry
+    noise = gather.samples - after.gather.original / gather.scale
+    transform = TimeTransform.padded(
+        geometry.nt, geometry.dt, min(TILE_PERIODS / fcut, geometry.duration)
+    )
     gains = np.clip(1 + (1 - transform.frequencies / fcut) / _CUT_OFF_WIDTH, 0, 1)
-    return transform.inverse(transform.forward(noise) * gains.astype(np.float32))
+    return before.with_samples(gather.less(transform.inverse(transform.forward(noise) * gains)))
 
 
 def _random_noise(cube: np.ndarray, geometry: Geometry, velocity: np.ndarray) -> np.ndarray:

@@ -31,4 +31,4 @@ def weighed(evidence: float, strength: float) -> float:
 def share_removed(evidence: Level) -> Level:
     """Nothing up to 1, then smoothly more, and all from `PLAIN` on."""
     along = np.clip((evidence - 1) / (PLAIN - 1), 0.0, 1.0)
-    return 1 - (1 - along) ** 3 * (1 + 3 * along)
+    return along**2 * (3 - 2 * along)

@@ -74,6 +74,15 @@ def _gaussian_matrix(length: int, spread: float, periodic: bool, dtype: np.dtype
     return np.ascontiguousarray(matrix[0].T)
 
 
+def highest_within(values: np.ndarray, reach: int, axis: int = -1) -> np.ndarray:
+    """The largest of the points within `reach` of each, of those that exist."""
+    highest = np.moveaxis(values, axis, 0).copy(order="K")
+    for _ in range(reach):
+        np.maximum(highest[1:], highest[:-1], out=highest[1:])
+        np.maximum(highest[:-1], highest[1:], out=highest[:-1])
+    return np.moveaxis(highest, 0, axis)
+
+
 def local_power(traces: np.ndarray, reach: float) -> np.ndarray:
     return np.maximum(triangle(traces * traces, reach), 0)
 

@@ -9,17 +9,21 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rsfdenoise.estimation.band import SeismicBand, has_waves, warn_of_doubts
 from rsfdenoise.estimation.scales import ENOUGH_TRACES
 from rsfdenoise.gathers.gather import times_in_seconds
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
 from rsfdenoise.gathers.shot import Shot
+from rsfdenoise.gathers.window import Window
 from rsfdenoise.methods.rankreduce import RankReduction
 from rsfdenoise.noises import channels
 from rsfdenoise.noises.channels import Channels
-from rsfdenoise.noises.picks import AIR_WAVE, GROUND_ROLL, Pick, given_pick, rounded
+from rsfdenoise.noises.picks import NOISES, Pick, given_pick, rounded
 from rsfdenoise.operators.fourier import energy_band, power, rfft
 from rsfdenoise.runtime import parallel
-from rsfdenoise.survey.recipe import Recipe
+from rsfdenoise.survey.order import in_order
+from rsfdenoise.survey.pipe import pipe_of
+from rsfdenoise.survey.recipe import RANDOM, Recipe, Strength
 
 log = logging.getLogger(__name__)
 
@@ -50,8 +54,10 @@ def denoise(
     bursts: bool = False,
     t0: float = 0.0,
     noises: Sequence[str] | None = None,
-    strength: float = 1.0,
+    strength: Strength = 1.0,
     unit: str | None = None,
+    top: ArrayLike | None = None,
+    bottom: ArrayLike | None = None,
 ) -> np.ndarray:
     """Find and remove spikes, hum, noisy channels, ground roll, the air wave and ringing.
 
@@ -66,7 +72,10 @@ def denoise(
         noises: Those to seek, of "spikes", "hum", "noisy", "groundroll", "airwave" and "ringing";
             by default all.
         strength: Less than 1 removes less, and more than 1 asks for less evidence.
+            A dictionary gives each noise its own, as {"groundroll": 2, "all": 0.5}.
         unit: The offsets' unit, such as "m" or "ft", which fixes the speed of sound.
+        top: The line above which nothing is touched: one time in seconds, or (offset, time) pairs.
+        bottom: The line below which nothing is touched, in the same form.
 
     Returns:
         The signal as float32, in the shape and unit of `data`; unchanged if it holds none of them.
@@ -78,7 +87,8 @@ def denoise(
         >>> rd.snr(model.signal, signal) - rd.snr(model.signal, model.data) > 22
         True
     """
-    return cleaned(data, offset, Recipe.of(dt, t0, unit, noises, strength, random, bursts)).signal
+    recipe = Recipe.of(dt, t0, unit, noises, strength, random, bursts, Window.of(top, bottom))
+    return cleaned(data, offset, recipe).signal
 
 
 @warns_of_ignored(ignored_in_chain)
@@ -92,8 +102,10 @@ def denoise_with_picks(
     bursts: bool = False,
     t0: float = 0.0,
     noises: Sequence[str] | None = None,
-    strength: float = 1.0,
+    strength: Strength = 1.0,
     unit: str | None = None,
+    top: ArrayLike | None = None,
+    bottom: ArrayLike | None = None,
 ) -> tuple[np.ndarray, list[Pick]]:
     """Denoise a gather as `denoise` does, and say what was found.
 
@@ -108,7 +120,10 @@ def denoise_with_picks(
         noises: Those to seek, of "spikes", "hum", "noisy", "groundroll", "airwave" and "ringing";
             by default all.
         strength: Less than 1 removes less, and more than 1 asks for less evidence.
+            A dictionary gives each noise its own, as {"groundroll": 2, "all": 0.5}.
         unit: The offsets' unit, such as "m" or "ft", which fixes the speed of sound.
+        top: The line above which nothing is touched: one time in seconds, or (offset, time) pairs.
+        bottom: The line below which nothing is touched, in the same form.
 
     Returns:
         The signal, and a list with a `Pick` for each coherent noise that was removed.
@@ -120,52 +135,49 @@ def denoise_with_picks(
         >>> pick.noise, pick.vmin < 600 < pick.vmax  # the model's runs from 480 to 850 m/s
         ('ground roll', True)
     """
-    return cleaned(data, offset, Recipe.of(dt, t0, unit, noises, strength, random, bursts))[:2]
+    recipe = Recipe.of(dt, t0, unit, noises, strength, random, bursts, Window.of(top, bottom))
+    return cleaned(data, offset, recipe)[:2]
 
 
 def cleaned(
     data: ArrayLike, offset: ArrayLike, recipe: Recipe, given: Sequence[Pick] | None = None
 ) -> Cleaned:
-    """Picks that are `given` hold the recipe's strength already. Without any, they are made."""
-    shot, picks = recipe.shot(data, offset), []
+    """Picks that are `given` hold the recipe's strengths already. Without any, they are made."""
+    shot, picks, strengths = recipe.shot(data, offset), [], recipe.strengths
+    original = shot.gather.original
+    sought = strengths.keys() & (NOISES if given is None else [pick.noise for pick in given])
     with parallel.threads(None):
-        faults = channels.find(shot, recipe.noises if recipe.strength else ())
-        shot, faulty = channels.remove(shot, faults, recipe.strength), faults.channels
+        faults = channels.find(shot, strengths)
+        shot, faulty = channels.remove(shot, faults), faults.channels
         del faults  # a large shot has no room for it
-        for noise in recipe.coherent_noises:
+        if strengths.keys() & NOISES:
+            warn_of_doubts(shot)
+        for noise in in_order(shot, sought):
             if given is None:
-                pick = noise.find(shot, recipe.strength)
+                pick = noise.find(shot, strengths[noise.NAME])
             else:
                 pick = given_pick(noise.NAME, given)
             if pick:
                 shot.geometry.check_velocities(pick.vmin, pick.vmax)
                 before, shot = shot.gather.original, noise.remove(shot, pick)
                 picks += _with_band(pick, before, shot)
-    signal, areal = shot.samples, shot.is_cross_spread
-    commands = [_command(pick, areal) for pick in picks]
-    if faulty:
-        commands.insert(0, _mending_command(faulty, areal, recipe.strength))
-    if recipe.random or recipe.bursts:
-        letters = "CC" if areal else "C"
-        signal = RankReduction(shot.shape, recipe.dt, filter=letters, robust=recipe.bursts)(signal)
-        commands.append(f"sfrankreduce filter={letters}" + " robust=y" * recipe.bursts)
-    log.info("%s", " | ".join(commands) or "nothing to remove")
-    return Cleaned(signal, picks, faulty)
+        signal = _without_random(shot, recipe) if RANDOM in strengths else shot.samples
+    log.info("%s", pipe_of(recipe, faulty, picks, shot.is_cross_spread) or "nothing to remove")
+    return Cleaned(recipe.window.limited(original, signal, shot.geometry), picks, faulty)
 
 
-def _mending_command(faulty: Channels, areal: bool, strength: float) -> str:
-    words = " gather=crossspread" * areal + f" strength={strength:g}" * (strength < 1)
-    return f"sfdenoise noises={','.join(faulty)}{words}"
-
-
-def _command(pick: Pick, areal: bool) -> str:
-    words = (
-        f"air={pick.vmax:g}" if pick.noise == AIR_WAVE else f"vmin={pick.vmin:g} vmax={pick.vmax:g}"
+def _without_random(shot: Shot, recipe: Recipe) -> np.ndarray:
+    """Beside weak channels the sound ones would pass for bursts, so those are levelled first."""
+    gains = np.ones(shot.shape[:-1], np.float32)[..., None]
+    if has_waves(shot):
+        gains.flat[shot.order] = shot.measured(SeismicBand.of).gains[:, 0]
+    letters, before = "CC" if shot.is_cross_spread else "C", shot.samples
+    after = (
+        RankReduction(shot.shape, recipe.dt, filter=letters, robust=recipe.bursts)(before / gains)
+        * gains
     )
-    words += f" strength={pick.strength:g}" * (pick.strength != 1)
-    if pick.noise == GROUND_ROLL:
-        return f"{'sfrimssa stage=mute' if areal else 'sfows'} {words} tail={pick.tail:g}"
-    return f"sfcadzowderange{' gather=crossspread' * areal} {words}"
+    share = np.float32(recipe.strengths[RANDOM])
+    return after if share >= 1 else before + share * (after - before)
 
 
 def _with_band(pick: Pick, before: np.ndarray, shot: Shot) -> list[Pick]:

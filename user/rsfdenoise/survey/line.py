@@ -11,14 +11,15 @@ from numpy.typing import ArrayLike
 from rsfdenoise.errors import require
 from rsfdenoise.gathers.gather import real_array, shaped, times_in_seconds
 from rsfdenoise.gathers.ignored import Ignored, warns_of_ignored
+from rsfdenoise.gathers.window import Window
 from rsfdenoise.noises.channels import Channels
-from rsfdenoise.noises.picks import Pick
+from rsfdenoise.noises.picks import NOISES, Pick
 from rsfdenoise.runtime import parallel
 from rsfdenoise.runtime.staged import Staged, Task, in_stages, performed
 from rsfdenoise.survey.chain import cleaned, ignored_in_chain
 from rsfdenoise.survey.neighbours import NEIGHBOURS, Member, check_neighbours, with_neighbours
 from rsfdenoise.survey.pooling import pooled
-from rsfdenoise.survey.recipe import Recipe
+from rsfdenoise.survey.recipe import Recipe, Strength
 from rsfdenoise.survey.scouting import Findings, scouted
 
 Picks = Sequence[Pick] | None
@@ -49,11 +50,13 @@ def denoise_line(
     neighbours: int = NEIGHBOURS,
     picks: Sequence[Picks] | None = None,
     noises: Sequence[str] | None = None,
-    strength: float = 1.0,
+    strength: Strength = 1.0,
     random: bool = False,
     bursts: bool = False,
     unit: str | None = None,
     t0: float = 0.0,
+    top: ArrayLike | None = None,
+    bottom: ArrayLike | None = None,
 ) -> DenoisedLine:
     """Denoise the shots of a line, and treat neighbouring shots alike, as `sfdenoise` does.
 
@@ -68,15 +71,19 @@ def denoise_line(
         noises: Those to seek, of "spikes", "hum", "noisy", "groundroll", "airwave" and "ringing";
             by default all.
         strength: Less than 1 removes less, and more than 1 asks for less evidence.
+            A dictionary gives each noise its own, as {"groundroll": 2, "all": 0.5}.
         random: Then remove random noise too, by `rank_reduce`.
         bursts: Then remove random noise, bursts and bad traces too.
         unit: The offsets' unit, such as "m" or "ft", which fixes the speed of sound.
         t0: Time of the first sample in seconds.
+        top: The line above which nothing is touched: one time in seconds, or (offset, time) pairs.
+        bottom: The line below which nothing is touched, in the same form.
 
     Returns:
         A named tuple. `signal` is float32, in the shape and unit of `data`. `picks` has a list of
         `Pick` for each shot. `channels` has a dictionary for each, from a fault's name to the
-        indices of the traces that had it.
+        indices of the traces that had it. Besides the faults that are removed, it lists "dead",
+        "weak" and "reversed" channels.
 
     Examples:
         >>> import rsfdenoise as rd
@@ -88,10 +95,8 @@ def denoise_line(
         >>> rd.snr(other.signal, line.signal[1]) - rd.snr(other.signal, other.data) > 20
         True
     """
-    shots, recipe = (
-        real_array("data", data),
-        Recipe.of(dt, t0, unit, noises, strength, random, bursts),
-    )
+    shots = real_array("data", data)
+    recipe = Recipe.of(dt, t0, unit, noises, strength, random, bursts, Window.of(top, bottom))
     require(
         shots.ndim == 3 and shots.size, f"data of shape {shots.shape} is no (shot, trace, time)"
     )
@@ -120,13 +125,14 @@ def staged(
     Picks that are `given` need no scouting, and a gather that is alone makes its own.
     """
     if given is not None:
-        return Staged({}, lambda _: task([pick.times(recipe.strength) for pick in given]))
-    if len(group) == 1 or not recipe.strength:
+        weighed = [pick.times(recipe.strengths.get(pick.noise, 0)) for pick in given]
+        return Staged({}, lambda _: task(weighed))
+    if len(group) == 1 or not recipe.strengths.keys() & NOISES:
         return Staged({}, lambda _: task(None))
 
     def decided(findings: list[Findings | None]) -> Task:
         own, others = findings[0], [found for found in findings[1:] if found is not None]
-        return task(None if own is None else pooled(own, others, recipe.strength))
+        return task(None if own is None else pooled(own, others, recipe.strengths))
 
     return Staged({x.number: partial(scouted, x.data, x.offset, recipe) for x in group}, decided)
 

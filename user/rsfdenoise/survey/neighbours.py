@@ -12,7 +12,7 @@ import numpy as np
 
 from rsfdenoise.errors import require
 
-NEIGHBOURS = 4  # on either side; outvotes several wild picks, and a real change soon shows
+NEIGHBOURS = 8  # on either side; outvotes several wild picks, and a real change soon shows
 MOST_NEIGHBOURS = 50
 _OTHER_SPREAD = 2.5  # a spread that is so many times longer belongs to another survey
 

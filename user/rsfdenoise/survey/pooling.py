@@ -3,7 +3,7 @@
 Medians outvote one wild pick, and still follow a change that lasts.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -14,22 +14,24 @@ from rsfdenoise.noises.picks import GROUND_ROLL, MOST_STRENGTH, NOISES, Pick, gr
 from rsfdenoise.survey.scouting import Findings
 
 _MOST_LOWERED = 2.0  # the factor by which neighbours may lower a gather's evidence
-_MOST_RAISED = 4.0  # and by which they may raise that of its ground roll; a clean one stays near 1
+_AGREED = 1.7  # evidence that all the shots share counts so much more than one shot's
+_MOST_RAISED = 7.0  # and by which they may raise that of its ground roll; a clean one stays near 1
 _LEAST_EVIDENCE = 0.4  # under this, a closer look at ground roll would find nothing either
 
 
-def pooled(own: Findings, others: Sequence[Findings], strength: float) -> list[Pick]:
+def pooled(own: Findings, others: Sequence[Findings], strengths: Mapping[str, float]) -> list[Pick]:
     picks = []
     for noise in NOISES:
         found = [findings.get(noise) for findings in (own, *others)]
         if not any(found):
             continue
+        strength = strengths[noise]
         levels = [finding.evidence if finding else 0.0 for finding in found]
         own_level, median = levels[0], float(np.median(levels))
         sector = _median_sector([finding for finding in found if finding])
         if noise == GROUND_ROLL:
-            # Where a cone fades along the line, the mean keeps the filter from fading sooner.
-            usual = max(median, float(np.minimum(levels, PLAIN).mean()))
+            # A mean moves by degrees as a cone fades along the line, where a median would jump.
+            usual = min(_AGREED * float(np.minimum(levels, PLAIN).mean()), PLAIN)
             factor = _roll_strength(own_level, usual, strength)
             picks.append(Pick.of(noise, sector, factor) if factor else None)
         else:

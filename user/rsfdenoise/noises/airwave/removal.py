@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 
 from rsfdenoise.estimation.reflections import WINDOW
-from rsfdenoise.estimation.scales import CELL_BLUR, LAGS_IN_PERIOD
+from rsfdenoise.estimation.scales import CELL_BLUR, LAGS_IN_PERIOD, QUIET
 from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import Geometry
 from rsfdenoise.gathers.spread import Spread
@@ -27,11 +27,11 @@ _LOUD = 2.0  # times the power beside the corridor; only more than this is air w
 def air_wave(spread: Spread, velocity: float, strength: float = 1.0) -> np.ndarray:
     """The air wave, as far as it is louder than the record beside it.
 
-    A `strength` under 1 is the share to take. Over 1, that record counts as so much quieter.
+    With a `strength` over 1, that record counts as so much quieter.
     """
     if not spread.is_filterable:
         return np.zeros_like(spread.traces)
-    sound = spread.with_samples(_in_its_band(spread, velocity, max(strength, 1)))
+    sound = spread.with_samples(_in_its_band(spread, velocity, strength))
     return sound.by_side(partial(_on_side, velocity=velocity, strength=strength))
 
 
@@ -48,7 +48,9 @@ def _in_its_band(spread: Spread, velocity: float, strength: float) -> np.ndarray
     spectra = Spectra.of(traces, arrivals)
     gains = spectra.low_pass(ABOVE)
     low, band = spectra.transform.inverse(spectra.values * gains), spectra.band(gains, reached)
-    contrast = np.median(np.minimum(*band.rise_and_fall(arrivals[reached] + band.period / 2)))
+    contrast = np.quantile(
+        np.minimum(*band.rise_and_fall(arrivals[reached] + band.period / 2)), QUIET
+    )
     shown = np.clip((contrast / 10 + np.log10(strength)) / np.log10(_LOUD), 0, 1)
     return traces - np.float32(1 - shown) * low
 
@@ -70,9 +72,9 @@ def _on_side(
         for shift in (-count, 0, count)
     )
     transform = TimeTransform.padded(count, 1.0, count / 2)
-    quieter = max(strength, 1) ** -0.5
+    quieter = strength**-0.5
     found = _in_corridor(corridor, quieter * before, quieter * after, transform, period)
-    noise[reached] = shifted(min(strength, 1) * found, -starts, geometry.nt)
+    noise[reached] = shifted(found, -starts, geometry.nt)
     return noise
 
 

@@ -11,7 +11,10 @@ _MAINS = (50.0, 60.0)  # Hz
 _TOLERANCE = 0.02  # of the frequency; generators and old tape clocks are that far off
 _BESIDE = 9.0  # Hz on either side, in which the tone is compared with every other peak
 _STANDS_OUT = 5.0  # times the highest of those; a reverberation has several peaks of one height
-_PADDING = 4  # so that a tone is placed to a small part of a cycle in the record
+_PADDING = (
+    2,
+    8,
+)  # so that no tone is missed, and one is placed to a small part of a cycle in the record
 _ENVELOPE_TERMS = 3  # a parabola follows a gain, and a frequency that wanders a little
 
 
@@ -31,21 +34,29 @@ def hum(spread: Spread) -> np.ndarray:
     recorded = np.sort(np.where(spread.recorded, level, level.max(1, keepdims=True)))
     least = recorded[:, [int(QUIET * geometry.nt)]] + 1e-6 * level.mean(1, keepdims=True)
     weights = (spread.recorded * least / (np.maximum(level, least) + 1e-30)).astype(np.float32)
-    length = fast_length(_PADDING * geometry.nt)
-    spectra, frequencies = rfft(traces * weights, length), np.fft.rfftfreq(length, geometry.dt)
+    length = fast_length(_PADDING[0] * geometry.nt)
+    frequencies = np.fft.rfftfreq(length, geometry.dt)
+    frequencies = frequencies[frequencies < highest + 2 * _BESIDE]
+    spectra = power(rfft(traces * weights, length)[:, : len(frequencies)])
     faint = FAINT * recorded[:, geometry.nt // 2] * weights.sum(1) ** 2 / 2
     for tone in tones:
         apart, allowed = np.abs(frequencies - tone), _TOLERANCE * tone
         own = np.flatnonzero(apart <= allowed)
         beside = (apart > allowed + lobe) & (apart < allowed + _BESIDE)
-        usual = np.maximum(_STANDS_OUT * power(spectra[:, beside]).max(1), faint)
-        peaks = power(spectra[:, own])
-        height = peaks.max(1) / (usual + 1e-30)
+        usual = np.maximum(_STANDS_OUT * spectra[:, beside].max(1), faint)
+        height = spectra[:, own].max(1) / (usual + 1e-30)
         for trace in np.flatnonzero(height > 1):
-            cycles = frequencies[own[peaks[trace].argmax()]] * geometry.dt
+            cycles = _peak(traces[trace] * weights[trace], tone * geometry.dt)
             fitted = _fitted(traces[trace] - noise[trace], weights[trace], cycles)
             noise[trace] += fitted * (1 - height[trace] ** -4)
     return noise * spread.recorded
+
+
+def _peak(trace: np.ndarray, tone: float) -> float:
+    """The strongest frequency near that of a `tone`, in cycles per sample."""
+    length = fast_length(_PADDING[1] * len(trace))
+    near = np.flatnonzero(np.abs(np.fft.rfftfreq(length) - tone) <= _TOLERANCE * tone)
+    return near[power(rfft(trace, length)[near]).argmax()] / length
 
 
 def _fitted(trace: np.ndarray, weights: np.ndarray, cycles: float) -> np.ndarray:

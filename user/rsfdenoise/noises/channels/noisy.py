@@ -5,7 +5,7 @@ A wave passes a channel and goes on to the next. Wind, traffic, swell and a bad 
 
 import numpy as np
 
-from rsfdenoise.estimation.channels import PERIODS, loudness
+from rsfdenoise.estimation.channels import PERIODS, follows, loudness
 from rsfdenoise.estimation.scales import NEIGHBOURS
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
@@ -61,7 +61,10 @@ def _own_gain(
     """
     shown = np.exp(np.average(np.log(level / usual + 1e-6), weights=usual.astype(float)))
     beside = [other for other in (trace - 1, trace + 1) if 0 <= other < len(spread.traces)]
-    if _correlation(spread.traces[[trace, *beside]], period) < _ALIKE:
+    if (
+        not follows(level.sum(0), usual.sum(0))
+        and _correlation(spread.traces[[trace, *beside]], period) < _ALIKE
+    ):
         distance = spread.geometry.distance
         around = np.median(distance[max(trace - NEIGHBOURS, 0) : trace + NEIGHBOURS + 1])
         shown = min(shown, (around / max(distance[trace], 1e-6 * around, 1e-30)) ** _SPREADING)

@@ -1,31 +1,44 @@
 """Ground roll: slow, low-frequency waves in a cone below the source."""
 
-from dataclasses import replace
-
+from rsfdenoise.estimation.band import SeismicBand, has_waves
 from rsfdenoise.estimation.flattened import Reflectors
-from rsfdenoise.estimation.preprocessing import warn_of_preprocessing
+from rsfdenoise.estimation.overview import overview_of
 from rsfdenoise.gathers.shot import Shot
-from rsfdenoise.noises.groundroll.cone import find_cone
-from rsfdenoise.noises.groundroll.modes import modes_by_side, radial_modes
-from rsfdenoise.noises.groundroll.scattered import scattered_roll
+from rsfdenoise.noises.finding import Finding
+from rsfdenoise.noises.groundroll.cone import ConeScan
+from rsfdenoise.noises.groundroll.scattered import ground_roll
 from rsfdenoise.noises.picks import GROUND_ROLL, Pick
+from rsfdenoise.noises.safeguards import guarded
 
 NAME = GROUND_ROLL
+
+_FRONT_OVER_CORE = 1.35  # a cone is picked at its faint front, so far ahead of its loudest waves
 
 
 def find(shot: Shot, strength: float = 1.0) -> Pick | None:
     """The likeliest cone, however faint. `remove` weighs the evidence in it."""
-    sector = find_cone(shot.spread) if shot.is_filterable else None
-    return Pick.of(NAME, sector, strength) if sector else None
+    finding = finding_of(shot)
+    return Pick.of(NAME, finding.sector, strength) if finding else None
 
 
 def remove(shot: Shot, pick: Pick, reflectors: Reflectors = Reflectors()) -> Shot:
     """The shot without the regular modes and the scattered waves in the picked cone."""
-    if not shot.is_filterable:
+    if not (pick.strength and has_waves(shot)):
         return shot
-    if shot.is_cross_spread:
-        grid = replace(shot, on_grid=True)
-        noise = scattered_roll(grid.spread, pick.sector, reflectors, pick.strength, radial_modes)
-        return replace(grid - noise, on_grid=False)
-    warn_of_preprocessing(shot.spread)
-    return shot - scattered_roll(shot.spread, pick.sector, reflectors, pick.strength, modes_by_side)
+    band = shot.measured(SeismicBand.of)
+    reflectors = reflectors.resampled(shot.geometry, band.spread.geometry)
+    scan = shot.measured(scan_of)
+    if (overview := scan.overview.ahead_of(pick.vmax)) is not scan.overview:
+        scan = ConeScan.of(overview)
+    noise = ground_roll(scan, pick.sector, reflectors, pick.strength)
+    noise = guarded(band.spread, noise, scan.overview, pick.vmax, core=pick.vmax / _FRONT_OVER_CORE)
+    return shot - band.on_shot(noise)
+
+
+def scan_of(shot: Shot) -> ConeScan:
+    return ConeScan.of(shot.measured(overview_of))
+
+
+def finding_of(shot: Shot) -> Finding | None:
+    sector = shot.measured(scan_of).cone() if has_waves(shot) else None
+    return Finding(sector, shot.measured(scan_of).evidence(*sector[:2])) if sector else None

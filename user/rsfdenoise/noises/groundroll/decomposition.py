@@ -5,21 +5,20 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rsfdenoise.estimation.background import STRIDE
-from rsfdenoise.estimation.excess import Excess, mean_spectrum
+from rsfdenoise.estimation.excess import HIGHEST_CENTRE, Excess
 from rsfdenoise.estimation.flattened import Flattened, Reflectors
 from rsfdenoise.estimation.levels import Levels
-from rsfdenoise.estimation.onset import FASTEST, Onset, first_arrivals, reached
-from rsfdenoise.estimation.scales import CELL_BLUR, VELOCITY_MARGIN, WAVELET_PERIODS
-from rsfdenoise.estimation.semblance import picked_traces, stacking_velocity
-from rsfdenoise.gathers.geometry import Sector
+from rsfdenoise.estimation.onset import Onset
+from rsfdenoise.estimation.scales import CELL_BLUR, ENOUGH_TRACES, VELOCITY_MARGIN
+from rsfdenoise.estimation.semblance import stacking_velocity
+from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
-from rsfdenoise.operators.fourier import low_cut, power
-from rsfdenoise.operators.smoothing import blurred, ramp
+from rsfdenoise.noises.groundroll.cone import ConeScan
+from rsfdenoise.operators.fourier import power
+from rsfdenoise.operators.smoothing import blurred
 from rsfdenoise.runtime.lazy import cached_property
 
-HIGHEST_CENTRE = 0.5  # of the reflections' mean frequency; a higher excess is more likely theirs
-_LEAST_STACK = 0.07  # of the residual; a fainter stack is mere chance, and is not divided by
-_TILE_PERIODS = 3.2  # of the noise
+_TILE_PERIODS = 3.8  # of the noise
 _UNDER_REFRACTOR = 3.0  # reflections are seldom so many times slower, and never twice that
 _SLOWEST_DOUBTED = 2.0  # times vmax; faster reflections are believed, whatever the first arrivals
 
@@ -29,7 +28,7 @@ class Decomposition:
     """The cells of `flat` are those of the traces less their `steady` noise, times `gain`.
 
     `residual` is what reflections do not explain, and `variance` its expected power. `sector` is
-    the share of each tile that lies in the cone, and `onset` is the line of the first arrivals.
+    the share of each tile that lies in the cone, whose front travels at `vmax`.
     The periods of the noise and of the reflections are in seconds.
     """
 
@@ -39,44 +38,34 @@ class Decomposition:
     gain: np.ndarray
     steady: np.ndarray
     sector: np.ndarray
-    onset: Onset
+    vmax: float
     noise_period: float
     signal_period: float
 
     @classmethod
-    def of(cls, spread: Spread, sector: Sector, reflectors: Reflectors) -> "Decomposition":
+    def of(
+        cls, spread: Spread, scan: ConeScan, sector: Sector, reflectors: Reflectors
+    ) -> "Decomposition":
+        """The spread is the one that was scanned, or a part of it."""
         geometry, levels = spread.geometry, Levels.of(spread.traces, spread.recorded)
         inside, gain = geometry.sector(*sector) * spread.recorded, levels.gain()
-        chosen = reached(spread.traces, picked_traces(geometry))
-        traces, picked, few = spread.traces[chosen], geometry.select(chosen), levels.select(chosen)
-        pilot, signal_samples = few.pilot(traces, gain[chosen])
-        noise_samples = max(1 / few.excess(inside[chosen]).centre, signal_samples / HIGHEST_CENTRE)
-        speeds = sector.vmax / VELOCITY_MARGIN, FASTEST * sector.vmax
-        onset = first_arrivals(low_cut(traces, 1 / signal_samples), picked, speeds, signal_samples)
+        noise_period, onset = scan.noise_period(*sector[:2]), scan.overview.onset
         velocity = reflectors.velocity
         if velocity is None:
-            believed, doubted = _SLOWEST_DOUBTED * sector.vmax, onset.velocity / _UNDER_REFRACTOR
-            slowest = max(VELOCITY_MARGIN * sector.vmax, min(doubted / 2, believed))
-            # First arrivals that leave nothing to doubt were picked on the start of the record.
-            doubted = doubted if doubted < 2 * believed else 0
-            velocity = stacking_velocity(pilot, picked, slowest, onset.velocity, doubted)
+            chosen = spread.outward(ENOUGH_TRACES)
+            pilot = levels.select(chosen).pilot(spread.traces[chosen], gain[chosen])
+            velocity = _velocity(pilot, geometry.select(chosen), sector, onset)
 
         steady = levels.steady_noise(spread.traces)
         balanced = spread.with_samples((spread.traces - steady) * gain)
         balanced = replace(balanced, recorded=spread.recorded & levels.good_channels)
-        highest = levels.highest_frequency(inside)
-        flat = Flattened.of(balanced, velocity, _TILE_PERIODS * noise_samples, highest)
+        samples = _TILE_PERIODS * noise_period / geometry.dt
+        flat = Flattened.of(balanced, velocity, samples, levels.highest_frequency(inside))
         parts = flat.separated(reflectors)
         return cls(
-            flat, parts.residual, parts.variance, gain, steady, flat.mean(inside), onset,
-            noise_samples * geometry.dt, signal_samples * geometry.dt,
+            flat, parts.residual, parts.variance, gain, steady, flat.mean(inside), sector.vmax,
+            noise_period, scan.overview.period,
         )  # fmt: skip
-
-    @cached_property
-    def tile_times(self) -> np.ndarray:
-        """When the centre of each tile was recorded, as (trace, 1, tile)."""
-        times = self.flat.spread.geometry.times.astype(np.float32)
-        return self.flat.at_centres(np.broadcast_to(times, self.gain.shape))
 
     @cached_property
     def stack(self) -> np.ndarray:
@@ -97,46 +86,18 @@ class Decomposition:
     @cached_property
     def noise_frequency(self) -> float:
         """The mean, in cycles per sample."""
-        return min(self.excess.centre, HIGHEST_CENTRE * self.signal_frequency)
-
-    @cached_property
-    def signal_frequency(self) -> float:
-        """The mean, in cycles per sample."""
-        return float(np.average(self.flat.frequencies, 0, np.sqrt(self._stack_spectrum)))
-
-    @cached_property
-    def coda(self) -> np.ndarray:
-        """From 0 to 1, how far each tile is recorded and clear of the first arrivals."""
-        late = self.tile_times - self.onset.times(self.flat.spread.geometry)[:, None, None]
-        behind = ramp(late / self.signal_period, WAVELET_PERIODS, 2 * WAVELET_PERIODS)
-        return behind.astype(np.float32) * self.flat.recorded
-
-    @property
-    def roughness(self) -> np.float32:
-        """The residual over the stack, high in the reflections' band.
-
-        It is large where statics or a wrong velocity keep reflections from stacking.
-        """
-        residual = self._spectrum(self.variance)
-        ratios = residual / (self._stack_spectrum + _LEAST_STACK * residual)
-        return np.float32(np.exp(self.upper_band @ np.log(ratios)))
-
-    @cached_property
-    def upper_band(self) -> np.ndarray:
-        """Weights that average over the upper half of the reflections' band."""
-        weights = np.sqrt(self._stack_spectrum) * (self.flat.frequencies >= self.signal_frequency)
-        return (weights / weights.sum()).astype(np.float32)
-
-    @cached_property
-    def _stack_spectrum(self) -> np.ndarray:
-        return self._spectrum(self.stack_power)
-
-    def _spectrum(self, level: np.ndarray) -> np.ndarray:
-        """The geometric mean in the sector, with every tile brought to one level."""
-        shares = level[::STRIDE] / self.flat.background[::STRIDE].sum(1, keepdims=True)
-        weights = (self.coda * self.sector)[::STRIDE]
-        return np.exp(mean_spectrum(np.log(shares + np.float32(1e-9)), weights)[:, 0])
+        return min(
+            self.excess.centre, HIGHEST_CENTRE * self.flat.spread.geometry.dt / self.signal_period
+        )
 
     def traces(self, cells: np.ndarray) -> np.ndarray:
         """Cells as (trace, time), before NMO and gain."""
         return self.flat.traces(cells) / self.gain
+
+
+def _velocity(pilot: np.ndarray, geometry: Geometry, sector: Sector, onset: Onset) -> np.ndarray:
+    believed, doubted = _SLOWEST_DOUBTED * sector.vmax, onset.velocity / _UNDER_REFRACTOR
+    slowest = max(VELOCITY_MARGIN * sector.vmax, min(doubted / 2, believed))
+    # First arrivals that leave nothing to doubt were picked on the start of the record.
+    doubted = doubted if doubted < 2 * believed else 0
+    return stacking_velocity(pilot, geometry, slowest, onset.velocity, doubted)

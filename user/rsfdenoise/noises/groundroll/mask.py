@@ -6,21 +6,32 @@ is the logistic function of ln G - ln Q. Neither power is known, so that differe
 sum of logarithms that are. `python -m benchmarks.fit_mask` fits the weights to mixes of records.
 """
 
+from collections.abc import Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from rsfdenoise.estimation.background import SMOOTH, STRIDE, background, on_every_trace
 from rsfdenoise.estimation.excess import mean_spectrum
+from rsfdenoise.estimation.reflections import WINDOW
 from rsfdenoise.estimation.scales import CELL_BLUR, FAINT, NEIGHBOURS
+from rsfdenoise.estimation.slowness import LOW_BAND
+from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.groundroll.decomposition import Decomposition
 from rsfdenoise.operators.fourier import power
 from rsfdenoise.operators.quantiles import running_median
-from rsfdenoise.operators.smoothing import blurred, logistic
+from rsfdenoise.operators.smoothing import TINY, blurred, logistic, roll_off
 from rsfdenoise.runtime.lazy import cached_property
 
 _ROUGH_SHARE = 2.0  # of the stack's power, which counts towards Q
 _LOUDNESS_TRACES = 3.0  # over which a place's loudness is averaged
+_UPPER_BAND = 1.2  # times the reflections' mean frequency, where ground roll has ended
+_LEAST_STACK = 0.05  # of the residual; a fainter stack is mere chance, and is not divided by
+_MOVEOUT = (
+    0.3,
+    4.0,
+)  # cycles across a window; outside this range, more or less makes no difference
+_LOUDEST = 1e6  # times the background; its cube must fit in single precision
 _QUIET_TILES = 0.35  # the share of the record that stands for a place without noise
 
 # Ground roll shakes single geophones at all frequencies.
@@ -40,8 +51,10 @@ class ResidualTerms(NamedTuple, Generic[T]):
     trace_over_neighbours: T
     residual_contrast: T  # the noise's band is loud only in places
     stack_contrast: T  # but so may the reflections' be
+    loudness: T  # of the tile in the noise's band
     record_loudness: T
-    quiet_residual: T  # a residual that is high even in quiet tiles is the signal's
+    low_share: T  # of the tile's power, which is residual below the reflections' band
+    roughness: T  # of the record's reflections, which statics keep from stacking
     frequency: T  # over the noise's own
 
 
@@ -50,28 +63,26 @@ class StackTerms(NamedTuple, Generic[T]):
 
     bias: T
     noise_over_background: T
-    clear_stack: T  # the same reflection on the traces that the noise has not reached
-    stack_over_clear: T
-    stack_contrast: T
+    stack_over_record: T  # a reflection is about as strong on the other traces
+    moveout: T  # ground roll that is flat in a window, as at its apex on a far line, stacks
+    clear_stack: T  # the same reflection on nearby traces that the noise has not reached
 
 
 RESIDUAL_WEIGHTS = ResidualTerms(
-    bias=0.2,
-    residual_over_rough=0.65,
-    falling_spectrum=1.25,
-    trace_over_neighbours=0.4,
-    residual_contrast=1.75,
-    stack_contrast=-1.3,
-    record_loudness=-0.3,
-    quiet_residual=-0.3,
-    frequency=-0.8,
+    bias=3.07,
+    residual_over_rough=0.85,
+    falling_spectrum=1.46,
+    trace_over_neighbours=0.48,
+    residual_contrast=1.83,
+    stack_contrast=-1.53,
+    loudness=-0.64,
+    record_loudness=0.73,
+    low_share=1.15,
+    roughness=-0.74,
+    frequency=-0.97,
 )
 STACK_WEIGHTS = StackTerms(
-    bias=-4.2,
-    noise_over_background=0.5,
-    clear_stack=-1.4,
-    stack_over_clear=0.35,
-    stack_contrast=-0.7,
+    bias=-2.94, noise_over_background=0.87, stack_over_record=2.13, moveout=-1.38, clear_stack=-1.69
 )
 _ONE = np.ones(1, np.float32)
 
@@ -92,11 +103,11 @@ class Masks:
 
     def noise(self, strength: float) -> np.ndarray:
         """The cells to subtract. `strength` multiplies the noise's power over the signal's."""
-        mask = _logistic_sum(RESIDUAL_WEIGHTS, self.residual_terms(strength))
+        mask = logistic_sum(RESIDUAL_WEIGHTS, self.residual_terms(strength))
         noise = (mask + (1 - mask) * self.bursts()) * self.parts.residual
         # A stack over both axes of a cross-spread lets next to no noise through.
         if self.flat.spread.grid is None:
-            noise += mask * _logistic_sum(STACK_WEIGHTS, self.stack_terms()) * self.parts.stack
+            noise += mask * logistic_sum(STACK_WEIGHTS, self.stack_terms()) * self.parts.stack
         return noise
 
     def bursts(self) -> np.ndarray:
@@ -117,34 +128,62 @@ class Masks:
         log_over_background = self.log_variance - self.log_background
         log_contrast = self._contrast(log_over_background)
         log_contrast[: self.peak] = log_contrast[self.peak]
-        relative_frequency = flat.frequencies[:, None] / parts.noise_frequency
+        low = roll_off(self._cycles / LOW_BAND) @ parts.variance
+        low_share = blurred(low / (parts.variance + parts.stack_power).sum(1), _LOUDNESS_TRACES)
         return ResidualTerms(
             bias=_ONE,
             residual_over_rough=self.log_variance - np.log(rough / np.float32(strength)),
             falling_spectrum=self.log_roll - self.log_variance,
             trace_over_neighbours=np.log(self.own_trace / parts.variance + 2 * FAINT),
             residual_contrast=np.minimum.accumulate(log_contrast),
-            stack_contrast=self._log_stack_contrast,
+            stack_contrast=self._contrast(self._log_stack),
+            loudness=self._log_loudness,
             record_loudness=mean_spectrum(self._log_loudness, flat.recorded),
-            quiet_residual=mean_spectrum(log_over_background, self._quiet_tiles),
-            frequency=np.log(relative_frequency + 10 * FAINT, dtype="f4"),
+            low_share=np.log(low_share + 2 * FAINT)[:, None],
+            roughness=self._log_roughness,
+            frequency=self._log_frequency,
         )
 
     def stack_terms(self) -> StackTerms[np.ndarray]:
-        """Loud noise stacks into false reflections, stronger than those in clear places."""
-        flat = self.flat
-        stack = power(self.parts.stack) / flat.background
-        ratio = np.minimum(self.parts.variance[::STRIDE] / flat.background[::STRIDE], 1e6)
-        clear = flat.recorded[::STRIDE] / (np.square(1 + ratio) * (1 + ratio))
-        seen, weight = (blurred(x, SMOOTH, 0, 1) for x in (clear * stack[::STRIDE], clear))
-        clear_stack = seen / (weight + np.float32(1e-30)) + FAINT / 10
+        parts, flat = self.parts, self.flat
+        recorded = flat.recorded.astype(np.float32)
+        usual = (self._log_stack * recorded).sum(0) / (recorded.sum(0) + FAINT)
+        moveout = _distance_steps(flat.spread) * WINDOW / (parts.vmax * parts.signal_period)
+        cycles = np.clip(np.outer(moveout, self._cycles), *_MOVEOUT)
         return StackTerms(
             bias=_ONE,
             noise_over_background=self.log_roll - self.log_background,
-            clear_stack=self._everywhere(np.log(clear_stack)),
-            stack_over_clear=np.log(stack / self._everywhere(clear_stack) + FAINT),
-            stack_contrast=self._log_stack_contrast,
+            stack_over_record=self._log_stack - usual,
+            moveout=np.log(cycles, dtype="f4")[..., None],
+            clear_stack=self._everywhere(self._log_clear_stack()),
         )
+
+    def _log_clear_stack(self) -> np.ndarray:
+        """The stack over the background, averaged over the traces by how free of noise they are."""
+        background = self.flat.background[::STRIDE]
+        loud = 1 + np.minimum(self.parts.variance[::STRIDE] / background, _LOUDEST)
+        clear = self.flat.recorded[::STRIDE] / (loud * loud * loud)
+        stack = power(self.parts.stack[::STRIDE]) / background
+        seen, weight = (blurred(values, SMOOTH, 0, 1) for values in (clear * stack, clear))
+        return np.log(seen / (weight + np.float32(1e-30)) + FAINT / 10)
+
+    @cached_property
+    def _cycles(self) -> np.ndarray:
+        """Each frequency over the reflections' mean."""
+        return self.flat.frequencies * self.parts.signal_period / self.flat.spread.geometry.dt
+
+    @cached_property
+    def _log_frequency(self) -> np.ndarray:
+        ratios = self.flat.frequencies[:, None] / self.parts.noise_frequency
+        return np.log(ratios + 10 * FAINT, dtype="f4")
+
+    @cached_property
+    def _log_roughness(self) -> np.ndarray:
+        """The residual over the stack, high in the reflections' band."""
+        band = np.exp(-((np.log(self._cycles / _UPPER_BAND + FAINT) * 4) ** 2)) + TINY
+        variance, stack = self.parts.variance[::STRIDE], self.parts.stack_power[::STRIDE]
+        logs = -np.log(stack / variance + _LEAST_STACK)
+        return (band / band.sum()).astype("f4") @ mean_spectrum(logs, self.flat.recorded[::STRIDE])
 
     @cached_property
     def _log_loudness(self) -> np.ndarray:
@@ -158,8 +197,8 @@ class Masks:
         return recorded & (loudness <= np.quantile(loudness[recorded], _QUIET_TILES))
 
     @cached_property
-    def _log_stack_contrast(self) -> np.ndarray:
-        return self._contrast(np.log(self.parts.stack_power / self.flat.background + FAINT))
+    def _log_stack(self) -> np.ndarray:
+        return np.log(self.parts.stack_power / self.flat.background + FAINT)
 
     def _contrast(self, logs: np.ndarray) -> np.ndarray:
         """The record's mean spectrum over that of its quiet tiles."""
@@ -176,6 +215,12 @@ class Masks:
         return on_every_trace(values, len(self.flat.cells))
 
 
-def _logistic_sum(weights: tuple[float, ...], terms: tuple[np.ndarray, ...]) -> np.ndarray:
+def _distance_steps(spread: Spread) -> np.ndarray:
+    """How much further from the source each trace is than the next on its line."""
+    distances = (spread.geometry.distance[line.traces] for line in spread.lines)
+    return np.abs(np.concatenate([np.gradient(x) if len(x) > 1 else [0] for x in distances]))
+
+
+def logistic_sum(weights: Sequence[float], terms: Sequence[np.ndarray]) -> np.ndarray:
     smallest_first = sorted(zip(weights, terms, strict=True), key=lambda pair: pair[1].size)
     return logistic(np.asarray(sum(weight * term for weight, term in smallest_first)))

@@ -52,7 +52,8 @@ class Record:
         self.recorded = ~self.gather.muted[self.order]
         self.period = 1 / (mean_frequency(self.samples, dt) * dt)  # in samples
         self.erratic = blended and delay is None
-        self.too_small = not is_large_enough(int(self.gather.live.sum()), nt)
+        live = int(self.gather.live.sum())
+        self.too_small = live < LEAST_TRACES or not is_large_enough(live, nt)
         delays = np.atleast_2d(real_array("delay", np.zeros(count) if delay is None else delay))
         delays = shaped("delay", delays, (len(delays), count))
         require(1 <= len(delays) <= MOST_SOURCES, f"delay must hold 1 to {MOST_SOURCES} sources")

@@ -4,6 +4,7 @@ Random noise is flat in wavenumber, so it stands alone wherever the local f-k sp
 A cell counts as quiet by its neighbours' power, not by its own, which leaves the mean unbiased.
 """
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 
@@ -18,6 +19,7 @@ from rsfdenoise.runtime import parallel
 
 LEAST_TRACES = 4  # along some axis; fewer have no wavenumber that is apart from the signal's
 _NEIGHBOURS = range(2, LEAST_TRACES + 1)  # cells away; the taper ties a cell to the nearest
+_WIDE = 16  # traces; on fewer, the taper spreads one event over all wavenumbers
 _QUIET_SHARE = 0.04  # of the cells at each frequency; more would hold some of a clean signal
 _LEAST_GROWTH = 1e-4  # of the power at the end
 
@@ -31,6 +33,12 @@ class NoiseLevel:
 
     spectrum: np.ndarray
     growth: np.ndarray
+
+
+def has_quiet_cells(shape: tuple[int, ...], frame: Spectrogram) -> bool:
+    """Whether a tile of so many traces has room beside an event, in wavenumber or in time."""
+    is_wide, is_long = math.prod(shape) >= _WIDE, len(frame.centres) > 2 * _NEIGHBOURS[-1]
+    return max(shape) >= LEAST_TRACES and (is_wide or is_long)
 
 
 def noise_level(tiles: Iterable[tuple[np.ndarray, np.ndarray]], frame: Spectrogram) -> NoiseLevel:

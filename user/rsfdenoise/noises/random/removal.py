@@ -12,7 +12,7 @@ from rsfdenoise.estimation.reflections import OVERLAP
 from rsfdenoise.estimation.reweighting import cell_weights, reduced, reweighted
 from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.noises.random.kriging import with_dead_traces_filled
-from rsfdenoise.noises.random.level import LEAST_TRACES, NoiseLevel, noise_level
+from rsfdenoise.noises.random.level import LEAST_TRACES, NoiseLevel, has_quiet_cells, noise_level
 from rsfdenoise.operators import lowrank
 from rsfdenoise.operators.fourier import irfft, power, rfft
 from rsfdenoise.operators.localfk import LocalFk
@@ -34,7 +34,7 @@ def measured_noise(data: np.ndarray, settings: Settings) -> NoiseLevel:
     step = math.ceil(len(tiles) * tiles[0].size / _MEASURED)
     chosen = map(Gather.of, tiles[min(step, len(tiles)) // 2 :: step])
     gathers = [gather for gather in chosen if gather.live.sum() >= LEAST_TRACES]
-    if not gathers or max(settings.layout.shape) < LEAST_TRACES:
+    if not gathers or not has_quiet_cells(settings.layout.shape, frame):
         return NoiseLevel(np.zeros(2), np.ones(frame.nt, np.float32))
     scale = max(gather.scale for gather in gathers)
 

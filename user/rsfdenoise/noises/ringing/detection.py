@@ -3,14 +3,15 @@
 Ringing repeats the first arrivals at the same lags on every trace. So each trace is correlated with
 its own first arrivals, which cancels its static, and the score is how far the near traces then
 agree with the far ones. A reflection or its multiple is parallel to the first arrivals over one of
-those halves at most, and the first arrivals themselves do not count.
+those halves at most, and the first arrivals themselves do not count. Where those are faint or bend,
+the traces' autocorrelations still agree at long lags.
 """
 
 import math
 
 import numpy as np
 
-from rsfdenoise.estimation.onset import FASTEST, Onset, first_arrivals
+from rsfdenoise.estimation.onset import Onset, first_arrivals, possible_speeds
 from rsfdenoise.estimation.scales import ENOUGH_TRACES, LOUD
 from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import TAIL, Geometry, Sector
@@ -19,12 +20,17 @@ from rsfdenoise.noises.finding import GROWTH, Finding
 from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS, WAVELET, WHITENING
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.shifts import shifted
-from rsfdenoise.operators.smoothing import TINY, box, levelled, triangle
+from rsfdenoise.operators.smoothing import TINY, box, levelled, ramp, triangle
 
 # Of a usual trace's energy behind its first arrivals. On clean field records, guided waves and a
 # narrow band make so much look like ringing. It stands for an evidence of 1.
 CLEAN_SHARE = 0.075
+# Periods of moveout across a side. With less, reflections are parallel to the first arrivals,
+# or to each other.
+_STEEP_SIDE, _LONG_SIDE = (2.0, 4.0), (6.0, 12.0)
+_LONG_LAG = 8.0  # periods; a bubble or a short reverberation has died away by then
 _WINDOW = 60.0  # periods of the record's mean frequency, behind the first arrivals
+_FLATTENED = 0.1  # of a spectrum's peak, down to which it is whitened
 _STEEP = 0.75  # the least share of true first arrivals that a flat stack leaves
 _REFRACTIONS = (0.5, 1.3)  # of the first arrivals' velocity; slower refractors ring too
 
@@ -44,8 +50,7 @@ def find_ringing(spread: Spread) -> Finding | None:
 
 def first_breaks(traces: np.ndarray, geometry: Geometry, period: float) -> Onset:
     """A side's first arrivals, at any velocity. `period` is in samples."""
-    crossing = geometry.distance.max() / geometry.duration
-    return first_arrivals(traces, geometry, (crossing, FASTEST * crossing), period)
+    return first_arrivals(traces, geometry, possible_speeds(geometry, period), period)
 
 
 def _ringing_of(spread: Spread, side: np.ndarray) -> tuple[float, float]:
@@ -54,6 +59,9 @@ def _ringing_of(spread: Spread, side: np.ndarray) -> tuple[float, float]:
     period = 1 / mean_frequency(traces, 1.0)
     onset = first_breaks(traces, geometry, period)
     arrivals = onset.times(geometry) / geometry.dt
+    moveout = np.ptp(arrivals) / period
+    if moveout <= _STEEP_SIDE[0]:
+        return 0.0, onset.velocity
     starts = arrivals - geometry.t0 / geometry.dt - WAVELET * period
     aligned = _behind(traces, starts, period)
     lags = np.arange(aligned.shape[1], dtype=np.float32) / period
@@ -66,9 +74,11 @@ def _ringing_of(spread: Spread, side: np.ndarray) -> tuple[float, float]:
         _agreement(coda, resolved)
         for coda in (aligned - first, _correlated(aligned - first, first, period))
     )
+    periodic = _periodicity(aligned, resolved * (lags > _LONG_LAG), period)
+    score = max(score * ramp(moveout, *_STEEP_SIDE), periodic * ramp(moveout, *_LONG_SIDE))
     # Without first arrivals the line is a chance one, and flat reflections would pass for echoes.
     arrived = float(np.clip(np.log(onset.rise) / np.log(LOUD), 0, 1)) ** 2
-    return score * min(arrived, _steepness(traces, starts, period)), onset.velocity
+    return score * min(arrived, steepness(traces, starts, period)), onset.velocity
 
 
 def _behind(traces: np.ndarray, starts: np.ndarray, period: float) -> np.ndarray:
@@ -92,13 +102,24 @@ def _agreement(traces: np.ndarray, weights: np.ndarray) -> float:
     return max(float((near.mean(0) * far.mean(0)) @ weights), 0.0)
 
 
-def _steepness(traces: np.ndarray, starts: np.ndarray, period: float) -> float:
+def _periodicity(traces: np.ndarray, weights: np.ndarray, period: float) -> float:
+    """What the near and the far half's autocorrelations share at those lags, over that at zero."""
+    transform = TimeTransform.padded(traces.shape[1], 1.0, traces.shape[1])
+    spectra = power(transform.forward(traces))
+    smooth = triangle(spectra, spectra.shape[1] / period / 2)
+    lags = transform.inverse(spectra / (smooth + _FLATTENED * smooth.max(1, keepdims=True) + TINY))
+    near, far = (half.mean(0) for half in np.array_split(lags / (lags[:, :1] + TINY), 2))
+    shared = near * far
+    return float(shared @ weights / (2 * shared[: math.ceil(period)].sum() + TINY))
+
+
+def steepness(traces: np.ndarray, starts: np.ndarray, period: float) -> float:
     """1 for true first arrivals, and near 0 where their line only cuts across flat reflections."""
     even = levelled(_unit_length(traces), FIRST_ARRIVALS * period)
     late = (np.arange(traces.shape[1]) - starts[:, None]) / period
-    first = (late > 0) & (late < WAVELET + FIRST_ARRIVALS)
     steep = even - box(even, len(traces) // 4, 0)
-    left = np.sum(steep[first] ** 2) / (np.sum(even[first] ** 2) + TINY)
+    zones = ((late > 0) & (late < end) for end in (WAVELET + FIRST_ARRIVALS, _WINDOW))
+    left = min(np.sum(steep[zone] ** 2) / (np.sum(even[zone] ** 2) + TINY) for zone in zones)
     return min(float(left) / _STEEP, 1) ** 2
 
 

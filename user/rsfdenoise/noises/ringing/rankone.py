@@ -19,8 +19,8 @@ from rsfdenoise.estimation.trains.wavetrains import LEAST_TRACES
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.finding import share_removed
-from rsfdenoise.noises.ringing.detection import CLEAN_SHARE, find_ringing, first_breaks
-from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS, echoes
+from rsfdenoise.noises.ringing.detection import CLEAN_SHARE, find_ringing, first_breaks, steepness
+from rsfdenoise.noises.ringing.echoes import FIRST_ARRIVALS, WAVELET, echoes
 from rsfdenoise.noises.ringing.groups import Group, Side, find_groups
 from rsfdenoise.noises.ringing.scan import WANDER
 from rsfdenoise.operators.fourier import mean_frequency
@@ -36,12 +36,14 @@ _PERIODIC = 0.5  # the echoes' autocorrelation; a few reflections can look so pe
 class Search:
     """Up to `groups` groups are sought, or one at each `named` velocity.
 
-    `protect` says that reflections may be slower than the noise.
+    `protect` says that reflections may be slower than the noise, and `breaks` that the first
+    breaks are to stay even if they are as slow as it is.
     """
 
     named: Sequence[float] = ()
     groups: int = 6
     protect: bool = True
+    breaks: bool = True
 
 
 @dataclass(frozen=True)
@@ -171,7 +173,10 @@ class _SideFit:
         return np.clip(lags / self.side.period - FIRST_ARRIVALS, 0, 1)
 
     def echoes(self) -> tuple[np.ndarray, float]:
-        return echoes(self.side.traces, self._samples(self.onset), self.side.period)
+        """With their repetition, which does not count if they are flat, as even beds are."""
+        traces, onsets, period = self.side.traces, self._samples(self.onset), self.side.period
+        ringing, repetition = echoes(traces, onsets, period)
+        return ringing, repetition * steepness(traces, onsets - WAVELET * period, period)
 
     def _samples(self, onset: Onset) -> np.ndarray:
         return ((onset.times(self.geometry) - self.geometry.t0) / self.geometry.dt).astype("f4")

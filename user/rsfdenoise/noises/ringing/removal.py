@@ -1,16 +1,17 @@
 """The default: rank 1 over a whole side, then a filter of local slopes for what that leaves."""
 
 import logging
-from dataclasses import replace
 
 import numpy as np
 
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.overview import Overview
 from rsfdenoise.estimation.scales import VELOCITY_MARGIN
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.noises.finding import PLAIN, share_removed, weighed
-from rsfdenoise.noises.groundroll.scattered import Assessment
+from rsfdenoise.noises.groundroll.cone import ConeScan
+from rsfdenoise.noises.groundroll.scattered import ground_roll
 from rsfdenoise.noises.picks import Pick
 from rsfdenoise.noises.ringing.bent import bent_noise
 from rsfdenoise.noises.ringing.detection import CLEAN_SHARE
@@ -27,24 +28,23 @@ def linear_noise(spread: Spread, pick: Pick, search: Search, reflectors: Reflect
     """The groups, then what is slower than any reflection, then the noise that bends."""
     velocity, sector = reflectors.velocity, pick.sector
     slow = search.protect if velocity is None else velocity.min() < sector.vmax
-    share, strength = min(pick.strength, 1), max(pick.strength, 1)
+    strength = max(pick.strength, 1)
     fit = rank_one(spread, sector, search, strength, slow)
     noise, rest = fit.noise, spread.with_samples(spread.traces - fit.noise)
     if velocity is None and not search.protect:
-        return share * (noise + rest.by_side(lambda traces, place: _fanned(traces, place, sector)))
+        return noise + rest.by_side(lambda traces, place: _fanned(traces, place, sector))
     slowest = (
         _SLOWEST_REFLECTION * sector.vmax if velocity is None else VELOCITY_MARGIN * velocity.min()
     )
     if slowest > sector.vmin and rest.is_filterable:
         cone = sector._replace(vmax=min(slowest, sector.vmax))
-        roll = Assessment.of(rest, cone, reflectors)
-        noise = noise + roll.noise(strength)
-        reflectors = replace(reflectors, velocity=roll.decomposed.flat.velocity)
-        del roll  # its cells are several times the shot's size
+        noise = noise + ground_roll(
+            ConeScan.of(Overview.of(rest).ahead_of(cone.vmax)), cone, reflectors, strength
+        )
         rest = spread.with_samples(spread.traces - noise)
     zone = fit.coda * spread.geometry.sector(*sector)
     held = explained(spread.traces, fit.groups, zone)
-    return share * (noise + fit.allowed * _bent(rest, held, zone, sector, reflectors, strength))
+    return noise + fit.allowed * _bent(rest, held, zone, sector, reflectors, strength)
 
 
 def _bent(

@@ -1,7 +1,7 @@
 // The large picture, of one gather or of the line.
 
 const CLIPPED = 0.95; // the quantile of the signal that is black or white, at a clip of 0 dB
-const FAULTS = { hum: "#9400d3", spikes: "#d00000", noisy: "#b07800" };
+const FAULTS = { hum: "#9400d3", spikes: "#d00000", noisy: "#b07800", weak: "#0072b2", reversed: "#00805c" };
 const faultColour = (fault) => (Object.hasOwn(FAULTS, fault) ? FAULTS[fault] : GREY);
 
 /** Signal and noise, with the share of the stored gain that the slider leaves on. */
