@@ -5,9 +5,11 @@ Each test also shows the filter at work, so that it would fail for one that did 
 
 import numpy as np
 import pytest
+from records import amplitude
 from samples import DT, FUNCTIONS, OFFSET, PUBLISHED, assert_filtered, parts, shot
 
 import rsfdenoise as rd
+from rsfdenoise.modeling.waves import Canvas
 
 ALL = FUNCTIONS | PUBLISHED
 every_form = pytest.mark.parametrize("name", ALL)
@@ -16,6 +18,12 @@ every_form = pytest.mark.parametrize("name", ALL)
 def assert_works(name):
     signal, data = parts(name)
     assert_filtered(signal, data, ALL[name](data, DT, OFFSET))
+
+
+def assert_kept(name, signal, result, case=None):
+    """The papers' forms and the fan take from any record, and the defaults only from noise."""
+    assert 0.01 < np.linalg.norm(result) / np.linalg.norm(signal) < 2, case
+    assert name in PUBLISHED or name == "fan" or amplitude(signal, result) > 0.9, case
 
 
 @every_form
@@ -31,10 +39,11 @@ def test_dead_traces_and_mutes_stay_zero(name):
 @every_form
 def test_gathers_smaller_than_any_window_are_not_spoilt(name):
     for count, nt in [(1, 300), (2, 300), (3, 40), (5, 300), (9, 17), (32, 8), (32, 2), (32, 1)]:
-        data = np.roll(shot().data, -30, 1)[:count, :nt]
-        result = ALL[name](data, DT, OFFSET[:count])
+        data = np.roll(shot().signal, -76, 1)[:count, :nt]
+        start = {} if name == "fan" else {"t0": 76 * DT}
+        result = ALL[name](data, DT, OFFSET[:count], **start)
         assert result.shape == (count, nt)
-        assert np.linalg.norm(result) < 2 * np.linalg.norm(data), (count, nt)
+        assert_kept(name, data, result, (count, nt))
     assert_works(name)
 
 
@@ -44,16 +53,23 @@ def test_degenerate_gathers_do_not_blow_up(name):
     spike[9, 100], one_trace[4] = 1, shot().data[4]
     noise = np.random.default_rng(0).standard_normal(zero.shape)
     for index, data in enumerate([zero, zero + 1, spike, one_trace, noise]):
-        assert np.linalg.norm(ALL[name](data, DT, OFFSET)) <= 2 * np.linalg.norm(data), index
+        result = ALL[name](data, DT, OFFSET)
+        assert np.linalg.norm(result) <= 2 * np.linalg.norm(data), index
+        assert result.any() == data.any(), index
     # The last gather of a survey may be one near trace and padding.
-    assert not ALL[name](np.roll(one_trace, -4, 0), DT, np.full(32, 1.0))[1:].any()
+    padded = np.roll(one_trace, -4, 0)
+    result = ALL[name](padded, DT, np.full(32, 1.0))
+    assert not result[1:].any()
+    assert_kept(name, padded, result)
     assert_works(name)
 
 
 @every_form
 def test_repeated_and_uneven_offsets(name):
     wild = np.repeat(np.cumsum(np.random.default_rng(0).exponential(40, 16)), 2) - 200
-    assert np.linalg.norm(ALL[name](shot().data, DT, wild)) < 2 * np.linalg.norm(shot().data)
+    times = np.hypot(np.linspace(0.2, 1, 6)[:, None], wild / 2400)
+    clean = Canvas(300, DT, 0).arrivals(times, np.ones((6, 1)), 30)
+    assert_kept(name, clean, ALL[name](clean, DT, wild))
     chosen = np.r_[:6, 5:14, 15:25, 24:32]
     signal, data = (part[chosen] for part in parts(name))
     assert_filtered(signal, data, ALL[name](data, DT, OFFSET[chosen]))
