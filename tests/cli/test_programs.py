@@ -128,7 +128,7 @@ def test_auxiliary_files_for_each_gather_on_their_own_time_axis(sh):
 
 
 def test_verb_says_what_was_picked_and_quiet_is_quiet(sh):
-    assert re.search(rb"gather 1: ground roll of \d+", sh.run(f"{OWS} verb=true", stream()).stderr)
+    assert b"gather 1: ground roll from 350" in sh.run(f"{OWS} verb=true", stream()).stderr
     assert b"tile=64,14" in sh.run("sfrankreduce verb=y", stream()).stderr
     assert sh.run(OWS, stream()).stderr == b""
 

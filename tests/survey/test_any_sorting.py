@@ -61,3 +61,14 @@ def test_weak_dead_and_reversed_channels_are_listed_and_mislead_nothing(seed, bu
     assert rd.snr(signal, result) > rd.snr(signal, usual.signal[live]) - 1
     kept, as_usual = (list(map(amplitude, signal, x)) for x in (result, usual.signal[live]))
     assert np.min(np.divide(kept, as_usual)) > 0.8
+
+
+def test_sound_channels_at_the_end_of_a_spread_stay_beside_some_that_fade():
+    data = parts(1)[0].copy()
+    data[2:5] *= 10 ** -np.clip(2 * TIMES - 1.5, 0, 1.5)
+    assert (with_channels(data).signal[:2] == data[:2].astype("f4")).all()
+
+
+def test_one_very_strong_shot_is_no_noisy_channel():
+    signal, roll = (part * np.where(SPLIT == -525, 8, 1)[:, None] for part in parts(3))
+    assert amplitude(signal[9], rd.denoise(signal + roll, DT, SPLIT)[9]) > 0.8

@@ -5,7 +5,7 @@ A few of them would set the background's spectrum and the ground roll's band for
 
 import numpy as np
 
-from rsfdenoise.estimation.scales import NEIGHBOURS, SILENCE
+from rsfdenoise.estimation.scales import FAR_NEIGHBOURS, NEIGHBOURS, SILENCE
 from rsfdenoise.operators.quantiles import running_median
 from rsfdenoise.operators.smoothing import TINY
 
@@ -39,7 +39,7 @@ def steady_bands(level: np.ndarray) -> np.ndarray:
     late = np.eye(level.shape[2], dtype=level.dtype)[level.shape[2] // 2 :]
     stretches = np.array_split(late, min(_STRETCHES, len(late)))
     own = np.array([stretch.mean(0) for stretch in stretches]) @ level.swapaxes(1, 2)
-    usual = running_median(own, NEIGHBOURS)
+    usual = np.maximum(running_median(own, NEIGHBOURS), running_median(own, FAR_NEIGHBOURS))
     loud = loudness(own, usual, usual.max(2, keepdims=True)).min(1) > 1
     if loud.any():  # in a receiver gather, that may be a strong shot
         whole = level.sum(1)

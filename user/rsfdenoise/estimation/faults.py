@@ -5,7 +5,7 @@ import logging
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from rsfdenoise.estimation.scales import LAGS_IN_PERIOD, QUIET
+from rsfdenoise.estimation.scales import FAR_NEIGHBOURS, LAGS_IN_PERIOD, QUIET
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import fast_length, phasors, rfft
 from rsfdenoise.operators.smoothing import TINY, ramp
@@ -13,7 +13,6 @@ from rsfdenoise.operators.smoothing import TINY, ramp
 log = logging.getLogger(__name__)
 
 _STRETCHES = 12  # of the record; a weak channel is weak in nearly all of them
-_AROUND = 12  # traces on either side, most of which are sound
 _WEAK = (7.0, 11.0)  # decibels under them; uneven coupling and shots seldom reach the first
 _PASSES = 3  # many weak channels lower the level that they are compared with, until they are raised
 _WEAKEST = 0.01  # a channel that records less holds only its own hiss
@@ -59,7 +58,7 @@ def _weakness(spread: Spread) -> np.ndarray:
     )
     decibels = 10 * np.log10(np.einsum("xnt,xnt->xn", traces, traces) + TINY)
     weakness, counted = np.zeros(count), recorded.all(2)
-    reach = min(_AROUND, count // 2)
+    reach = min(FAR_NEIGHBOURS, count // 2)
     neighbours = sliding_window_view(np.pad(np.arange(count), reach, "reflect"), 2 * reach + 1)
     for _ in range(_PASSES):
         around = np.sort((decibels + weakness[:, None]).T[:, neighbours])[..., reach].T

@@ -2,12 +2,15 @@
 
 import numpy as np
 
+from rsfdenoise.estimation.scales import FAR_NEIGHBOURS, SILENCE
 from rsfdenoise.operators.fourier import power
 from rsfdenoise.operators.lowrank import RankReducer
-from rsfdenoise.operators.smoothing import box
+from rsfdenoise.operators.quantiles import running_median
+from rsfdenoise.operators.smoothing import TINY, box, ramp
 
 NITER = 4  # times that dead and erratic traces are estimated anew
 _ERRATIC = 1.5  # times the usual power of the misfit; a trace with more counts less
+_WEAK = (2.0, 4.0)  # times under the usual power, over which a channel comes to be raised in full
 _NEIGHBOURS = 6  # traces on either side, whose misfit is the usual one
 
 
@@ -28,6 +31,20 @@ def erratic_weights(level: np.ndarray, live: np.ndarray) -> np.ndarray:
 def cell_weights(misfit: np.ndarray, live: np.ndarray) -> np.ndarray:
     """`erratic_weights` for cells (*space, frequency, time), the same at all frequencies."""
     return erratic_weights(power(misfit).sum(-2), live)[..., None, :]
+
+
+def weak_gain(cells: np.ndarray) -> np.ndarray:
+    """The factor on a line's cells that raises the tiles of weak channels to the usual level.
+
+    Among weak channels a sound one would have the greatest misfit, and pass for a burst.
+    """
+    level = power(cells).sum(-2, keepdims=True)
+    reach = min(FAR_NEIGHBOURS, (len(level) - 1) // 2)
+    # Near an end, a mirror would count the same few channels twice.
+    inside = np.clip(np.arange(len(level)), reach, len(level) - 1 - reach)
+    usual = running_median(level, reach)[inside] + TINY
+    under = usual / np.clip(level, SILENCE**2 * usual, usual)
+    return under ** (ramp(np.median(under, -1, keepdims=True), *_WEAK) / 2)
 
 
 def sample_weights(misfit: np.ndarray, recorded: np.ndarray, period: float) -> np.ndarray:

@@ -16,6 +16,7 @@ NEGLIGIBLE = 0.002  # of the energy; the frequencies that hold no more are left 
 WHOLE_BAND = 1 - 2 * NEGLIGIBLE  # without them at either end
 
 NEIGHBOURS = 4  # traces on either side; so many bad channels may lie in a row
+FAR_NEIGHBOURS = 12  # and of so many most are sound, even beside a run of weak ones
 ENOUGH_TRACES = 64  # to measure what holds for a whole gather: a velocity, a spectrum, a cone
 
 VELOCITY_MARGIN = 0.9  # a wave may be this much slower, or faster, than it is said or picked to be

@@ -36,9 +36,6 @@ class Train:
         silence = np.zeros((count, len(slowness)), np.complex64)
         return cls(slowness, np.ones(count, np.float32), np.zeros(count), silence)
 
-    def described(self, side: Side) -> str:
-        return dispersion.described(self.slowness, side.frequencies, self.spectra)
-
 
 def refitted(train: Train, side: Side, target: np.ndarray, variances: np.ndarray) -> Train:
     """The train, one step nearer to the `target` spectra.

@@ -6,7 +6,7 @@ A wave passes a channel and goes on to the next. Wind, traffic, swell and a bad 
 import numpy as np
 
 from rsfdenoise.estimation.channels import PERIODS, follows, loudness
-from rsfdenoise.estimation.scales import NEIGHBOURS
+from rsfdenoise.estimation.scales import FAR_NEIGHBOURS, NEIGHBOURS
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import TimeTransform, mean_frequency, power
 from rsfdenoise.operators.quantiles import running_median
@@ -31,15 +31,20 @@ def channel_noise(spread: Spread) -> np.ndarray:
     # What will be drowned later, such as the wind ahead of the first arrivals, does not count.
     to_come = np.maximum.accumulate(strongest[..., ::-1], 2)[..., ::-1]
     audible = np.maximum(strongest, np.minimum(to_come, np.median(strongest, 2, keepdims=True)))
-    loud = loudness(level, usual, audible + np.finfo(np.float32).eps * to_come[..., :1])
-    for trace in np.flatnonzero((loud > 1).sum(2).max(1) > _LASTING).tolist():
-        gain = _own_gain(spread, trace, level[trace], usual[trace], period)
-        found = np.clip(_lasting(loud[trace]) / gain - 1, 0, 1)
+    audible += np.finfo(np.float32).eps * to_come[..., :1]
+    suspects = (loudness(level, usual, audible) > 1).sum(2).max(1) > _LASTING
+    around = np.pad(np.arange(len(traces)), FAR_NEIGHBOURS, "reflect")
+    for trace in np.flatnonzero(suspects).tolist():
+        # Its nearest neighbours may be weak, in which case those further off show the true level.
+        wide = np.median(level[around[trace : trace + 2 * FAR_NEIGHBOURS + 1]], 0)
+        sound = np.maximum(usual[trace], wide)
+        gain = _own_gain(spread, trace, level[trace], sound, period)
+        found = np.clip(_lasting(loudness(level[trace], sound, audible[trace])) / gain - 1, 0, 1)
         # A noise that has ended in the record's first half lay among the first arrivals.
         if found[:, found.shape[1] // 2 :].any():
             # The skirts of the noise, in band and time, go with it.
             share = np.minimum(3 * blurred(found, *_BLUR[1:]), found.max())
-            excess = np.maximum(1 - gain * usual[trace] / (level[trace] + 1e-30), 0)
+            excess = np.maximum(1 - gain * sound / (level[trace] + 1e-30), 0)
             noise[trace] = tiles.inverse(cells[trace] * (share * excess).astype(np.float32))
     return noise * spread.recorded
 

@@ -33,6 +33,8 @@ def ground_roll(
     regular = radial_modes if spread.grid is not None else modes_by_side
     modes = in_parts(spread, partial(regular, sector=sector))
     if modes.any():
+        held = np.vdot(modes, modes) / np.vdot(spread.traces, spread.traces)
+        log.info("its regular modes hold %.0f%% of the record", 100 * held)
         modes *= np.float32(share * min(strength, 1))
         spread = spread.with_samples(spread.traces - modes)
         scan = ConeScan.of(replace(scan.overview, spread=spread))

@@ -9,7 +9,7 @@ import numpy as np
 from rsfdenoise.estimation import shrinkage
 from rsfdenoise.estimation.ranksettings import Settings
 from rsfdenoise.estimation.reflections import OVERLAP
-from rsfdenoise.estimation.reweighting import cell_weights, reduced, reweighted
+from rsfdenoise.estimation.reweighting import cell_weights, reduced, reweighted, weak_gain
 from rsfdenoise.gathers.gather import Gather
 from rsfdenoise.noises.random.kriging import with_dead_traces_filled
 from rsfdenoise.noises.random.level import LEAST_TRACES, NoiseLevel, has_quiet_cells, noise_level
@@ -78,9 +78,8 @@ def _of_line(
     if not live.all():
         cells = _by_tiles(with_dead_traces_filled, cells, live, wiener.space[0])
     if settings.robust:
-        cells = _by_tiles(
-            partial(_mended, settings=settings), cells, live, Tiling.of(len(live), width)
-        )
+        mend, gain = partial(_mended, settings=settings), weak_gain(cells)
+        cells = _by_tiles(mend, cells * gain, live, Tiling.of(len(live), width)) / gain
     if settings.robust or not live.all():
         traces = frame.inverse(cells * unit)
     tiling = Tiling.of(len(live), width, OVERLAP)
