@@ -8,8 +8,10 @@ import numpy as np
 
 import rsfdenoise as rd
 from benchmarks.clock import Rows, best, spelt, two_digits
+from rsfdenoise.modeling.waves import Canvas, at_level
 
 _PAIRS = 10  # of transforms in one timing; one alone is too short to time
+_HAMMER_DT, _HAMMER_OFFSET = 0.00025, np.arange(1.0, 61)
 _TURNS = 8  # a virtual machine often gets less than a whole second core
 
 
@@ -22,6 +24,7 @@ def fourier(folder: Path) -> Rows:
         "crossspread", sizes=(500, 48, 48), dt=dt, rough=True
     )
     cone = partial(rd.rimssa, dt=dt, offset=np.hypot(across, along[:, None]), vmin=230, vmax=650)
+    hammer = partial(rd.denoise, dt=_HAMMER_DT, offset=_HAMMER_OFFSET)
     for what, data, method in (
         ("`ows`", roll.data, partial(rd.ows, dt=dt, offset=x, vmin=350, vmax=1100)),
         (
@@ -32,6 +35,7 @@ def fourier(folder: Path) -> Rows:
         ("`rank_reduce`", roll.data, partial(rd.rank_reduce, dt=dt)),
         ("`denoise` with nothing to remove", roll.signal, partial(rd.denoise, dt=dt, offset=x)),
         ("`denoise` on an elastic shot", land.data, partial(rd.denoise, dt=dt, offset=near)),
+        ("`denoise` on a hammer shot", _hammer_shot(), hammer),
         ("`rimssa`", spread.data, partial(cone, velocity=spread.velocity)),
     ):
         ours, pairs = best(partial(method, data), partial(_there_and_back, data.astype("f4")))
@@ -41,6 +45,14 @@ def fourier(folder: Path) -> Rows:
             f"{two_digits(ours / pairs * _PAIRS)} times the cost",
             spelt(ours, pairs / _PAIRS),
         )
+
+
+def _hammer_shot() -> np.ndarray:
+    """A head wave under far louder ground roll, sampled much more finely than either needs."""
+    canvas, offset = Canvas(4096, _HAMMER_DT, 1), _HAMMER_OFFSET
+    breaks = canvas.arrivals(0.02 + offset[None] / 1800, np.ones((1, 1)), 90)
+    roll = at_level(canvas.surface_wave(offset + 8, 30, 140, 210), breaks, 25)
+    return breaks + roll + at_level(canvas.random_noise(offset.shape), breaks, -25)
 
 
 def _there_and_back(gather: np.ndarray) -> None:

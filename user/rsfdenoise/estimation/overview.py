@@ -107,7 +107,8 @@ def _first_arrivals(sample: Spread, rise: np.ndarray, period: float) -> Onset:
     is_inside = AHEAD * speed / VELOCITY_MARGIN < earlier.velocity < VELOCITY_MARGIN * fastest
     if earlier.rise > needed and is_inside:
         return earlier
-    is_surface_wave = pitch < HIGHEST_CENTRE and not WATER[0] < metric < WATER[1]
+    lowest = HIGHEST_PEAK if metric < WATER[0] else HIGHEST_CENTRE
+    is_surface_wave = pitch < lowest and not WATER[0] < metric < WATER[1]
     if is_surface_wave or SOUND[0] < metric < SOUND[1]:
         return Onset(0.0, min(_UNSEEN * speed, fastest))
     return clearest

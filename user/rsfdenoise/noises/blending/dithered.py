@@ -13,8 +13,10 @@ from rsfdenoise.operators.localfk import LocalFk
 from rsfdenoise.operators.smoothing import blurred
 
 _TILES = ((16, 11.0), (24, 16.0), (10, 8.0), (36, 7.0))  # traces and periods
-_THRESHOLDS = 16.0, 2.0  # over the residual's power, at the first iteration and the last
-_RESIDUAL_BLUR = 1.5  # tiles and frequencies, over which that power is averaged
+# The best last threshold differs from record to record, and a mean over several suits them all.
+_DELAYED = Schedule(_TILES, rounds=3)
+_THRESHOLDS = 12.0, 1.3  # over the residual's power, at the first iteration and the last
+_RESIDUAL_BLUR = 2.5  # tiles and frequencies, over which that power is averaged
 # Without delays nothing explains the other sources. Short steps keep them out of the estimate.
 _ERRATIC = Schedule(_TILES, niter=8, step=0.8)
 _ERRATIC_THRESHOLD = 2.3  # over the residual's power, at every iteration
@@ -51,15 +53,13 @@ def with_delays(
         sources = sources + taken
         rest = whole - blend(sources)
         # Once in each round of tiles. The first half's rough estimates could make a cycle skip.
-        if 2 * iteration >= Schedule.niter and not iteration % len(_TILES):
+        if 2 * iteration >= _DELAYED.niter and not iteration % len(_TILES):
             for k in range(1, len(firings)):
                 firings[k], rest = retimed(firings[k], sources[k], rest, recorded, period)
         return comb(rest * recorded)
 
     threshold = _above_residual(*_THRESHOLDS, _RESIDUAL_BLUR)
-    return separated(
-        residual, lambda x: comb(blend(x)), shape, period, Schedule(_TILES), threshold
-    )[0]
+    return separated(residual, lambda x: comb(blend(x)), shape, period, _DELAYED, threshold)[0]
 
 
 def retimed(

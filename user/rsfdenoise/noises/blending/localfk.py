@@ -34,6 +34,7 @@ Threshold = Callable[[LocalFk, np.ndarray, float], np.ndarray]
 class Schedule:
     """The `tiles`, as traces and periods, take turns, which averages their edges away.
 
+    The result is the mean over the last `rounds` of them.
     The iteration is stable while step < 2 (1 + momentum) / (1 + 2 momentum).
     """
 
@@ -41,6 +42,7 @@ class Schedule:
     niter: int = 32
     step: float = 1.4
     momentum: float = 0.55
+    rounds: int = 1
 
 
 def separated(
@@ -63,7 +65,7 @@ def separated(
     previous, change, mean = sources, np.zeros_like(sources), np.zeros(shape, np.float32)
     frames = [LocalFk(sources.shape[1:], n, periods * period) for n, periods in schedule.tiles]
     step = schedule.step / np.maximum(heard(np.ones_like(mean)), 1) if heard else schedule.step
-    averaged = min(len(frames), schedule.niter)
+    averaged = min(schedule.rounds * len(frames), schedule.niter)
     for iteration, progress in enumerate(np.linspace(0, 1, schedule.niter)):
         ahead = sources + schedule.momentum * (sources - previous)
         change[inner] = step * residual(ahead[inner], iteration)
@@ -78,15 +80,16 @@ def separated(
             mean += sources[inner] / averaged
     if heard is None:
         return mean
-    # What is still unexplained goes to the sources by their local power.
-    return mean + _shares_by_power(mean, heard, period) * residual(mean, schedule.niter)
+    # What is still unexplained goes to the sources by their local amplitude. Their power would
+    # leave too little to a source that the threshold has cut down.
+    return mean + _shares_by_amplitude(mean, heard, period) * residual(mean, schedule.niter)
 
 
-def _shares_by_power(sources: np.ndarray, heard: Heard, period: float) -> np.ndarray:
+def _shares_by_amplitude(sources: np.ndarray, heard: Heard, period: float) -> np.ndarray:
     level = local_power(sources, period)
     for axis in range(1, sources.ndim - 1):
         level = box(level, NEIGHBOURS, axis)
-    level = level + np.float32(1e-6 * level.mean() + 1e-20)
+    level = np.sqrt(np.abs(level) + np.float32(1e-6 * level.mean() + 1e-20))
     return level / np.maximum(heard(level), level)
 
 

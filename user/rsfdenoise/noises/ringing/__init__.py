@@ -14,6 +14,8 @@ from rsfdenoise.noises.safeguards import guarded
 
 NAME = RINGING
 
+_DOUBTED = 1 / PLAIN  # less evidence removes nothing at usual strengths, and needs no second look
+
 
 def find(shot: Shot, strength: float = 1.0) -> Pick | None:
     """The velocities around those of the first arrivals, if these repeat down the record."""
@@ -42,8 +44,10 @@ def is_plain(shot: Shot) -> bool:
 
 def finding_of(shot: Shot) -> Finding | None:
     finding = find_ringing(shot.measured(SeismicBand.of).spread) if has_waves(shot) else None
+    if finding is None or finding.evidence < _DOUBTED:
+        return finding
     # A long train of surface waves repeats itself too, but is slower than the first arrivals.
-    return None if finding and finding.evidence and _lead(shot, finding) > AHEAD else finding
+    return None if _lead(shot, finding) > AHEAD else finding
 
 
 def _lead(shot: Shot, finding: Finding) -> float:

@@ -22,7 +22,7 @@ from rsfdenoise.operators.smoothing import TINY, box, local_power, triangle
 
 # In periods of the record's mean frequency.
 FIRST_ARRIVALS = 5.0  # how far they may reach on either side of their straight line
-_SIGNATURE = 12.0  # the most that H may last
+_SIGNATURE = 16.0  # the most that H may last
 WAVELET = 2.0  # how far one event reaches: the lead of a first arrival, and the soonest echo
 
 ITERATIONS = 6  # of a fit whose two factors are updated in turn
