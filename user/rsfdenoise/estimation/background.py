@@ -35,14 +35,15 @@ def background(power: np.ndarray, recorded: np.ndarray, smooth: float = 0) -> np
     trace, tile = (index[:: 1 + len(index) // _MOST_TILES] for index in chosen)
     logs = np.log(power[trace, :, tile] + rounding)
     mean = np.exp(logs.mean(0))
-    upper, clear = _upper_band(mean, 0.5), _upper_band(mean, _CLEAR_EXPONENT)
-    spectrum = np.exp(quantile(logs - logs[:, upper].mean(1, keepdims=True), QUIETEST))
-    spectrum = _capped_below(spectrum, clear.start, _MOST_LOW)
+    (low, high), bins = _upper_band(mean, 0.5), np.arange(len(mean), dtype=np.float32)
+    upper = np.clip(np.minimum(bins - low, high - bins) + 1, 0, 1)
+    spectrum = np.exp(quantile(logs - (logs @ upper / upper.sum())[:, None], QUIETEST))
+    spectrum = _capped_below(spectrum, _upper_band(mean, _CLEAR_EXPONENT)[0], _MOST_LOW)
 
     step = 1 + len(spectrum) // _MOST_BINS
     ratios = (power[:, ::step] + rounding) / spectrum[::step, None]
     # Lower frequencies say no more about L than the upper band does.
-    weights = _capped_below(spectrum, upper.start, 1)[::step]
+    weights = _capped_below(spectrum, low, 1)[::step]
     trust = robust_weight(ratios / (LOUD * weighted_quantile(ratios, weights, QUIET)))
     level = (weights @ (trust * ratios)) / (weights @ trust)
     return np.exp(blurred(np.log(level), smooth))[:, None] * spectrum[:, None]
@@ -53,17 +54,20 @@ def on_every_trace(values: np.ndarray, count: int) -> np.ndarray:
     return values[np.minimum((np.arange(count) + STRIDE // 2) // STRIDE, len(values) - 1)]
 
 
-def _upper_band(spectrum: np.ndarray, exponent: float) -> slice:
-    """The frequencies above the noise's at which the record still has energy."""
+def _upper_band(spectrum: np.ndarray, exponent: float) -> list[float]:
+    """The frequencies above the noise's at which the record still has energy.
+
+    Its edges lie between the indices, so that a small change in a record moves them little.
+    """
     total = np.cumsum(spectrum**exponent)
-    low, high = np.searchsorted(total, total[-1] * np.array(_UPPER_BAND))
-    return slice(int(low), int(high) + 1)
+    return np.interp(total[-1] * np.array(_UPPER_BAND), total, np.arange(len(total)) + 0.5).tolist()
 
 
-def _capped_below(spectrum: np.ndarray, edge: int, factor: float) -> np.ndarray:
+def _capped_below(spectrum: np.ndarray, edge: float, factor: float) -> np.ndarray:
     """With no frequency below the edge stronger than that factor times the peak above it."""
-    low, high = np.split(spectrum, [edge])
-    return np.concatenate([np.minimum(low, factor * high.max()), high])
+    bins = np.arange(len(spectrum))
+    peak = np.exp(np.interp(np.maximum(bins, edge), bins, np.log(spectrum)).max())
+    return np.minimum(spectrum, np.float32(factor * peak))
 
 
 def robust_weight(loudness: np.ndarray) -> np.ndarray:
