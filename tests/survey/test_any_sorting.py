@@ -72,3 +72,12 @@ def test_sound_channels_at_the_end_of_a_spread_stay_beside_some_that_fade():
 def test_one_very_strong_shot_is_no_noisy_channel():
     signal, roll = (part * np.where(SPLIT == -525, 8, 1)[:, None] for part in parts(3))
     assert amplitude(signal[9], rd.denoise(signal + roll, DT, SPLIT)[9]) > 0.8
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("offset", [25.0 * np.arange(24), np.r_[np.zeros(23), 100]])
+def test_traces_that_hold_only_a_bias_pass_and_lone_spikes_go(offset):
+    bias = np.tile(100.0 + 25 * np.arange(24)[:, None], 50).astype("f4")
+    assert rd.snr(bias, rd.ows(bias, DT, offset, vmin=300, vmax=800)) > 40
+    spikes = np.eye(300)[np.random.default_rng(1).integers(10, 290, 24)]
+    assert np.sum(rd.denoise(spikes, DT, offset) ** 2) < 0.5 * np.sum(spikes**2)

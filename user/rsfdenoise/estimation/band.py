@@ -85,7 +85,7 @@ def levelled_spectrum(spread: Spread) -> tuple[np.ndarray, np.ndarray]:
     """Cycles per sample, and each one's share of the energy after gain control."""
     traces = spread.traces[spread.around_source(_TRACES), spread.geometry.first_after_shot :]
     even = traces / (np.abs(traces).max(1, keepdims=True) + TINY)
-    even /= even.std(1, keepdims=True) + TINY
+    even /= np.linalg.norm(even, axis=1, keepdims=True) + TINY
     length = fast_length(even.shape[1])
     spectrum = (
         power(rfft(levelled(even, TILE_PERIODS / mean_frequency(even, 1)), length)).sum(0) + TINY

@@ -116,6 +116,8 @@ def _quantile_where(values: np.ndarray, chosen: np.ndarray, share: float, axis: 
 def coherent_slow_share(spread: Spread, period: float, speed: float) -> float:
     """The share of the power at that `period` that neighbours show to be under half the `speed`."""
     pairs, dt = Pairs.of(spread, 0), spread.geometry.dt
+    if not pairs.traces.size:
+        return 0.0
     tiles = Spectrogram.of(spread.geometry.nt, WAVELET_PERIODS * period / dt)
     frequency = min(round(2 * tiles.hop * dt / period), tiles.hop)
     cells = tiles.forward(spread.traces[pairs.traces])[:, frequency]

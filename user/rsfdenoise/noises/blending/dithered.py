@@ -16,7 +16,7 @@ _TILES = ((16, 11.0), (24, 16.0), (10, 8.0), (36, 7.0))  # traces and periods
 # The best last threshold differs from record to record, and a mean over several suits them all.
 _DELAYED = Schedule(_TILES, rounds=3)
 _THRESHOLDS = 12.0, 1.3  # over the residual's power, at the first iteration and the last
-_RESIDUAL_BLUR = 2.5  # tiles and frequencies, over which that power is averaged
+_RESIDUAL_BLUR = 1.5  # tiles and frequencies, over which that power is averaged
 # Without delays nothing explains the other sources. Short steps keep them out of the estimate.
 _ERRATIC = Schedule(_TILES, niter=8, step=0.8)
 _ERRATIC_THRESHOLD = 2.3  # over the residual's power, at every iteration

@@ -78,11 +78,9 @@ def _own_gain(
 
 def _correlation(traces: np.ndarray, period: float) -> float:
     """The highest of the first trace with any other, within a period's shift."""
-    even, reach = (
-        levelled(traces / np.abs(traces).max(1, keepdims=True), PERIODS * period),
-        int(period),
-    )
+    even = levelled(traces / (np.abs(traces).max(1, keepdims=True) + TINY), PERIODS * period)
+    reach = int(period)
     transform = TimeTransform.padded(even.shape[1], 1.0, period)
-    spectra = transform.forward(even / np.linalg.norm(even, axis=1, keepdims=True))
+    spectra = transform.forward(even / (np.linalg.norm(even, axis=1, keepdims=True) + TINY))
     lags = np.fft.irfft(spectra[0] * spectra[1:].conj())
     return float(np.abs(lags[:, np.r_[-reach : reach + 1] % lags.shape[1]]).max())

@@ -12,7 +12,7 @@ from rsfdenoise.noises.safeguards import guarded
 
 NAME = GROUND_ROLL
 
-_FRONT_OVER_CORE = 1.35  # a cone is picked at its faint front, so far ahead of its loudest waves
+_FRONT_OVER_CORE = 1.3  # a cone is picked at its faint front, so far ahead of its loudest waves
 
 
 def find(shot: Shot, strength: float = 1.0) -> Pick | None:

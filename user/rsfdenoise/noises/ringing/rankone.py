@@ -96,8 +96,8 @@ def rank_one(
     lead = np.clip((by_echoes - by_groups) / CLEAN_SHARE, 0, 1)
     weight = np.float32(rings * lead)
     # First arrivals that ring stay, unless they are a named group, or one of several that cross.
-    alone = not search.named and by_crossing <= CLEAN_SHARE
-    kept = np.float32(share_removed(evidence) * (1 if alone else lead))
+    alone = by_crossing <= CLEAN_SHARE
+    kept = np.float32(0 if search.named else share_removed(evidence) * (1 if alone else lead))
     first = joined(
         1 - f.behind(first_breaks(f.side.traces, f.geometry, f.side.period)) for f in fits
     )

@@ -126,7 +126,7 @@ def _stacking(
 ) -> np.ndarray:
     """A run's best semblance near the time and the slope of each hyperbola, as (trial, apex)."""
     samples, centre = period / geometry.dt, geometry.distance.mean()
-    even = traces / (traces.std(1, keepdims=True) + TINY)
+    even = traces / (np.linalg.norm(traces, axis=1, keepdims=True) + TINY)
     count = TRIALS_IN_PERIOD * trials.max() * np.ptp(geometry.distance) / period
     slopes, step = (
         np.linspace(0, trials.max(), 2 + int(min(count, MOST_TRIALS))),
