@@ -91,3 +91,11 @@ def test_a_long_wavelet_goes_at_the_apex_too():
 def test_a_dense_spread_is_judged_beyond_its_nearest_traces():
     model, dt, (x,) = rd.gather_model("groundroll", sizes=(500, 1000), dt=0.004, spacing=1, snr=20)
     assert rd.snr(model.signal, rd.ows(model.data, dt, x, vmin=350, vmax=1100)) > 14
+
+
+def test_large_spikes_cost_their_neighbours_nothing():
+    signal, roll, offset = land_shot()
+    spikes, beside = np.zeros_like(signal), [19, 21, 39, 41, 54, 56]
+    spikes[[20, 40, 55], [200, 300, 450]] = 300 * signal.std()
+    usual, spiky = (rd.ows(signal + roll + x, DT, offset, **CONE)[beside] for x in (0, spikes))
+    assert amplitude(signal[beside], spiky) > amplitude(signal[beside], usual) - 0.03

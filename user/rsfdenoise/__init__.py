@@ -6,7 +6,7 @@ Arrays have time last. Times are in seconds, and velocities in the offsets' unit
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 if TYPE_CHECKING:
     from rsfdenoise.api import *  # noqa: F403

@@ -19,7 +19,6 @@ _OVER_REFRACTOR = 2.0  # or times the velocity of the first arrivals, if that is
 _STIFFNESS = 10  # strong reflections gain as much as crossing all trials at an even pace costs
 _SMOOTHING = 1 / 8  # of the record, over which picks are averaged
 CHANCE = 3.0  # over the number of traces: the semblance that a scan finds in anything
-CLEAR = 0.15  # a clear reflection's semblance, beyond chance
 
 
 def scan_stride(period: float) -> int:

@@ -13,6 +13,7 @@ from rsfdenoise.estimation.scales import CELL_BLUR, ENOUGH_TRACES, VELOCITY_MARG
 from rsfdenoise.estimation.semblance import stacking_velocity
 from rsfdenoise.gathers.geometry import Geometry, Sector
 from rsfdenoise.gathers.spread import Spread
+from rsfdenoise.noises.channels.spikes import spikes
 from rsfdenoise.noises.groundroll.cone import ConeScan
 from rsfdenoise.operators.fourier import power
 from rsfdenoise.operators.smoothing import blurred
@@ -25,7 +26,7 @@ _SLOWEST_DOUBTED = 2.0  # times vmax; faster reflections are believed, whatever 
 
 @dataclass(frozen=True)
 class Decomposition:
-    """The cells of `flat` are those of the traces less their `steady` noise, times `gain`.
+    """The cells of `flat` are those of the traces less their `channel_noise`, times `gain`.
 
     `residual` is what reflections do not explain, and `variance` its expected power. `sector` is
     the share of each tile that lies in the cone, whose front travels at `vmax`.
@@ -36,7 +37,7 @@ class Decomposition:
     residual: np.ndarray
     variance: np.ndarray
     gain: np.ndarray
-    steady: np.ndarray
+    channel_noise: np.ndarray
     sector: np.ndarray
     vmax: float
     noise_period: float
@@ -47,6 +48,8 @@ class Decomposition:
         cls, spread: Spread, scan: ConeScan, sector: Sector, reflectors: Reflectors
     ) -> "Decomposition":
         """The spread is the one that was scanned, or a part of it."""
+        spiky = spikes(spread)  # the fit would carry them onto their neighbours
+        spread = spread.with_samples(spread.traces - spiky) if spiky.any() else spread
         geometry, levels = spread.geometry, Levels.of(spread.traces, spread.recorded)
         inside, gain = geometry.sector(*sector) * spread.recorded, levels.gain()
         noise_period, onset = scan.noise_period(*sector[:2]), scan.overview.onset
@@ -63,8 +66,8 @@ class Decomposition:
         flat = Flattened.of(balanced, velocity, samples, levels.highest_frequency(inside))
         parts = flat.separated(reflectors)
         return cls(
-            flat, parts.residual, parts.variance, gain, steady, flat.mean(inside), sector.vmax,
-            noise_period, scan.overview.period,
+            flat, parts.residual, parts.variance, gain, steady + spiky, flat.mean(inside),
+            sector.vmax, noise_period, scan.overview.period,
         )  # fmt: skip
 
     @cached_property

@@ -11,8 +11,8 @@ _FRONT, _LOW_FRONT = (0.1, 0.6), (0.5, 1.1)
 _LOW_BAND = 0.27  # of the reflections' mean frequency; below it, wavelets are long and come early
 
 
-def tapered(parts: Decomposition, cells: np.ndarray, steady: np.ndarray, vmax: float) -> np.ndarray:
-    """The noise's `cells` and its `steady` part as (trace, time), behind the front at `vmax`."""
+def tapered(parts: Decomposition, cells: np.ndarray, vmax: float) -> np.ndarray:
+    """The noise's `cells` and the channels' own as (trace, time), behind the front at `vmax`."""
     geometry, period = parts.flat.spread.geometry, parts.noise_period
     times = (geometry.times / period).astype(np.float32)
 
@@ -21,5 +21,6 @@ def tapered(parts: Decomposition, cells: np.ndarray, steady: np.ndarray, vmax: f
         return low * ramp(ahead, *_LOW_FRONT[::-1]) + (noise - low) * ramp(ahead, *_FRONT[::-1])
 
     cycles = parts.flat.frequencies[:, None] * parts.signal_period / geometry.dt
-    low, noise = parts.traces(cells * roll_off(cycles / _LOW_BAND)), parts.traces(cells) + steady
+    low = parts.traces(cells * roll_off(cycles / _LOW_BAND))
+    noise = parts.traces(cells) + parts.channel_noise
     return by_rows(faded, low, noise, geometry.distance)

@@ -20,6 +20,7 @@ from rsfdenoise.runtime import parallel
 LEAST_TRACES = 4  # along some axis; fewer have no wavenumber that is apart from the signal's
 _NEIGHBOURS = range(2, LEAST_TRACES + 1)  # cells away; the taper ties a cell to the nearest
 _WIDE = 16  # traces; on fewer, the taper spreads one event over all wavenumbers
+_LEAST_CELLS = 54  # of one frequency; on so few traces, quiet times must stand in
 _QUIET_SHARE = 0.04  # of the cells at each frequency; more would hold some of a clean signal
 _LEAST_GROWTH = 1e-4  # of the power at the end
 
@@ -37,8 +38,9 @@ class NoiseLevel:
 
 def has_quiet_cells(shape: tuple[int, ...], frame: Spectrogram) -> bool:
     """Whether a tile of so many traces has room beside an event, in wavenumber or in time."""
-    is_wide, is_long = math.prod(shape) >= _WIDE, len(frame.centres) > 2 * _NEIGHBOURS[-1]
-    return max(shape) >= LEAST_TRACES and (is_wide or is_long)
+    traces = math.prod(shape)
+    is_large = traces >= _WIDE or traces * len(frame.centres) >= _LEAST_CELLS
+    return max(shape) >= LEAST_TRACES and is_large
 
 
 def noise_level(tiles: Iterable[tuple[np.ndarray, np.ndarray]], frame: Spectrogram) -> NoiseLevel:

@@ -44,7 +44,9 @@ def linear_noise(spread: Spread, pick: Pick, search: Search, reflectors: Reflect
         rest = spread.with_samples(spread.traces - noise)
     zone = fit.coda * spread.geometry.sector(*sector)
     held = explained(spread.traces, fit.groups, zone)
-    return noise + fit.allowed * _bent(rest, held, zone, sector, reflectors, strength)
+    # Of the first arrivals only the named group goes, and not the direct wave beside it.
+    allowed = fit.allowed * fit.coda if search.named else fit.allowed
+    return noise + allowed * _bent(rest, held, zone, sector, reflectors, strength)
 
 
 def _bent(
