@@ -6,8 +6,10 @@ from matplotlib.figure import Figure
 
 import rsfdenoise as rd
 from rsfdenoise.estimation.flattened import Reflectors
+from rsfdenoise.estimation.overview import Overview
 from rsfdenoise.gathers.geometry import TAIL, Sector
 from rsfdenoise.gathers.shot import Shot
+from rsfdenoise.noises.groundroll.cone import ConeScan
 from rsfdenoise.noises.groundroll.decomposition import Decomposition
 from rsfdenoise.noises.groundroll.mask import Masks
 from rsfdenoise.operators.fourier import power
@@ -17,8 +19,9 @@ _OFFSET = 400.0  # metres; the ground roll and its coda cross most of the record
 data, (time, offset) = rd.read_rsf(
     modelled("sfgathermodel model=elastic depth=10 > shot.rsf") / "shot.rsf"
 )
-spread = Shot.of(data, time.d, offset.points, time.o).spread
-parts = Decomposition.of(spread, Sector(280, 900, TAIL), Reflectors())
+overview = Overview.of(Shot.of(data, time.d, offset.points, time.o).spread)
+scan = ConeScan.of(overview)
+parts = Decomposition.of(overview.spread, scan, Sector(280, 900, TAIL), Reflectors())
 flat, trace = parts.flat, np.abs(offset.points - _OFFSET).argmin()
 unit, seen = flat.background[trace].max(), flat.recorded[trace, 0]
 removed = power(Masks(parts).noise(1.0)[trace]) / (power(flat.cells[trace]) + 1e-30)
@@ -32,7 +35,7 @@ panels = {
 figure = Figure(figsize=(10, 3.6), layout="constrained")
 row = figure.subplots(1, len(panels), sharey=True)
 for axes, (title, (values, style)) in zip(row, panels.items(), strict=True):
-    times = parts.tile_times[trace, 0, seen]
+    times = flat.at_centres(np.broadcast_to(time.points, data.shape))[trace, 0, seen]
     figure.colorbar(axes.pcolormesh(flat.frequencies / time.d, times, values.T[seen], **style))
     axes.set(title=title, xlabel="frequency, Hz", xlim=(0, 45))
 row[0].set(ylabel="time, s", ylim=(times.max(), times.min()))
