@@ -31,7 +31,9 @@ def pooled(own: Findings, others: Sequence[Findings], strengths: Mapping[str, fl
         sector = _median_sector([finding for finding in found if finding])
         if noise == GROUND_ROLL:
             # A mean moves by degrees as a cone fades along the line, where a median would jump.
-            usual = min(_AGREED * float(np.minimum(levels, PLAIN).mean()), PLAIN)
+            usual = _AGREED * float(np.minimum(levels, PLAIN).mean())
+            # But a few plain cones among clean shots say nothing about those.
+            usual = min(usual, PLAIN * min(median, 1))
             factor = _roll_strength(own_level, usual, strength)
             picks.append(Pick.of(noise, sector, factor) if factor else None)
         else:
