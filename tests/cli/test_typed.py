@@ -74,6 +74,7 @@ def test_tables_give_what_their_rsf_files_give(sh):
     velocity = packed(1500 + 4.0 * np.arange(300))
     sh.put("v.rsf", velocity)
     command = f"{COMMANDS['ows']} stages=2 offset=x.{{}} velocity=v.{{}}"
+    sh(command.format("rsf", "rsf"), stream())  # a run that compiles kernels may round otherwise
     expected = sh.array(command.format("rsf", "rsf"), stream())
     assert (sh.array(command.format("csv", "txt"), stream()) == expected).all()
 
