@@ -98,10 +98,7 @@ def test_the_program_takes_strengths_by_noise(sh):
 )
 def test_bad_controls_get_one_line(sh, words, message):
     sh.put("in.rsf", stream())
-    done = sh.run(f"< in.rsf sfdenoise {words} > out.rsf")
-    (line,) = done.stderr.decode().splitlines()
-    assert done.returncode
-    assert message in line
+    assert message in sh.refusal(f"< in.rsf sfdenoise {words} > out.rsf")
 
 
 @given(st.lists(st.tuples(NUMBERS, NUMBERS), min_size=1))

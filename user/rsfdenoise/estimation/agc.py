@@ -6,6 +6,7 @@ import numpy as np
 
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import fast_length, irfft, power, rfft
+from rsfdenoise.operators.quantiles import quantile_where
 
 log = logging.getLogger(__name__)
 
@@ -65,6 +66,5 @@ def _level_variations(spread: Spread) -> list[np.ndarray]:
 
 
 def _quantile(values: np.ndarray, share: float) -> np.ndarray:
-    """Along the last axis and leaving out NaN, several times sooner than `np.nanquantile`."""
-    rank = (share * np.isfinite(values).sum(-1, keepdims=True)).astype(int)
-    return np.take_along_axis(np.sort(values), rank, -1)[..., 0]
+    """Along the last axis, and leaving out NaN."""
+    return quantile_where(values, np.isfinite(values), share, -1)[..., 0]

@@ -8,12 +8,13 @@ from numpy.lib.stride_tricks import sliding_window_view
 from rsfdenoise.estimation.scales import FAR_NEIGHBOURS, LAGS_IN_PERIOD, QUIET
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import fast_length, phasors, rfft
+from rsfdenoise.operators.quantiles import quantile_where
 from rsfdenoise.operators.smoothing import TINY, ramp
 
 log = logging.getLogger(__name__)
 
 _STRETCHES = 12  # of the record; a weak channel is weak in nearly all of them
-_WEAK = (7.0, 11.0)  # decibels under them; uneven coupling and shots seldom reach the first
+_WEAK = (7.0, 11.0)  # decibels under its neighbours; uneven shots seldom reach the first
 _PASSES = 3  # many weak channels lower the level that they are compared with, until they are raised
 _WEAKEST = 0.01  # a channel that records less holds only its own hiss
 
@@ -57,14 +58,13 @@ def _weakness(spread: Spread) -> np.ndarray:
         for x in (spread.traces, spread.recorded)
     )
     decibels = 10 * np.log10(np.einsum("xnt,xnt->xn", traces, traces) + TINY)
-    weakness, counted = np.zeros(count), recorded.all(2)
+    weakness, counted = np.zeros(count), np.asarray(recorded.all(2))
     reach = min(FAR_NEIGHBOURS, count // 2)
     neighbours = sliding_window_view(np.pad(np.arange(count), reach, "reflect"), 2 * reach + 1)
     for _ in range(_PASSES):
         around = np.sort((decibels + weakness[:, None]).T[:, neighbours])[..., reach].T
-        under = np.sort(np.where(counted, around - decibels, np.nan))
         least, usual = (
-            np.nan_to_num(under[np.arange(count), (share * counted.sum(1)).astype(int)])
+            np.nan_to_num(quantile_where(around - decibels, counted, share, 1)[:, 0], posinf=0)
             for share in (QUIET, 0.5)
         )
         weakness = usual * ramp(least, *_WEAK)

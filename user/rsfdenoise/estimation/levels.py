@@ -66,7 +66,7 @@ class Levels:
 
     def period(self) -> float:
         """The reflections' mean period in samples: the record's, with loud cells turned down."""
-        gains = np.minimum(1, LOUD / 2 * self.background / self.power)
+        gains = self._quieting()
         level = power(self.cells) * gains**2 * np.exp(self._log_gain())
         spectrum = (level / (level.sum((1, 2), keepdims=True) + TINY)).sum((0, 2)) + TINY
         return 1 / max(np.average(self.tiles.frequencies, weights=spectrum), 1 / self.tiles.nt)
@@ -77,7 +77,7 @@ class Levels:
         Loud cells are turned down. Where ambient noise sets the background, those are the
         reflections, so the traces as they were are mixed in. `gain` is what `gain()` gave.
         """
-        gains = np.minimum(1, LOUD / 2 * self.background / self.power)
+        gains = self._quieting()
         quiet, reach = self.tiles.inverse(self.cells * gains) * gain, 2 * self.tiles.hop
         return levelled(quiet, reach) + levelled(traces * gain, reach)
 
@@ -97,6 +97,10 @@ class Levels:
         along = np.arange(self.tiles.hop, dtype=np.float32) / self.tiles.hop
         between = logs[:, :-1] + np.diff(logs, axis=1) * along
         return np.exp(between.reshape(len(logs), -1)[:, : self.tiles.nt])
+
+    def _quieting(self) -> np.ndarray:
+        """The factor on each cell that turns the loud ones down."""
+        return np.minimum(1, LOUD / 2 * self.background / self.power)
 
     def _log_gain(self, each_trace: bool = True) -> np.ndarray:
         """The log of the gain on each tile's power."""

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from rsfdenoise.estimation.background import RECORDED
 from rsfdenoise.estimation.onset import Onset
 from rsfdenoise.estimation.pairs import Pairs
 from rsfdenoise.estimation.scales import QUIET, QUIETEST, WAVELET_PERIODS
 from rsfdenoise.gathers.spread import Spread
 from rsfdenoise.operators.fourier import phasors, power
-from rsfdenoise.operators.quantiles import quantile, running_median
+from rsfdenoise.operators.quantiles import quantile, quantile_where, running_median
 from rsfdenoise.operators.smoothing import TINY, blurred, box, roll_off
 from rsfdenoise.operators.spectrogram import Spectrogram
 
@@ -31,7 +32,6 @@ _SLOPES = np.linspace(-0.25, 1.25, 21, dtype=np.float32)  # of the first arrival
 _NEAR_SOURCE = 1.6  # times; there body waves may be so much slower than far out
 _SHARED = 1.5  # neighbouring pairs, which have one slope
 _COHERENT_PAIRS = 5  # on either side; over so many, scattered waves cancel
-_RECORDED = 0.7  # of a tile; with less, a mute makes it look quiet
 _AMBIENT_MARGIN = 2.5  # on a quiet tile's power, which chance seldom takes ambient noise over
 _BAD_CHANNELS = 3  # may lie in a row, with twice their neighbours' ambient noise or more
 _LOUD = 1.4  # the log of a tile's power over the quiet ones', from which it counts for more
@@ -66,7 +66,7 @@ class SlowShare:
         low, band = cells[:, : len(hertz)], roll_off(hertz * period / LOW_BAND)
         shares, even = power(low) / total, low / np.sqrt(total)
         slow = band[:, None] * _unpredicted(even, pairs, onset, hertz, band)
-        recorded = tiles.mean(spread.recorded[pairs.traces]) > _RECORDED
+        recorded = tiles.mean(spread.recorded[pairs.traces]) > RECORDED
         spectrum = slow * pairs.mean(shares * _above_ambient(power(low), recorded))
 
         arrivals = onset.intercept + pairs.distance[:, None] / onset.velocity
@@ -95,7 +95,7 @@ def _unpredicted(
 def _above_ambient(level: np.ndarray, recorded: np.ndarray) -> np.ndarray:
     """The share of each cell's power that came with the shot. Wind is not predictable either."""
     smooth = blurred(level, 0, 1, 0.7)
-    own = _quantile_where(smooth, recorded | ~recorded.any(2, keepdims=True), QUIETEST, 2)
+    own = quantile_where(smooth, recorded | ~recorded.any(2, keepdims=True), QUIETEST, 2)
     bad_channel = np.maximum(own - 2 * running_median(own, _BAD_CHANNELS), 0)
     ambient = _AMBIENT_MARGIN * (quantile(own, QUIET) + bad_channel)
     return np.maximum(1 - ambient / (smooth + TINY), 0)
@@ -103,14 +103,8 @@ def _above_ambient(level: np.ndarray, recorded: np.ndarray) -> np.ndarray:
 
 def _loudness_weight(log_power: np.ndarray, behind: np.ndarray) -> np.ndarray:
     """Over 1 where a (pair, tile) is much louder than the others `behind` the first arrivals."""
-    surplus = blurred(log_power, 1) - _quantile_where(log_power, behind, QUIET, 0) - _LOUD
+    surplus = blurred(log_power, 1) - quantile_where(log_power, behind, QUIET, 0) - _LOUD
     return np.exp(_LOUD_POWER * np.maximum(surplus, 0))
-
-
-def _quantile_where(values: np.ndarray, chosen: np.ndarray, share: float, axis: int) -> np.ndarray:
-    """Infinite where none is chosen. The axis stays, with a length of 1."""
-    rank = (share * chosen.sum(axis, keepdims=True)).astype(int)
-    return np.take_along_axis(np.sort(np.where(chosen, values, np.inf), axis), rank, axis)
 
 
 def coherent_slow_share(spread: Spread, period: float, speed: float) -> float:

@@ -74,7 +74,7 @@ class Geometry:
 
     def resampled(self, stride: int) -> "Geometry":
         """With every `stride`th time."""
-        return replace(self, nt=len(range(0, self.nt, stride)), dt=stride * self.dt)
+        return self.during(slice(None, None, stride))
 
     def during(self, samples: slice) -> "Geometry":
         """With only those times."""

@@ -35,6 +35,15 @@ def running_median(values: np.ndarray, reach: int) -> np.ndarray:
     return by_rows(of_columns, values.reshape(len(values), -1), axis=1).reshape(values.shape)
 
 
+def quantile_where(values: np.ndarray, chosen: np.ndarray, share: float, axis: int) -> np.ndarray:
+    """Of the `chosen` values, and infinite where there is none. The axis stays, with length 1.
+
+    It is several times quicker than `np.nanquantile`.
+    """
+    rank = (share * chosen.sum(axis, keepdims=True)).astype(int)
+    return np.take_along_axis(np.sort(np.where(chosen, values, np.inf), axis), rank, axis)
+
+
 def weighted_quantile(values: np.ndarray, weights: np.ndarray, share: float) -> np.ndarray:
     """Along the middle of three axes, the least value at which that share of weight is reached."""
     columns = values.astype(np.float32, copy=False).swapaxes(0, 1).reshape(len(weights), -1)

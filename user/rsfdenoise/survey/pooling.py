@@ -14,8 +14,8 @@ from rsfdenoise.noises.picks import GROUND_ROLL, MOST_STRENGTH, NOISES, Pick, gr
 from rsfdenoise.survey.scouting import Findings
 
 _MOST_LOWERED = 2.0  # the factor by which neighbours may lower a gather's evidence
-_AGREED = 1.7  # evidence that all the shots share counts so much more than one shot's
 _MOST_RAISED = 7.0  # and by which they may raise that of its ground roll; a clean one stays near 1
+_AGREED = 1.7  # evidence that all the shots share counts so much more than one shot's
 _LEAST_EVIDENCE = 0.4  # under this, a closer look at ground roll would find nothing either
 
 

@@ -43,7 +43,7 @@ def _nearest_line(spread: Spread) -> np.ndarray:
 def _findings(shot: Shot, recipe: Recipe) -> Findings:
     findings, noises = {}, in_order(shot, recipe.strengths)
     for noise in noises:
-        if finding := noise.finding_of(shot):
+        if finding := shot.measured(noise.finding_of):
             findings[noise.NAME] = finding
         if noise is not noises[-1] and noise.NAME != AIR_WAVE and (pick := noise.find(shot)):
             shot = noise.remove(shot, pick)  # it would hide the others

@@ -11,10 +11,7 @@ _MAINS = (50.0, 60.0)  # Hz
 _TOLERANCE = 0.02  # of the frequency; generators and old tape clocks are that far off
 _BESIDE = 9.0  # Hz on either side, in which the tone is compared with every other peak
 _STANDS_OUT = 5.0  # times the highest of those; a reverberation has several peaks of one height
-_PADDING = (
-    2,
-    8,
-)  # so that no tone is missed, and one is placed to a small part of a cycle in the record
+_PADDING = 2, 8  # so that no tone is missed, and one is placed to a small part of a cycle
 _ENVELOPE_TERMS = 3  # a parabola follows a gain, and a frequency that wanders a little
 
 

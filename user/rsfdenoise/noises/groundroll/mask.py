@@ -27,10 +27,7 @@ _ROUGH_SHARE = 2.0  # of the stack's power, which counts towards Q
 _LOUDNESS_TRACES = 3.0  # over which a place's loudness is averaged
 _UPPER_BAND = 1.2  # times the reflections' mean frequency, where ground roll has ended
 _LEAST_STACK = 0.05  # of the residual; a fainter stack is mere chance, and is not divided by
-_MOVEOUT = (
-    0.3,
-    4.0,
-)  # cycles across a window; outside this range, more or less makes no difference
+_MOVEOUT = 0.3, 4.0  # cycles across a window; beyond these, more or less makes no difference
 _LOUDEST = 1e6  # times the background; its cube must fit in single precision
 _QUIET_TILES = 0.35  # the share of the record that stands for a place without noise
 

@@ -57,4 +57,4 @@ def _masked(
     parts = Decomposition.of(spread, scan, sector, reflectors)
     if not parts.flat.recorded.any():
         return np.zeros_like(spread.traces)
-    return tapered(parts, Masks(parts).noise(strength), sector.vmax)
+    return tapered(parts, Masks(parts).noise(strength))
